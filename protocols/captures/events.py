@@ -1,0 +1,22 @@
+"""What a capture holds. Times are seconds since its first record."""
+
+from typing import NamedTuple
+
+
+class Datagram(NamedTuple):
+    t: float
+    sender: str
+    port: int
+    """The destination port."""
+    payload: bytes
+
+
+class ShowFrame(NamedTuple):
+    """Levels that were stored without their packet."""
+
+    t: float
+    universe: int
+    slots: bytes
+
+
+Event = Datagram | ShowFrame

@@ -1,0 +1,63 @@
+"""From a captured frame down to its UDP payload."""
+
+import struct
+from functools import lru_cache
+from ipaddress import ip_address
+
+# Link type (tcpdump.org's LINKTYPE_ numbers): where the EtherType is, and where the payload is.
+LINK_TYPES: dict[int, tuple[int | None, int]] = {
+    0: (None, 4),  # BSD loopback, also Npcap's
+    1: (12, 14),  # Ethernet
+    12: (None, 0),  # raw IP, as some systems number it
+    14: (None, 0),
+    101: (None, 0),  # raw IP
+    108: (None, 4),  # OpenBSD loopback
+    113: (14, 16),  # Linux cooked v1
+    228: (None, 0),  # raw IPv4
+    229: (None, 0),  # raw IPv6
+    276: (0, 20),  # Linux cooked v2
+}
+_IP_TYPES = (b"\x08\x00", b"\x86\xdd")
+_VLAN_TYPES = (b"\x81\x00", b"\x88\xa8", b"\x91\x00")
+_UDP = 17
+_IPV6_EXTENSIONS = (0, 43, 60)
+_udp_header = struct.Struct(">2xHH2x").unpack_from
+
+
+@lru_cache(maxsize=256)
+def _address(packed: bytes) -> str:
+    return str(ip_address(packed))
+
+
+def udp_of(link_type: int, frame: bytes) -> tuple[str, int, bytes] | None:
+    """Sender, destination port and payload; None if the frame holds no UDP datagram.
+
+    A payload that the capture's snapshot length cut short is given as far as it goes.
+    """
+    if link_type not in LINK_TYPES:
+        return None
+    type_at, at = LINK_TYPES[link_type]
+    if type_at is not None:
+        ether_type = frame[type_at : type_at + 2]
+        while ether_type in _VLAN_TYPES:
+            ether_type, at = frame[at + 2 : at + 4], at + 4
+        if ether_type not in _IP_TYPES:
+            return None
+    try:
+        version = frame[at] >> 4
+        if version == 4:
+            if frame[at + 6] & 0x3F or frame[at + 7]:  # a fragment: no lighting packet is so big
+                return None
+            protocol, sender = frame[at + 9], frame[at + 12 : at + 16]
+            at += max(frame[at] & 0xF, 5) * 4
+        elif version == 6:
+            protocol, sender = frame[at + 6], frame[at + 8 : at + 24]
+            at += 40
+            while protocol in _IPV6_EXTENSIONS:
+                protocol, at = frame[at], at + 8 + frame[at + 1] * 8
+        else:
+            return None
+        port, length = _udp_header(frame, at)
+    except (IndexError, struct.error):
+        return None
+    return (_address(sender), port, frame[at + 8 : at + length]) if protocol == _UDP else None

@@ -1,0 +1,110 @@
+"""The pcap and pcapng containers, as tcpdump, dumpcap and Wireshark write them."""
+
+import struct
+from collections.abc import Iterator
+from typing import BinaryIO, NamedTuple
+
+from ..errors import CaptureCutOff, CaptureError
+from .events import Datagram
+from .link_layers import LINK_TYPES, udp_of
+
+MAX_RECORD_BYTES = 16 << 20
+
+# Magic number as stored: byte order, and ticks in a second.
+_PCAP = {
+    b"\xd4\xc3\xb2\xa1": ("<", 10**6),
+    b"\xa1\xb2\xc3\xd4": (">", 10**6),
+    b"\x4d\x3c\xb2\xa1": ("<", 10**9),
+    b"\xa1\xb2\x3c\x4d": (">", 10**9),
+}
+_SECTION = b"\x0a\x0d\x0d\x0a"
+_SECTION_ORDER = {b"\x4d\x3c\x2b\x1a": "<", b"\x1a\x2b\x3c\x4d": ">"}
+_INTERFACE, _OLD_PACKET, _SIMPLE_PACKET, _ENHANCED_PACKET = 1, 2, 3, 6
+_OPTION_RESOLUTION, _OPTION_OFFSET = 9, 14
+
+_Record = tuple[int, int, bytes]  # nanoseconds, link type, frame
+
+
+class _Interface(NamedTuple):
+    link_type: int
+    ticks_per_s: int
+    offset_s: int
+
+
+def recognises(start: bytes) -> bool:
+    return start[:4] in _PCAP or start[:4] == _SECTION
+
+
+def read(file: BinaryIO) -> Iterator[Datagram]:
+    """The UDP datagrams in a capture. All other traffic is passed over."""
+    magic = file.read(4)
+    records = _pcapng(file) if magic == _SECTION else _pcap(file, *_PCAP[magic])
+    first_ns = None
+    link_types = set()
+    for ns, link_type, frame in records:
+        if first_ns is None:
+            first_ns = ns
+        link_types.add(link_type)
+        if udp := udp_of(link_type, frame):
+            yield Datagram((ns - first_ns) / 1e9, *udp)
+    if link_types and link_types.isdisjoint(LINK_TYPES):
+        raise CaptureError(
+            f"link type {min(link_types)} cannot be read; capture on an Ethernet or loopback "
+            "interface, or on 'any'"
+        )
+
+
+def _take(file: BinaryIO, size: int, *, may_end: bool = False) -> bytes:
+    if not 0 <= size <= MAX_RECORD_BYTES:
+        raise CaptureError(f"the file is damaged: a record claims to be {size} bytes long")
+    data = file.read(size)
+    if len(data) < size and (data or not may_end):
+        raise CaptureCutOff("the capture ends in mid-packet")
+    return data
+
+
+def _pcap(file: BinaryIO, order: str, ticks_per_s: int) -> Iterator[_Record]:
+    link_type = struct.unpack(order + "16xI", _take(file, 20))[0] & 0xFFFF
+    header = struct.Struct(order + "III4x")
+    tick_ns = 10**9 // ticks_per_s
+    while head := _take(file, header.size, may_end=True):
+        seconds, ticks, size = header.unpack(head)
+        yield seconds * 10**9 + ticks * tick_ns, link_type, _take(file, size)
+
+
+def _pcapng(file: BinaryIO) -> Iterator[_Record]:
+    interfaces: list[_Interface] = []
+    order, ns = "<", 0
+    head = _SECTION + _take(file, 8)
+    try:
+        while head:
+            if head[:4] == _SECTION:
+                order, interfaces = _SECTION_ORDER[head[8:]], []
+            kind, size = struct.unpack_from(order + "II", head)
+            body = (head[8:] + _take(file, size - 12))[:-4]
+            if kind == _INTERFACE:
+                interfaces.append(_interface(order, body))
+            elif kind in (_ENHANCED_PACKET, _OLD_PACKET):
+                layout = "IIII" if kind == _ENHANCED_PACKET else "H2xIII"
+                index, high, low, length = struct.unpack_from(order + layout, body)
+                link_type, ticks_per_s, offset_s = interfaces[index]
+                ns = (high << 32 | low) * 10**9 // ticks_per_s + offset_s * 10**9
+                yield ns, link_type, body[20 : 20 + length]
+            elif kind == _SIMPLE_PACKET:  # it has no time of its own
+                yield ns, interfaces[0].link_type, body[4:]
+            head = _take(file, 12, may_end=True)
+    except (struct.error, LookupError):
+        raise CaptureError("the file is damaged: a pcapng block makes no sense") from None
+
+
+def _interface(order: str, body: bytes) -> _Interface:
+    ticks_per_s, offset_s, at = 10**6, 0, 8
+    while at + 4 <= len(body):
+        code, size = struct.unpack_from(order + "HH", body, at)
+        if code == _OPTION_RESOLUTION:
+            exponent = body[at + 4]
+            ticks_per_s = (2 if exponent & 0x80 else 10) ** (exponent & 0x7F)
+        elif code == _OPTION_OFFSET:
+            (offset_s,) = struct.unpack_from(order + "q", body, at + 4)
+        at += 4 + size + -size % 4
+    return _Interface(struct.unpack_from(order + "H", body)[0], ticks_per_s, offset_s)

@@ -1,0 +1,123 @@
+"""The serial link to the C2000 co-processor. docs/coprocessor.md has the layouts.
+
+A frame is `00 COBS(major, type, body, CRC-32) 00`. The leading zero ends whatever damage came
+before, so the first clean frame always lands. The framing, the hello request and a hello's
+first two bytes are the same in every version, so that either end can name a mismatch.
+"""
+
+import struct
+import zlib
+from enum import IntFlag
+from typing import NamedTuple
+
+from cobs import cobs
+
+from .dmx import Dropped
+
+BAUD = 500_000
+MAJOR, MINOR = 1, 0
+STRINGS = 4
+SUB_CYCLES = 256
+"""Lit times are in 256ths of a timer cycle, whatever the chip's micro-steps are just now."""
+MAX_FRAME_BYTES = 64
+
+_HELLO_REQUEST, _SET, _HELLO, _STATUS = 0x01, 0x02, 0x81, 0x82
+_HELLO_BODY = struct.Struct("<BIBBBHH")
+_SET_BODY = struct.Struct("<BBH3s3s3s3s4H")
+_STATUS_BODY = struct.Struct("<BBBHHH")
+
+
+class State(IntFlag):
+    HOST_SILENT = 1
+    OVERHEATED = 2
+    HAS_SENSOR = 4
+
+
+class HelloRequest(NamedTuple):
+    pass
+
+
+class Hello(NamedTuple):
+    minor: int
+    clock_hz: int
+    micro_steps: int
+    dead_cycles: int
+    shunt: int
+    max_dac_code: int
+    hold_ms: int
+
+
+class Set(NamedTuple):
+    sequence: int
+    shunt: int
+    period_cycles: int
+    lit: tuple[int, ...]
+    dac: tuple[int, ...]
+
+
+class Status(NamedTuple):
+    sequence: int
+    """Of the last frame that was applied."""
+    state: int
+    micro_steps: int
+    damaged: int
+    refused: int
+    adc: int
+
+
+class OtherVersion(NamedTuple):
+    major: int
+
+
+Message = HelloRequest | Hello | Set | Status
+
+
+def encode(message: Message, major: int = MAJOR) -> bytes:
+    match message:
+        case Set():
+            lit = (time.to_bytes(3, "little") for time in message.lit)
+            kind, body = _SET, _SET_BODY.pack(*message[:3], *lit, *message.dac)
+        case HelloRequest():
+            kind, body = _HELLO_REQUEST, b""
+        case Hello():
+            kind, body = _HELLO, _HELLO_BODY.pack(*message)
+        case Status():
+            kind, body = _STATUS, _STATUS_BODY.pack(*message)
+    data = bytes([major, kind]) + body
+    return b"\0%b\0" % cobs.encode(data + zlib.crc32(data).to_bytes(4, "little"))
+
+
+class LinkDecoder:
+    def __init__(self) -> None:
+        self._partial = b""
+
+    def feed(self, data: bytes) -> list[Message | OtherVersion | Dropped]:
+        *frames, partial = (self._partial + data).split(b"\0")
+        self._partial = partial[: MAX_FRAME_BYTES + 1]
+        return [_decode(frame) for frame in frames if frame]
+
+
+def _decode(frame: bytes) -> Message | OtherVersion | Dropped:
+    try:
+        data = cobs.decode(frame) if len(frame) <= MAX_FRAME_BYTES else b""
+    except cobs.DecodeError:
+        data = b""
+    if len(data) < 6 or zlib.crc32(data[:-4]) != int.from_bytes(data[-4:], "little"):
+        return Dropped("damaged")
+    major, kind, body = data[0], data[1], data[2:-4]
+    if kind == _HELLO_REQUEST:
+        return HelloRequest()
+    if major != MAJOR:
+        return OtherVersion(major)
+    try:  # a later minor version may append fields
+        if kind == _HELLO:
+            return Hello(*_HELLO_BODY.unpack_from(body))
+        if kind == _STATUS:
+            return Status(*_STATUS_BODY.unpack_from(body))
+        if kind == _SET:
+            sequence, shunt, period, *rest = _SET_BODY.unpack_from(body)
+            lit = tuple(int.from_bytes(time, "little") for time in rest[:STRINGS])
+            return Set(sequence, shunt, period, lit, tuple(rest[STRINGS:]))
+    except struct.error:
+        return Dropped("too short")
+    return Dropped("unknown type")
