@@ -1,0 +1,184 @@
+"""Board descriptions. The built-in ones are files in `boards/`; a user's own is read the same."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+
+from .errors import ConfigError, did_you_mean, mistake
+from .files import read_toml
+from .kinds import Choice, FileName, ListOf, Number, Table, Text, Whole, build, key
+from .sweeps import MAX_POINTS, WIRINGS
+
+VERSION = 1
+METHODS = ("pwm", "analog", "hybrid")
+STRING_NAMES = ("red", "green", "blue", "white")
+XY = ListOf(Number(0.001, 0.9), 2, 2)
+LIGHT_CURVE = ListOf(ListOf(Number(1e-9, 1e9), 2, 2), 2, MAX_POINTS)
+DAC7564_FULL_SCALE_V = 2.5
+
+_BUILT_IN = Path(__file__).parent / "boards"
+_DELAY_NS = Number(0, 100_000)
+
+# Typical of each kind of LED, not measured: CIE 1931 x and y, and lumens for each ampere.
+_NOMINAL_EMITTERS = {
+    "red": ((0.696, 0.304), 850),
+    "green": ((0.170, 0.720), 1300),
+    "blue": ((0.147, 0.030), 280),
+    "white": ((0.313, 0.329), 1900),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class String:
+    name: str = key(Choice(*STRING_NAMES), doc="The LEDs' colour")
+    full_a: float = key(Number(0.001, 50), doc="Mean current at full")
+    forward_v: float = key(Number(1.5, 100), doc="String voltage at `full_a`")
+    dynamic_ohm: float = key(Number(0, 100), 0.0, "Slope of voltage against current")
+    off_ohm: float = key(Number(0, 1e6), 0.0, "`lm3409`: R_OFF")
+    xy: tuple[float, float] = key(XY, (), "CIE 1931 chromaticity; nominal if left out")
+    flux_lm: float = key(Number(0.001, 1e6), 0.0, "Flux at `full_a`; nominal if left out")
+    light: tuple[tuple[float, float], ...] = key(
+        LIGHT_CURVE, (), "Pairs of steady amperes and light, in any unit; proportional if left out"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pwm:
+    min_hz: int = key(Whole(50, 200_000), doc="Lowest dimming frequency")
+    max_hz: int = key(Whole(50, 200_000), doc="Highest dimming frequency")
+    default_hz: int = key(Whole(50, 200_000), doc="Default of `output.frequency_hz`")
+    min_pulse_ns: float = key(Number(1, 1e6), doc="Shortest pulse that gives steady light")
+    min_shunt_pulse_ns: float = key(Number(1, 1e6), 160.0, "The same, with a shunt FET")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Iadj:
+    converter: str = key(Choice("dac7564", "filtered-pwm"), doc="What makes the voltage")
+    max_v: float = key(Number(0.01, 5), doc="The limit, never exceeded; gives `full_a`")
+    min_v: float = key(Number(0, 5), 0.0, "Lowest voltage that gives steady light")
+    full_scale_v: float = key(Number(0.01, 5), DAC7564_FULL_SCALE_V, "Voltage at 100 %")
+    filter_hz: int = key(Whole(100, 12_000), 4000, "`filtered-pwm`: the PWM's frequency")
+    settle_ms: float = key(Number(0, 100), 0.01, "Time that the voltage takes to settle")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Driver:
+    model: str = key(
+        Choice("regulated", "lm3409"),
+        "regulated",
+        "`regulated` holds the mean current; `lm3409` trips on the peak",
+    )
+    supply_v: float = key(Number(3, 120), doc="Input voltage")
+    inductor_h: float = key(Number(1e-7, 0.01), doc="The buck inductor")
+    sense_ohm: float = key(Number(0, 10), 0.0, "The current-sense resistor")
+    offset_v: float = key(Number(-1, 1), 0.0, "I_ADJ voltage that asks for no current")
+    softness_v: float = key(
+        Number(0, 1), 0.0, "`regulated`: how far the bend at `offset_v` spreads"
+    )
+    knee: float = key(Number(0, 0.12), 0.05, "Share of string voltage lost as current falls by e")
+    stretch_ns: float = key(Number(-100_000, 100_000), 0.0, "Turn-off delay less turn-on delay")
+    trip_delay_ns: float = key(_DELAY_NS, 115.0, "`lm3409`: from peak detected to switch off")
+    min_on_ns: float = key(Number(1, 100_000), 225.0, "`lm3409`: shortest on-time")
+    off_f: float = key(Number(1e-12, 1e-6), 470e-12, "`lm3409`: C_OFF")
+    shunt_delay_ns: float = key(_DELAY_NS, 70.0, "Lit time lost to the shunt FET's edges")
+    shunt_loop_ohm: float = key(Number(0, 100), 1.0, "Resistance that the shunted current meets")
+    idle_a: float = key(Number(0, 10), 0.0, "Supply current when dark")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Board:
+    name: str = key(Text(32), doc="Shown to consoles")
+    methods: tuple[str, ...] = key(ListOf(Choice(*METHODS), 1, 3), ("pwm",), "Ways to dim")
+    wirings: tuple[str, ...] = key(ListOf(Choice(*WIRINGS), 1, 2), ("enable",), "Where PWM can go")
+    measurements: str | None = key(FileName(), None, "A calibration file, beside this one")
+    pwm: Pwm = key(Table(Pwm))
+    iadj: Iadj | None = key(Table(Iadj), None)
+    driver: Driver = key(Table(Driver))
+    string: tuple[String, ...] = key(Table(String, most=4))
+
+    @property
+    def string_names(self) -> tuple[str, ...]:
+        return tuple(string.name for string in self.string)
+
+
+def built_in_boards() -> list[str]:
+    return sorted(path.stem for path in _BUILT_IN.glob("*.toml") if "." not in path.stem)
+
+
+def load_board(name_or_path: str | Path) -> Board:
+    """A built-in board by its name, or the description in a file."""
+    name, known = str(name_or_path), built_in_boards()
+    path = _BUILT_IN / f"{name.lower()}.toml" if name.lower() in known else Path(name)
+    if not path.is_file():
+        raise ConfigError(
+            f"no such board: use {', '.join(known)}, or the path of a board description."
+            + did_you_mean(path.name, known)
+        )
+    board = build(Board, read_toml(path, VERSION), str(path))
+    _check(board, str(path))
+    return replace(
+        board,
+        string=tuple(_with_nominal_emitter(string) for string in board.string),
+        measurements=board.measurements and str(path.parent / board.measurements),
+    )
+
+
+def _with_nominal_emitter(string: String) -> String:
+    xy, lm_per_a = _NOMINAL_EMITTERS[string.name]
+    return replace(string, xy=string.xy or xy, flux_lm=string.flux_lm or lm_per_a * string.full_a)
+
+
+def emitter_problem(string: String) -> tuple[str, str] | None:
+    """The key at fault and why, if a string's optical data cannot be true."""
+    if sum(string.xy) > 1.001:
+        return "xy", "x + y cannot be more than 1."
+    rows = sorted(string.light)
+    if any(a[0] == b[0] or a[1] >= b[1] for a, b in pairwise(rows)):
+        return "light", "light must rise with current, and each current may be given once."
+    return None
+
+
+def _check(board: Board, origin: str) -> None:
+    def require(holds: object, key: str, value: object, problem: str) -> None:
+        if not holds:
+            raise mistake(origin, key, value, problem)
+
+    pwm, iadj, driver = board.pwm, board.iadj, board.driver
+    require(pwm.min_hz <= pwm.max_hz, "pwm.min_hz", pwm.min_hz, "is above pwm.max_hz.")
+    span = f"must be from pwm.min_hz to pwm.max_hz ({pwm.min_hz} to {pwm.max_hz})."
+    require(pwm.min_hz <= pwm.default_hz <= pwm.max_hz, "pwm.default_hz", pwm.default_hz, span)
+    for name in ("min_pulse_ns", "min_shunt_pulse_ns"):
+        short = getattr(pwm, name) < 0.5e9 / pwm.max_hz
+        require(short, f"pwm.{name}", getattr(pwm, name), "is over half a period at pwm.max_hz.")
+    lit = pwm.min_pulse_ns + driver.stretch_ns > 0
+    require(lit, "driver.stretch_ns", driver.stretch_ns, "swallows all of pwm.min_pulse_ns.")
+    lit = pwm.min_shunt_pulse_ns > driver.shunt_delay_ns
+    require(lit, "driver.shunt_delay_ns", driver.shunt_delay_ns, "swallows the shortest pulse.")
+
+    needs_iadj = "analog and hybrid dimming need an [iadj] table."
+    require(iadj or set(board.methods) == {"pwm"}, "methods", board.methods, needs_iadj)
+    if iadj:
+        scale = iadj.full_scale_v
+        require(iadj.max_v <= scale, "iadj.max_v", iadj.max_v, f"is above full scale, {scale} V.")
+        require(iadj.min_v < iadj.max_v, "iadj.min_v", iadj.min_v, "must be below iadj.max_v.")
+        offset_v = driver.offset_v
+        require(offset_v < iadj.max_v, "driver.offset_v", offset_v, "must be below iadj.max_v.")
+        # A larger figure here would let the real voltage pass the limit.
+        fixed = iadj.converter != "dac7564" or scale == DAC7564_FULL_SCALE_V
+        require(fixed, "iadj.full_scale_v", scale, "a DAC7564's is always 2.5.")
+
+    lm3409 = driver.model == "lm3409"
+    require(driver.sense_ohm or not lm3409, "driver.sense_ohm", 0, "an lm3409 needs its value.")
+    for number, string in enumerate(board.string, 1):
+        where = f"string[{number}]."
+        once = board.string_names.index(string.name) == number - 1
+        require(once, where + "name", string.name, "another string has this name.")
+        below = string.forward_v < driver.supply_v
+        problem = f"a buck driver needs it below driver.supply_v ({driver.supply_v:g})."
+        require(below, where + "forward_v", string.forward_v, problem)
+        steep = string.dynamic_ohm * string.full_a > string.forward_v / 2
+        problem = "at full_a this would drop more than half of forward_v."
+        require(not steep, where + "dynamic_ohm", string.dynamic_ohm, problem)
+        require(string.off_ohm or not lm3409, where + "off_ohm", 0, "an lm3409 needs its value.")
+        if fault := emitter_problem(string):
+            raise mistake(origin, where + fault[0], getattr(string, fault[0]), fault[1])

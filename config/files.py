@@ -1,0 +1,76 @@
+"""Reading text files as people save them, and writing files so that a power cut spares them."""
+
+import codecs
+import os
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from .errors import ConfigError, mistake
+
+MAX_FILE_BYTES = 1 << 20
+
+
+def read_text(path: Path) -> str:
+    """The text of a UTF-8, UTF-16 or Windows-1252 file, with plain line ends."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise ConfigError(f"{path}: {error.strerror}") from None
+    if len(data) > MAX_FILE_BYTES:
+        raise ConfigError(f"{path}: larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
+    utf16 = data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+    try:
+        text = data.decode("utf-16" if utf16 else "utf-8-sig")
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", "replace")
+    if "\0" in text:
+        raise ConfigError(f"{path}: this is not a text file; save it as UTF-8")
+    return re.sub(r"\r+\n?", "\n", text).replace("\u00a0", " ").rstrip("\x1a")
+
+
+def read_toml(path: Path, newest_version: int) -> dict[str, Any]:
+    """A TOML file's contents, less its `version` key, which may be left out."""
+    text = read_text(path)
+    try:
+        table = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise ConfigError(f"{path}: not valid TOML: {error}{_advice(text, str(error))}") from None
+    version = table.pop("version", 1)
+    if type(version) is not int or not 1 <= version <= newest_version:
+        problem = f"this lumend reads version {newest_version} at most; is the file from a newer?"
+        raise mistake(str(path), "version", version, problem)
+    return table
+
+
+def _advice(text: str, error: str) -> str:
+    place = re.search(r"at line (\d+)", error)
+    line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
+    advice = f"\n    {line.strip()[:120]}"
+    if re.search("[“”‘’„]", line):
+        advice += '\nUse straight quotes: "like this".'
+    elif re.search(r"=\s*(true|false|yes|no)\b", line, re.IGNORECASE):
+        advice += "\nWrite true or false, in lower case."
+    elif re.search(r"=\s*([A-Za-z/]|\d+\.\d+\.)", line):
+        advice += '\nText needs quotes: key = "text".'
+    elif re.search(r"=\s*\d+,\d", line):
+        advice += "\nWrite numbers with a decimal point and no thousands separator."
+    return advice
+
+
+def write_atomically(path: Path, text: str, mode: int = 0o644) -> None:
+    """Whenever this is cut short, `path` holds either its old contents or the new."""
+    temporary = path.with_name(path.name + ".new")
+    descriptor = os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | os.O_NOFOLLOW, mode)
+    with os.fdopen(descriptor, "w", encoding="utf-8") as file:
+        file.write(text)
+        file.flush()
+        os.fsync(descriptor)
+    temporary.replace(path)
+    folder = os.open(path.parent, os.O_RDONLY)
+    try:
+        os.fsync(folder)
+    finally:
+        os.close(folder)

@@ -1,0 +1,220 @@
+"""The kinds of value that a key can take, and tables declared as dataclasses of them."""
+
+import dataclasses
+import ipaddress
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import MISSING, dataclass
+from typing import Any, TypeVar
+
+from .errors import ConfigError, did_you_mean, mistake
+
+T = TypeVar("T")
+
+
+class Kind(ABC):
+    @property
+    @abstractmethod
+    def allowed(self) -> str:
+        """Completes the sentence "It must be …"."""
+
+    @abstractmethod
+    def read(self, value: object) -> Any:
+        """The value in its proper form, or None if it is not of this kind."""
+
+    def hint(self, value: object) -> str:
+        return ""
+
+    def check(self, origin: str, key: str, value: object) -> Any:
+        result = self.read(value)
+        if result is None:
+            raise mistake(origin, key, value, f"must be {self.allowed}.{self.hint(value)}")
+        return result
+
+
+@dataclass
+class Number(Kind):
+    least: float
+    most: float
+
+    @property
+    def allowed(self) -> str:
+        return f"a number from {self.least:g} to {self.most:g}"
+
+    def read(self, value: object) -> Any:
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            return None
+        return float(value) if self.least <= value <= self.most else None
+
+    def hint(self, value: object) -> str:
+        if isinstance(value, str) and value.replace(".", "", 1).isdigit():
+            return " Write it without quotes or leading zeros."
+        return ""
+
+
+class Whole(Number):
+    @property
+    def allowed(self) -> str:
+        return f"a whole number from {self.least:.0f} to {self.most:.0f}"
+
+    def read(self, value: object) -> Any:
+        number = super().read(value)
+        return int(number) if number is not None and number == math.floor(number) else None
+
+
+class Flag(Kind):
+    allowed = "true or false"
+
+    def read(self, value: object) -> Any:
+        return value if isinstance(value, bool) else None
+
+
+@dataclass
+class Text(Kind):
+    longest: int = 4096
+    shortest: int = 1
+
+    @property
+    def allowed(self) -> str:
+        return f"text of {self.shortest} to {self.longest} printable characters"
+
+    def read(self, value: object) -> Any:
+        if not isinstance(value, str) or not value.isprintable():
+            return None
+        return value if self.shortest <= len(value) <= self.longest else None
+
+
+class FileName(Text):
+    allowed = "a path, in quotes"
+
+
+class Choice(Kind):
+    def __init__(self, *words: str) -> None:
+        self.words = words
+
+    @property
+    def allowed(self) -> str:
+        return ("one of " if len(self.words) > 1 else "") + quoted(self.words)
+
+    def read(self, value: object) -> Any:
+        word = value.strip().lower() if isinstance(value, str) else None
+        return word if word in self.words else None
+
+    def hint(self, value: object) -> str:
+        return did_you_mean(str(value), self.words)
+
+
+class Ipv4(Kind):
+    allowed = 'an IPv4 address such as "2.0.0.10"'
+
+    def read(self, value: object) -> Any:
+        try:
+            return str(ipaddress.IPv4Address(value.strip())) if isinstance(value, str) else None
+        except ValueError:
+            return None
+
+
+class Network(Kind):
+    allowed = 'an address or network such as "10.0.0.0/8"'
+
+    def read(self, value: object) -> Any:
+        try:
+            return str(ipaddress.ip_network(value, False)) if isinstance(value, str) else None
+        except ValueError:
+            return None
+
+
+@dataclass
+class ListOf(Kind):
+    item: Kind
+    shortest: int
+    longest: int
+
+    @property
+    def allowed(self) -> str:
+        span = (
+            self.longest if self.shortest == self.longest else f"{self.shortest} to {self.longest}"
+        )
+        return f"a list of {span} items, each {self.item.allowed}"
+
+    def read(self, value: object) -> Any:
+        if not isinstance(value, list | tuple) or not self.shortest <= len(value) <= self.longest:
+            return None
+        items = tuple(self.item.read(item) for item in value)
+        return None if None in items else items
+
+    def hint(self, value: object) -> str:
+        items = value if isinstance(value, list) else []
+        return next((self.item.hint(item) for item in items if self.item.read(item) is None), "")
+
+
+class Either(Kind):
+    def __init__(self, *kinds: Kind) -> None:
+        self.kinds = kinds
+
+    @property
+    def allowed(self) -> str:
+        return ", or ".join(kind.allowed for kind in self.kinds)
+
+    def read(self, value: object) -> Any:
+        return next((v for kind in self.kinds if (v := kind.read(value)) is not None), None)
+
+    def hint(self, value: object) -> str:
+        return "".join(kind.hint(value) for kind in self.kinds)
+
+
+@dataclass
+class Table(Kind):
+    """A `[table]`, or with `most` a list of `[[tables]]`, whose keys a dataclass declares."""
+
+    declaration: type
+    most: int | None = None
+
+    @property
+    def allowed(self) -> str:
+        return f"1 to {self.most} [[tables]], in double brackets" if self.most else "a [table]"
+
+    def read(self, value: object) -> Any:
+        if not self.most:
+            return value if isinstance(value, dict) else None
+        tables = isinstance(value, list) and all(isinstance(item, dict) for item in value)
+        return value if tables and 1 <= len(value) <= self.most else None  # type: ignore[arg-type]
+
+    def check(self, origin: str, key: str, value: object) -> Any:
+        tables = super().check(origin, key, value)
+        if not self.most:
+            return build(self.declaration, tables, origin, f"{key}.")
+        return tuple(
+            build(self.declaration, table, origin, f"{key}[{number}].")
+            for number, table in enumerate(tables, 1)
+        )
+
+
+def quoted(words: Iterable[str]) -> str:
+    return ", ".join(f'"{word}"' for word in words)
+
+
+def key(kind: Kind, default: Any = MISSING, doc: str = "") -> Any:
+    """Declare a dataclass field as a key of a user's file. With no default it is required."""
+    return dataclasses.field(default=default, metadata={"kind": kind, "doc": doc})
+
+
+def keys_of(declaration: type) -> dict[str, "dataclasses.Field[Any]"]:
+    return {f.name: f for f in dataclasses.fields(declaration) if "kind" in f.metadata}
+
+
+def build(declaration: type[T], table: dict[str, Any], origin: str, prefix: str = "") -> T:
+    """Check a parsed table against its declaration."""
+    keys = keys_of(declaration)
+    values = {}
+    for name, value in table.items():
+        if name not in keys:
+            problem = f"unknown key.{did_you_mean(name, keys)} Known here: {', '.join(keys)}."
+            raise mistake(origin, prefix + name, value, problem)
+        values[name] = keys[name].metadata["kind"].check(origin, prefix + name, value)
+    for name, field in keys.items():
+        if name not in values and field.default is MISSING:
+            allowed = field.metadata["kind"].allowed
+            raise ConfigError(f"{origin}: {prefix}{name} is missing: it must be {allowed}.")
+    return declaration(**values)

@@ -1,0 +1,148 @@
+"""From a config file and `--set` options to a checked `Config`."""
+
+import os
+import tomllib
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from .board import String, built_in_boards, load_board
+from .errors import ConfigError, did_you_mean, mistake
+from .files import read_toml
+from .kinds import FileName
+from .rules import check_together
+from .schema import KEYS, VERSION, Config
+
+T = TypeVar("T")
+
+
+class Entry(NamedTuple):
+    """One key's checked value, and where it was set."""
+
+    value: Any
+    origin: str
+
+
+Layer = dict[str, Entry]
+
+
+def load_config(path: str | Path | None = None, overrides: Iterable[str] = ()) -> Config:
+    """The config in a file, if any, changed by overrides of the form `KEY=VALUE`."""
+    return build_config(file_layer(path) | override_layer(overrides))
+
+
+def file_layer(path: str | Path | None) -> Layer:
+    if path is None:
+        return {}
+    path = Path(path)
+    return layer_of(dict(_flatten(read_toml(path, VERSION))), str(path), path.parent)
+
+
+def override_layer(overrides: Iterable[str]) -> Layer:
+    values = {}
+    for override in overrides:
+        name, equals, text = (part.strip() for part in override.partition("="))
+        if not equals:
+            raise ConfigError(f"--set {override}: write KEY=VALUE, such as --set dmx.address=17")
+        try:
+            value = tomllib.loads(f"value = {text}")["value"]
+        except (ValueError, RecursionError):
+            value = text
+        kind = KEYS[name].metadata["kind"] if name in KEYS else None
+        is_text = kind and kind.read(value) is None and text[:1] not in "\"'[" and kind.read(text)
+        values[name] = text if is_text else value
+    return layer_of(dict(_flatten(values)), "--set")
+
+
+def layer_of(values: Mapping[str, object], origin: str, folder: Path = Path()) -> Layer:
+    """Check each value by itself. The error lists every mistake, not just the first."""
+    layer, mistakes = {}, []
+    for name, value in values.items():
+        try:
+            if name not in KEYS:
+                raise mistake(origin, name, value, _unknown(name))
+            kind = KEYS[name].metadata["kind"]
+            value = kind.check(origin, name, value)
+            if isinstance(kind, FileName):
+                value = _file_or_word(name, str(value), folder)
+            layer[name] = Entry(value, origin)
+        except ConfigError as error:
+            mistakes.append(str(error))
+    if mistakes:
+        raise ConfigError("\n".join(mistakes[:20]))
+    return layer
+
+
+def build_config(layer: Layer) -> Config:
+    """Fill in the defaults, load the board, and check the keys against each other."""
+    values = {name: entry.value for name, entry in layer.items()}
+    board_name = values.get("output.board", KEYS["output.board"].default)
+    try:
+        board = load_board(board_name)
+    except ConfigError as error:
+        origin = layer["output.board"].origin
+        raise mistake(origin, "output.board", board_name, str(error)) from None
+
+    config = Config(board=board, origins={name: entry.origin for name, entry in layer.items()})
+    board_defaults = {
+        "output.strings": board.string_names,
+        "output.wiring": board.wirings[0],
+        "output.method": board.methods[0],
+        "output.frequency_hz": board.pwm.default_hz,
+    }
+    for name, value in (board_defaults | values).items():
+        config = _with(config, name, value)
+    if not config.has_colour and "dmx.personality" not in values:
+        config = _with(config, "dmx.personality", "dimmer16")
+    config = replace(config, strings=tuple(_fitted_strings(config)))
+    check_together(config)
+    return config
+
+
+def _flatten(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in table.items():
+        dotted = prefix + name
+        is_section = any(known.startswith(dotted + ".") for known in KEYS)
+        is_table = isinstance(value, dict) and dotted not in KEYS and dotted.count(".") < 3
+        if is_table and (value or is_section):
+            yield from _flatten(value, dotted + ".")
+        else:
+            yield dotted, value
+
+
+def _unknown(name: str) -> str:
+    if inside := [known for known in KEYS if known.startswith(name + ".")]:
+        return f"this is a section; its keys are {', '.join(inside)}."
+    section, _, last = name.lower().rpartition(".")
+    beside = [known for known in KEYS if known.rpartition(".")[0] == section]
+    # A right key under the wrong heading is likelier than a wrong key.
+    elsewhere = [known for known in KEYS if known.rpartition(".")[2] == last]
+    advice = did_you_mean(name, elsewhere) or did_you_mean(name, KEYS)
+    return f"unknown key.{advice}" + (f" Known here: {', '.join(beside)}." if beside else "")
+
+
+def _file_or_word(name: str, value: str, folder: Path) -> str:
+    """A path is relative to the file that names it. Two keys also take plain words."""
+    if name == "output.calibration" and value.lower() == "none":
+        return "none"
+    if name == "output.board":
+        if value.strip().lower() in built_in_boards():
+            return value.strip().lower()
+        if not (folder / value).exists() and "/" not in value:
+            return value
+    return os.path.abspath(folder / os.path.expanduser(value))  # noqa: PTH100, PTH111
+
+
+def _with(section: T, dotted_key: str, value: Any) -> T:
+    name, _, rest = dotted_key.partition(".")
+    if rest:
+        value = _with(getattr(section, name), rest, value)
+    return replace(section, **{name: value})  # type: ignore[type-var]
+
+
+def _fitted_strings(config: Config) -> Iterator[String]:
+    for string in config.board.string:
+        if string.name in config.output.strings:
+            measured = vars(getattr(config.emitter, string.name))
+            yield replace(string, **{name: value for name, value in measured.items() if value})

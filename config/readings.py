@@ -1,0 +1,229 @@
+"""A user's own measurements, from a CSV file as a spreadsheet saves it."""
+
+import csv
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from .board import STRING_NAMES
+from .errors import ConfigError
+from .files import read_text
+from .schema import Config
+from .sweeps import MAX_POINTS, Measurements, Sweep
+
+_MAX_TITLE_ROWS = 50
+# A heading's words decide what its column is. The first match wins.
+_COLUMNS = (
+    ("", {"supply", "in", "iin", "vin", "input", "vout", "note", "notes", "comment"}),
+    ("iadj_v", {"iadj", "viadj", "adj", "vadj"}),
+    ("duty", {"duty", "dutycycle"}),
+    ("frequency", {"frequency", "freq", "hz", "khz"}),
+    ("wiring", {"wiring", "method"}),
+    ("lux", {"lux", "lx", "klx", "illuminance"}),
+    ("amperes", {"current", "iled", "iout", "amps", "amperes", "a", "ma", "ua"}),
+    ("string", {"string", "colour", "color", "channel", "led"}),
+)
+_UNITS = {
+    "duty": {"%": 0.01, "pct": 0.01, "percent": 0.01},
+    "iadj_v": {"v": 1, "mv": 1e-3},
+    "frequency": {"hz": 1, "khz": 1e3, "k": 1e3},
+    "amperes": {"a": 1, "amps": 1, "amperes": 1, "ma": 1e-3, "ua": 1e-6},
+    "lux": {"lux": 1, "lx": 1, "klx": 1e3},
+}
+_NO_READING = {"", "-", "–", "—", "n/a", "na", "#n/a", "null", "none", "nan"}
+_CELL = re.compile(r"([-+]?[\d.,' ]*\d[.,]?(?:e[-+]?\d{1,3})?) ?([a-z%]*)")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
+
+
+class _Row(NamedTuple):
+    line: int
+    cells: dict[str, str]
+
+
+def read_readings(path: Path, config: Config, string: str | None = None) -> Measurements:
+    """Whatever the file does not say (string, wiring, frequency) is as given or configured."""
+    return _Sheet(path, config, string).measurements()
+
+
+def _plain(text: str) -> str:
+    text = re.sub(r"\s+", " ", text.replace("\u200b", "")).strip().lstrip("'").lower()
+    return text.replace("µ", "u").replace("μ", "u").replace("−", "-")
+
+
+def _words(heading: str) -> set[str]:
+    return set(re.findall(r"[a-z]+|%", _plain(heading)))
+
+
+def _roles(headings: list[str]) -> dict[str, list[int]]:
+    roles = defaultdict(list)
+    for index, heading in enumerate(headings):
+        words = _words(heading)
+        if role := next((role for role, known in _COLUMNS if words & known), ""):
+            roles[role].append(index)
+    return roles
+
+
+class _Sheet:
+    def __init__(self, path: Path, config: Config, string: str | None) -> None:
+        self._path, self._config, self._string = path, config, string
+        self._headings: dict[str, str] = {}
+        self._rows = list(self._read())
+        self._unit = "lux" if "lux" in self._headings else "amperes"
+        self._comma_decimals = self._uses_decimal_commas()
+
+    def measurements(self) -> Measurements:
+        config, output = self._config, self._config.output
+        max_v = config.board.iadj.max_v if config.board.iadj else 0
+        rows = [row for row in self._rows if row.cells[self._unit] not in _NO_READING]
+        if not rows:
+            raise ConfigError(f"{self._path}: there are no readings under the headings")
+        columns = zip(
+            rows,
+            self._numbers(rows, "duty", 1.0),
+            self._numbers(rows, "iadj_v", max_v),
+            self._numbers(rows, "frequency", output.frequency_hz),
+            self._numbers(rows, self._unit, 0),
+            strict=True,
+        )
+        points = defaultdict(list)
+        for row, duty, iadj_v, hz, reading in columns:
+            string, at_max_v = self._string_of(row), iadj_v >= 0.99 * max_v
+            if not 0 <= duty <= 1:
+                raise self._error(row, "duty", "a duty is from 0 to 100 %")
+            if not 0 <= iadj_v <= 1.05 * max_v:
+                raise self._error(row, "iadj_v", f"the board allows 0 to {max_v} V")
+            if not 50 <= hz <= 200_000:
+                raise self._error(row, "frequency", "give it in Hz, or name kHz in the heading")
+            if self._unit == "amperes" and reading > 5 * max(s.full_a for s in config.strings):
+                raise self._error(row, "amperes", "too much for this board; is the unit mA?")
+            if duty < 1 and not at_max_v:
+                raise self._error(row, "iadj_v", "vary the duty or I_ADJ, not both in one row")
+            if at_max_v and "duty" in self._headings:
+                points[string, "duty", self._wiring_of(row), round(hz)].append((duty, reading))
+            if duty == 1 and "iadj_v" in self._headings:
+                points[string, "iadj_v", "enable", 0].append((iadj_v, reading))
+        sweeps = tuple(
+            Sweep(string=s, vary=vary, wiring=wiring, frequency_hz=hz, points=tuple(sorted(found)))
+            for (s, vary, wiring, hz), found in sorted(points.items())
+            if len(set(found)) > 1
+        )
+        if not sweeps or any(len(sweep.points) > MAX_POINTS for sweep in sweeps):
+            raise ConfigError(f"{self._path}: each string needs from 2 to {MAX_POINTS} readings")
+        return Measurements(board=config.board.name, unit=self._unit, sweep=sweeps)
+
+    def _read(self) -> Iterator[_Row]:
+        lines = read_text(self._path).split("\n")
+        number, delimiter, headings = self._find_headings(lines)
+        roles = _roles(headings)
+        for role, indices in roles.items():
+            if len(indices) > 1:
+                names = " and ".join(repr(headings[index]) for index in indices)
+                raise ConfigError(f"{self._path}: line {number}: {names} both look like the {role}")
+        self._headings = {role: headings[index] for role, (index,) in roles.items()}
+        reader = csv.reader(lines[number:], delimiter=delimiter, skipinitialspace=True)
+        try:
+            for cells in reader:
+                line, plain = number + reader.line_num, [_plain(cell) for cell in cells]
+                is_remark = (not any(plain[1:]) and not plain[:1]) or not re.search(
+                    r"\d", "".join(plain)
+                )
+                if is_remark or plain[0].startswith("#") or plain == list(map(_plain, headings)):
+                    continue
+                if not any(plain[1:]) and not _CELL.fullmatch(plain[0]):
+                    continue  # a note under the table
+                if any(plain[len(headings) :]):
+                    raise ConfigError(
+                        f"{self._path}: line {line} has more cells than there are headings. "
+                        "With decimal commas, separate the cells with semicolons."
+                    )
+                plain += [""] * len(headings)
+                yield _Row(line, {role: plain[index] for role, (index,) in roles.items()})
+        except csv.Error as error:
+            raise ConfigError(f"{self._path}: line {number + reader.line_num}: {error}") from None
+
+    def _find_headings(self, lines: list[str]) -> tuple[int, str, list[str]]:
+        candidates = []
+        for number, line in enumerate(lines[:_MAX_TITLE_ROWS], 1):
+            for delimiter in ";\t,|":
+                headings = next(
+                    csv.reader([line[:4096]], delimiter=delimiter, skipinitialspace=True), []
+                )
+                roles = _roles(headings).keys()
+                if roles & {"duty", "iadj_v"} and roles & {"lux", "amperes"}:
+                    candidates.append((len(roles), number, delimiter, headings))
+        if not candidates:
+            raise ConfigError(
+                f"{self._path}: no row of headings was found. It needs a duty or I_ADJ column and "
+                'a current or lux column, such as "string,duty %,current mA".'
+            )
+        return max(candidates, key=lambda candidate: candidate[0])[1:]
+
+    def _uses_decimal_commas(self) -> bool | None:
+        """From the cells that can be read only one way; None if there are none."""
+        marks = set()
+        for row in self._rows:
+            for role in _UNITS.keys() & row.cells.keys():
+                match = _CELL.fullmatch(row.cells[role])
+                if match and not _GROUPED.fullmatch(match[1]):
+                    marks |= set(re.findall(r"[.,](?=[^.,]*$)", match[1]))
+        return marks == {","} if len(marks) == 1 else None
+
+    def _numbers(self, rows: list[_Row], role: str, default: float) -> list[float]:
+        if role not in self._headings:
+            return [default] * len(rows)
+        units = _UNITS[role]
+        named = [units[word] for word in _words(self._headings[role]) if word in units]
+        parsed = [self._number(row, role) for row in rows]
+        bare = [number for number, scale in parsed if scale is None]
+        in_percent = role == "duty" and max(bare, default=0) > 1
+        implied = min(named, default=0.01 if in_percent else 1)
+        return [float(f"{number * (scale or implied):.12g}") for number, scale in parsed]
+
+    def _number(self, row: _Row, role: str) -> tuple[float, float | None]:
+        match = _CELL.fullmatch(row.cells[role])
+        if not match or (match[2] and match[2] not in _UNITS[role]):
+            raise self._error(
+                row, role, f"expected a number, with no unit or {'/'.join(_UNITS[role])}"
+            )
+        digits = match[1].replace(" ", "").replace("'", "")
+        if grouped := _GROUPED.fullmatch(digits):
+            if self._comma_decimals is None and grouped[1] == "," and not grouped[2]:
+                raise self._error(row, role, "is the comma a decimal point? Write it as a point")
+            if grouped[2] or (grouped[1] == ",") != bool(self._comma_decimals):
+                digits = digits.replace(grouped[1], "")
+        elif "," in digits and "." in digits:
+            digits = digits.replace(min(",.", key=digits.index), "")
+        try:
+            number = float(digits.replace(",", "."))
+        except ValueError:
+            raise self._error(row, role, "expected a number") from None
+        if abs(number) > 1e6:
+            raise self._error(row, role, "too large")
+        return number, _UNITS[role].get(match[2])
+
+    def _string_of(self, row: _Row) -> str:
+        names = self._config.board.string_names
+        only = self._string or (names[0] if len(names) == 1 else None)
+        if "string" not in row.cells:
+            if only is None:
+                raise ConfigError(f"{self._path} has no string column; say which with --string")
+            return only
+        name = next((n for n in STRING_NAMES if row.cells["string"] in (n, n[0])), None)
+        if name not in names:
+            raise self._error(row, "string", f"the board has {', '.join(names)}")
+        return str(name)
+
+    def _wiring_of(self, row: _Row) -> str:
+        word = row.cells.get("wiring", self._config.output.wiring)
+        wiring = "enable" if word in ("en", "pwm") else word
+        if wiring not in self._config.board.wirings:
+            raise self._error(
+                row, "wiring", f"the board has {', '.join(self._config.board.wirings)}"
+            )
+        return wiring
+
+    def _error(self, row: _Row, role: str, problem: str) -> ConfigError:
+        heading, cell = self._headings[role].strip(), row.cells[role][:40]
+        return ConfigError(f"{self._path}: line {row.line}: {heading} is {cell!r}: {problem}.")

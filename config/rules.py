@@ -1,0 +1,90 @@
+"""What config keys require of each other and of the board."""
+
+from .board import emitter_problem
+from .errors import ConfigError
+from .kinds import quoted
+from .schema import Config
+
+_UNIVERSE_SLOTS = 512
+
+
+def check_together(config: Config) -> None:
+    _check_board(config)
+    _check_patch(config)
+    _check_backend(config)
+    for name in ("failsafe.scene", "failsafe.power_on", "limits.current_a"):
+        value = config.get(name)
+        if isinstance(value, tuple) and len(value) not in (1, len(config.strings)):
+            problem = f"give one value, or one for each of {quoted(config.output.strings)}."
+            raise config.mistake(name, problem)
+    for string in config.strings:
+        if fault := emitter_problem(string):
+            raise config.mistake(f"emitter.{string.name}.{fault[0]}", fault[1])
+    if config.osc.port in (config.artnet.port, config.sacn.port):
+        raise config.mistake("osc.port", "Art-Net or sACN uses this port; try 8000.")
+
+
+def _check_board(config: Config) -> None:
+    board, output = config.board, config.output
+    if output.strings != tuple(string.name for string in config.strings):
+        problem = f"the {board.name} has {quoted(board.string_names)}; list them in that order."
+        raise config.mistake("output.strings", problem)
+    if output.wiring not in board.wirings:
+        problem = f"the {board.name} is not built for it; it allows {quoted(board.wirings)}."
+        raise config.mistake("output.wiring", problem)
+    if output.method not in board.methods:
+        reason = "cannot do it" if board.iadj else "has no I_ADJ voltage input"
+        problem = f"the {board.name} {reason}; it allows {quoted(board.methods)}."
+        raise config.mistake("output.method", problem)
+    if not board.pwm.min_hz <= output.frequency_hz <= board.pwm.max_hz:
+        problem = (
+            f"the {board.name} dims properly from {board.pwm.min_hz} to {board.pwm.max_hz} Hz."
+        )
+        raise config.mistake("output.frequency_hz", problem)
+    if output.method != "pwm" and not config.dac.enabled:
+        raise config.mistake("output.method", 'needs I_ADJ; with dac.enabled = false use "pwm".')
+    if config.dac.full_scale_v and not (board.iadj and board.iadj.converter == "filtered-pwm"):
+        raise config.mistake("dac.full_scale_v", f"the {board.name} has no filtered PWM.")
+
+
+def _check_patch(config: Config) -> None:
+    personality = config.personality
+    if personality not in config.personalities:
+        problem = (
+            f"needs red, green and blue strings, and this fixture has "
+            f"{quoted(config.output.strings)}; it allows "
+            f"{quoted(allowed.name for allowed in config.personalities)}."
+        )
+        raise config.mistake("dmx.personality", problem)
+    last = _UNIVERSE_SLOTS + 1 - personality.footprint
+    if config.dmx.address > last:
+        problem = (
+            f"{personality.name} takes {personality.footprint} slots, which must fit in "
+            f"{_UNIVERSE_SLOTS}: use an address from 1 to {last}."
+        )
+        raise config.mistake("dmx.address", problem)
+
+
+def _check_backend(config: Config) -> None:
+    backend, iadj = config.output.backend, config.board.iadj
+    filtered = bool(iadj and iadj.converter == "filtered-pwm" and config.dac.enabled)
+    if backend == "pwm":
+        if "output.wiring" not in config.origins:
+            raise ConfigError(
+                f'{config.origins["output.backend"]}: output.wiring is missing: the "pwm" backend '
+                f"needs to be told where the board's jumpers send the PWM "
+                f"({quoted(config.board.wirings)}), since a wrong guess turns dark into full."
+            )
+        needed = len(config.strings) * (2 if filtered else 1)
+        channels = config.pwm.channels
+        if channels and not needed == len(channels) == len(set(channels)):
+            raise config.mistake("pwm.channels", f"this fixture needs {needed} different ones.")
+    if backend == "c2000":
+        if not config.c2000.device:
+            problem = 'needs c2000.device, its serial port, such as "/dev/ttyUSB0".'
+            raise config.mistake("output.backend", problem)
+        if config.c2000.device == config.serial.device:
+            raise config.mistake("c2000.device", "serial.device names the same port.")
+        if filtered:
+            problem = f'the {config.board.name} has no DAC7564 for the co-processor; use "pwm".'
+            raise config.mistake("output.backend", problem)

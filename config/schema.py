@@ -1,0 +1,249 @@
+"""Every config key: its kind, default and meaning. docs/config.md is made from this."""
+
+import dataclasses
+from dataclasses import dataclass, field
+from typing import Any
+
+from .board import LIGHT_CURVE, METHODS, STRING_NAMES, XY, Board, String
+from .errors import ConfigError, mistake
+from .kinds import (
+    Choice,
+    Either,
+    FileName,
+    Flag,
+    Ipv4,
+    ListOf,
+    Network,
+    Number,
+    Text,
+    Whole,
+    key,
+    keys_of,
+)
+from .personalities import PERSONALITIES, Personality
+from .sweeps import WIRINGS
+
+VERSION = 1
+CURVES = ("linear", "square", "s", "cie", "tungsten")
+FOREVER = "forever"
+
+_PORT = Whole(1, 65535)
+_SCENE = ListOf(Number(0, 1), 1, 4)
+_SECONDS = Number(0, 6553.4)  # the most that RDM can express
+
+
+@dataclass(frozen=True)
+class Node:
+    name: str = key(Text(17), "lumend", "Art-Net short name")
+    long_name: str = key(Text(63), "lumend LED fixture", "Art-Net long name")
+    label: str = key(Text(32, 0), "", "RDM device label")
+    device_id: int | None = key(
+        Whole(1, 0xFFFFFFFE), None, "Low half of the RDM UID; else made from the machine's ID"
+    )
+    locked: bool = key(Flag(), False, "Refuse every remote change of settings")
+
+
+@dataclass(frozen=True)
+class Dmx:
+    address: int = key(Whole(1, 512), 1, "First slot; the footprint must fit in 512")
+    personality: str = key(
+        Choice(*PERSONALITIES), "rgbw16", "`dimmer16` by default on a board without colour"
+    )
+    curve: str = key(Choice(*CURVES), "linear", "From fader to light")
+    smoothing: str | float = key(
+        Either(Choice("auto", "off"), Number(0, 10_000)), "auto", "A number is a fade time in ms"
+    )
+
+
+@dataclass(frozen=True)
+class Artnet:
+    enabled: bool = key(Flag(), True, "Listen for Art-Net")
+    universe: int = key(Whole(0, 32767), 0, "The 15-bit Port-Address")
+    bind: str = key(Ipv4(), "0.0.0.0", "Listen on one address, and its broadcasts, only")
+    port: int = key(_PORT, 6454, "UDP port")
+    levels: bool = key(Flag(), True, "Take levels from Art-Net, not only polls and RDM")
+    rdm: bool = key(Flag(), True, "Answer RDM")
+
+
+@dataclass(frozen=True)
+class Sacn:
+    enabled: bool = key(Flag(), True, "Listen for sACN")
+    universe: int = key(Whole(1, 63999), 1, "The universe")
+    bind: str = key(Ipv4(), "0.0.0.0", "Listen on one address's interface only")
+    port: int = key(_PORT, 5568, "UDP port")
+    ipv6: bool = key(Flag(), True, "Listen on IPv6 as well")
+
+
+@dataclass(frozen=True)
+class Osc:
+    port: int | None = key(_PORT, None, "UDP port; OSC is off until this is set")
+    bind: str = key(Ipv4(), "0.0.0.0", "Listen on one address only")
+    timeout_s: float = key(Number(1, 86_400), 60.0, "A silent sender leaves the merge after this")
+
+
+@dataclass(frozen=True)
+class Serial:
+    device: str | None = key(FileName(), None, "The DMX input's serial port")
+    kind: str = key(Choice("enttec", "uart"), "enttec", "DMX USB Pro protocol, or a raw UART")
+    on_change: bool = key(Flag(), False, "Ask an Enttec widget for changes, not whole frames")
+
+
+@dataclass(frozen=True)
+class Merge:
+    mode: str = key(Choice("htp", "ltp"), "htp", "Among sources of equal priority")
+    allow: tuple[str, ...] = key(
+        ListOf(Network(), 0, 64), (), "Who may send; an empty list allows all"
+    )
+
+
+@dataclass(frozen=True)
+class Failsafe:
+    mode: str = key(Choice("hold", "fade", "scene"), "hold", "When the last source is lost")
+    hold_s: float = key(_SECONDS, 0.0, "Wait this long before the fade or scene")
+    fade_s: float = key(_SECONDS, 3.0, "Time to reach black or the scene")
+    scene: tuple[float, ...] = key(_SCENE, (1.0,), "A level for each string, or one for all")
+    scene_s: str | float = key(
+        Either(Choice(FOREVER), _SECONDS), FOREVER, "Fade the scene out after this long"
+    )
+    power_on: tuple[float, ...] = key(_SCENE, (0.0,), "The scene until a source is heard")
+
+
+@dataclass(frozen=True)
+class Output:
+    backend: str = key(Choice("sim", "pwm", "c2000"), "sim", "What makes the PWM")
+    board: str = key(FileName(), "tida-01415", "A built-in board, or a board description")
+    strings: tuple[str, ...] = key(
+        ListOf(Choice(*STRING_NAMES), 1, 4), (), "The strings that are fitted; all by default"
+    )
+    wiring: str = key(
+        Choice(*WIRINGS), "enable", "Where the jumpers send the PWM; `pwm` has no default"
+    )
+    method: str = key(Choice(*METHODS), "pwm", "How to dim")
+    frequency_hz: int = key(Whole(1, 1_000_000), 30_000, "The board sets the range and default")
+    calibration: str | None = key(
+        FileName(), None, 'A calibration file, or `"none"` for duty = level; else the board\'s own'
+    )
+
+
+@dataclass(frozen=True)
+class Pwm:
+    device: str | None = key(Text(), None, "The PWM's device name; found by itself on a Pi")
+    channels: tuple[int, ...] = key(
+        ListOf(Whole(0, 63), 1, 8), (), "For each string, then each filtered I_ADJ; from 0 up"
+    )
+    sysfs: str = key(FileName(), "/sys/class/pwm", "Where the PWM class is")
+
+
+@dataclass(frozen=True)
+class Dac:
+    enabled: bool = key(Flag(), True, "Turn off only if I_ADJ is left open or set by hand")
+    device: str = key(FileName(), "/dev/spidev0.0", "The DAC7564's SPI device")
+    full_scale_v: float | None = key(
+        Number(0.5, 5), None, "A filtered PWM's measured voltage at 100 %"
+    )
+
+
+@dataclass(frozen=True)
+class C2000:
+    device: str | None = key(FileName(), None, "The co-processor's serial port")
+
+
+@dataclass(frozen=True)
+class Sim:
+    timer: str = key(Choice("pi5", "c2000"), "pi5", "Whose resolution the simulator has")
+
+
+@dataclass(frozen=True)
+class Limits:
+    current_a: float | tuple[float, ...] | None = key(
+        Either(Number(0.001, 50), ListOf(Number(0.001, 50), 1, 4)),
+        None,
+        "Cap on mean current, for all strings or for each",
+    )
+    power_w: float | None = key(Number(0.01, 10_000), None, "Cap on all strings' power together")
+
+
+@dataclass(frozen=True)
+class Emitter:
+    xy: tuple[float, float] | None = key(XY, None, "Measured CIE 1931 chromaticity")
+    flux_lm: float | None = key(Number(0.001, 1e6), None, "Measured flux at full")
+    light: tuple[tuple[float, float], ...] | None = key(
+        LIGHT_CURVE, None, "Pairs of steady amperes and light"
+    )
+
+
+@dataclass(frozen=True)
+class Emitters:
+    red: Emitter = Emitter()
+    green: Emitter = Emitter()
+    blue: Emitter = Emitter()
+    white: Emitter = Emitter()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Config:
+    """A checked config, with the defaults that depend on the board filled in."""
+
+    state_dir: str | None = key(
+        FileName(), None, "Saved state; else systemd's state directory, else the XDG one"
+    )
+    runtime_dir: str | None = key(
+        FileName(), None, "What must outlast a crash; else systemd's, else the XDG one"
+    )
+    node: Node = Node()
+    dmx: Dmx = Dmx()
+    artnet: Artnet = Artnet()
+    sacn: Sacn = Sacn()
+    osc: Osc = Osc()
+    serial: Serial = Serial()
+    merge: Merge = Merge()
+    failsafe: Failsafe = Failsafe()
+    output: Output = Output()
+    pwm: Pwm = Pwm()
+    dac: Dac = Dac()
+    c2000: C2000 = C2000()
+    sim: Sim = Sim()
+    limits: Limits = Limits()
+    emitter: Emitters = Emitters()
+
+    board: Board
+    strings: tuple[String, ...] = ()
+    """The fitted strings, in the board's order, with the user's optical data."""
+    origins: dict[str, str] = field(default_factory=dict, compare=False)
+    """Where each key that is not at its default was set."""
+
+    @property
+    def personality(self) -> Personality:
+        return PERSONALITIES[self.dmx.personality]
+
+    @property
+    def has_colour(self) -> bool:
+        return {"red", "green", "blue"} <= set(self.output.strings)
+
+    @property
+    def personalities(self) -> list[Personality]:
+        """Those that this fixture's strings can do."""
+        return [p for p in PERSONALITIES.values() if self.has_colour or not p.needs_colour]
+
+    def get(self, dotted_key: str) -> Any:
+        value: Any = self
+        for name in dotted_key.split("."):
+            value = getattr(value, name)
+        return value
+
+    def mistake(self, dotted_key: str, problem: str) -> ConfigError:
+        """An error that names a key, its value and where it was set."""
+        origin = self.origins.get(dotted_key, "default")
+        return mistake(origin, dotted_key, self.get(dotted_key), problem)
+
+
+def _declared(section: type, prefix: str = "") -> dict[str, "dataclasses.Field[Any]"]:
+    found = {prefix + name: declared for name, declared in keys_of(section).items()}
+    for declared in dataclasses.fields(section):
+        if dataclasses.is_dataclass(declared.default):
+            found |= _declared(type(declared.default), f"{prefix}{declared.name}.")
+    return found
+
+
+KEYS = _declared(Config)
+"""Every key, by its dotted name."""
