@@ -1,0 +1,8 @@
+"""Boards, calibration and backends. This layer is asked for light, and knows nothing of DMX."""
+
+from .backends import Backend, open_backend
+from .drive import Drive, Timer
+from .errors import HardwareError
+from .light import Calibration
+
+__all__ = ["Backend", "Calibration", "Drive", "HardwareError", "Timer", "open_backend"]

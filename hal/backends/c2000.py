@@ -1,0 +1,243 @@
+"""PWM and I_ADJ from the co-processor, over a serial port.
+
+Every frame carries the whole state and is repeated as a keep-alive, so nothing is acknowledged
+or sent again. At most one frame is on its way; a newer drive replaces one that is waiting.
+"""
+
+import contextlib
+import logging
+import os
+import select
+import termios
+import time
+
+import serial
+
+from lumend.config import Config
+from lumend.protocols import link
+
+from ..drive import Drive, Timer
+from ..errors import CoprocessorError
+from .base import Backend, Cancellable, Reactor
+
+log = logging.getLogger(__name__)
+
+KEEP_ALIVE_S = 0.1
+SILENCE_S = 0.5
+HANDSHAKE_S = 0.5
+FRAME_BYTES = len(link.encode(link.Set(0, 0, 0, (0,) * link.STRINGS, (0,) * link.STRINGS)))
+FRAME_S = FRAME_BYTES * 10 / link.BAUD
+ADC_FULL_SCALE_V, ADC_CODES = 3.3, 4096
+
+_PORT_ERRORS = (OSError, termios.error, ValueError)
+
+
+class C2000Backend(Backend):
+    def __init__(self, config: Config, reactor: Reactor) -> None:
+        super().__init__(config)
+        self.timer = Timer.c2000(config.output.frequency_hz)
+        self.hello: link.Hello | None = None
+        """None while there is no co-processor that may be driven."""
+        self.status: link.Status | None = None
+        self._reactor, self._device = reactor, str(config.c2000.device)
+        self._frequency_hz = config.output.frequency_hz
+        self._shunt = config.output.wiring == "shunt"
+        self._outputs = [config.board.string_names.index(name) for name in config.output.strings]
+        self._port: serial.Serial | None = None
+        self._decoder = link.LinkDecoder()
+        self._refusal: Exception | None = None
+        self._drive: Drive | None = None
+        self._sequence = 0
+        self._heard_at = self._line_free_at = 0.0
+        self._waiting: Cancellable | None = None
+        self._keep_alive: Cancellable | None = None
+
+    def start(self, *, adopt: bool = False) -> bool:
+        """To adopt is just not to go dark: the firmware holds the light until the first write."""
+        self._drive = None if adopt else Drive.dark(len(self._outputs))
+        deadline = time.monotonic() + HANDSHAKE_S
+        self._connect()
+        while self._port and not (self.hello or self._refusal) and time.monotonic() < deadline:
+            self._put(link.HelloRequest())
+            self._read_within(0.05)
+        if self._refusal:
+            raise self._refusal
+        self._tick()
+        return False
+
+    def write(self, drive: Drive) -> None:
+        self._drive = drive
+        if not self._waiting:
+            self._send()
+
+    def retune(self, frequency_hz: int) -> None:
+        self._frequency_hz = frequency_hz
+        self.timer = Timer.c2000(frequency_hz, self.timer.micro_steps, self.timer.clock_hz)
+
+    def blackout(self) -> None:
+        self._drive = Drive.dark(len(self._outputs))
+        if not self._deliver():
+            raise CoprocessorError(
+                f"{self._device} did not confirm the blackout. If it is running, its own "
+                "watchdog will fade the light out."
+            )
+
+    def close(self) -> None:
+        if self._waiting:
+            self._deliver()
+        for alarm in (self._waiting, self._keep_alive):
+            if alarm:
+                alarm.cancel()
+        self._waiting = None
+        self._disconnect()
+
+    @property
+    def sensor_v(self) -> float | None:
+        """The LMT84's voltage, if the co-processor has one and is answering."""
+        if self.status is None or not self.status.state & link.State.HAS_SENSOR:
+            return None
+        return self.status.adc * ADC_FULL_SCALE_V / ADC_CODES
+
+    def _deliver(self) -> bool:
+        """Send the drive and wait until it has been applied. This blocks, so it is for the end."""
+        deadline, sent = time.monotonic() + HANDSHAKE_S, set()
+        while self.hello and time.monotonic() < deadline:
+            self._put(self._frame())
+            sent.add(self._sequence)
+            self.status = None
+            self._read_within(0.03)
+            if self.status and self.status.sequence in sent:
+                return True
+        return False
+
+    def _tick(self) -> None:
+        self._keep_alive = self._reactor.call_later(KEEP_ALIVE_S, self._tick)
+        self._connect()
+        if self._port is None:
+            return
+        if time.monotonic() - self._heard_at > SILENCE_S:
+            self._read_within(0)  # it may be we who were held up
+        if time.monotonic() - self._heard_at > SILENCE_S:
+            self.hello = self.status = self._refusal = None
+            self.on_fault(
+                f"{self._device} does not answer; is the co-processor flashed and powered?"
+            )
+            with contextlib.suppress(*_PORT_ERRORS, AttributeError):
+                self._port.reset_output_buffer()
+        if self.hello is None or self._drive is None:
+            self._put(link.HelloRequest())
+        elif not self._waiting:
+            self._send()
+
+    def _connect(self) -> None:
+        if self._port:
+            return
+        try:
+            self._port = serial.Serial(self._device, link.BAUD, timeout=0, exclusive=True)
+        except _PORT_ERRORS as error:
+            reason = os.strerror(error.args[0]) if isinstance(error.args[0], int) else error
+            return self.on_fault(f"{self._device} cannot be opened ({reason}); waiting for it")
+        self._decoder, self._heard_at = link.LinkDecoder(), time.monotonic()
+        self._reactor.add_reader(self._port.fileno(), self._read)
+
+    def _disconnect(self) -> None:
+        self.hello = self.status = None
+        if self._port:
+            self._reactor.remove_reader(self._port.fileno())
+            self._port.close()
+            self._port = None
+
+    def _frame(self) -> link.Set:
+        assert self._drive
+        lit, dac = [0] * link.STRINGS, [0] * link.STRINGS
+        for output, duty, volts in zip(self._outputs, *self._drive, strict=True):
+            lit[output] = round(duty * self.timer.period_cycles * link.SUB_CYCLES)
+            dac[output] = self.converter.code(volts)
+        self._sequence = self._sequence % 255 + 1
+        return link.Set(
+            self._sequence, self._shunt, self.timer.period_cycles, tuple(lit), tuple(dac)
+        )
+
+    def _send(self) -> None:
+        self._waiting = None
+        if not (self._port and self.hello and self._drive):
+            return
+        now = time.monotonic()
+        try:
+            busy = now < self._line_free_at or self._port.out_waiting > FRAME_BYTES
+        except _PORT_ERRORS:
+            return self._disconnect()
+        if busy or not self._put(self._frame()):
+            self._waiting = self._reactor.call_later(FRAME_S / 2, self._send)
+        else:
+            self._line_free_at = now + FRAME_S
+
+    def _put(self, message: link.Message) -> bool:
+        data = link.encode(message)
+        try:
+            return self._port is not None and os.write(self._port.fileno(), data) == len(data)
+        except BlockingIOError:
+            return False
+        except OSError:
+            self._disconnect()
+            return False
+
+    def _read_within(self, seconds: float) -> None:
+        if self._port and select.select([self._port], [], [], seconds)[0]:
+            self._read()
+
+    def _read(self) -> None:
+        if not self._port or not select.select([self._port], [], [], 0)[0]:
+            return  # a tty with nothing to read looks just like one that has been unplugged
+        try:
+            data = os.read(self._port.fileno(), 4096)
+        except OSError:
+            data = b""
+        if not data:
+            return self._disconnect()
+        for message in self._decoder.feed(data):
+            if isinstance(message, link.Hello | link.OtherVersion):
+                self._heard_at = time.monotonic()
+                self._greeted(message)
+            elif isinstance(message, link.Status) and self.hello:
+                self._heard_at, self.status = time.monotonic(), message
+                hot = message.state & link.State.OVERHEATED
+                self.on_fault(
+                    "the co-processor has cut off: too hot, or no sensor" if hot else None
+                )
+
+    def _greeted(self, hello: link.Hello | link.OtherVersion) -> None:
+        self.hello, self._refusal = None, self._objection(hello)
+        if self._refusal or isinstance(hello, link.OtherVersion):
+            return self.on_fault(str(self._refusal))
+        self.hello = hello
+        self.on_fault(None)
+        cycles = round(hello.clock_hz / self._frequency_hz)
+        timer = Timer(hello.clock_hz, cycles, max(hello.micro_steps, 1), hello.dead_cycles)
+        if timer != self.timer:
+            self.timer = timer
+            self.on_retimed()
+        if not self._waiting:
+            self._send()
+
+    def _objection(self, hello: link.Hello | link.OtherVersion) -> Exception | None:
+        flash = (
+            f'"make -C firmware f28027 WIRING={self.config.output.wiring}" (docs/coprocessor.md)'
+        )
+        if isinstance(hello, link.OtherVersion):
+            return CoprocessorError(
+                f"{self._device} runs firmware of version {hello.major}, and this lumend needs "
+                f"version {link.MAJOR}. Flash the one that came with it: {flash}."
+            )
+        if bool(hello.shunt) != self._shunt:
+            built = "shunt" if hello.shunt else "enable"
+            return self.config.mistake(
+                "output.wiring",
+                f'the firmware on {self._device} was built for "{built}". Check the jumpers, then '
+                f"change the config or flash {flash}.",
+            )
+        if not 100 <= hello.clock_hz / self._frequency_hz < 0xFFFF:
+            return self.config.mistake(
+                "output.frequency_hz", "the co-processor's timer cannot make it."
+            )
+        return None

@@ -1,0 +1,108 @@
+"""The two sources of I_ADJ that a Pi can drive itself."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Protocol
+
+from ..drive import CONVERTER_CODES, Timer
+from ..errors import DacError
+from .pwm_class import Channel
+
+# DAC7564 input word: address (2 bits), load (2), 0, channel (2), power-down, code (12), unused.
+_STORE = 0b00 << 20
+_STORE_AND_UPDATE_ALL = 0b10 << 20
+_CHANNEL_SHIFT, _CODE_SHIFT = 17, 4
+_REFERENCE_ALWAYS_ON = 0x011000
+_DAC_CHANNELS = 4
+_SPI_MODE = 1  # data is taken on the falling edge
+_SPI_HZ = 4_000_000  # far below the chip's 50 MHz, for the sake of jumper wires
+
+
+class IadjSource(Protocol):
+    def start(self) -> None:
+        """Prepare, without raising any output."""
+
+    def set(self, codes: Sequence[int]) -> None:
+        """One code for each string, from `Converter.code`."""
+
+    def close(self) -> None: ...
+
+
+class Dac7564:
+    """`channels` gives each string's DAC channel. The others are held at zero."""
+
+    def __init__(self, device: str, channels: Sequence[int]) -> None:
+        self._device, self._channels = device, channels
+        self._stored: list[int | None] = [None] * _DAC_CHANNELS
+        self._spi = _open_spi(device)
+
+    def start(self) -> None:
+        self._send(_REFERENCE_ALWAYS_ON)
+
+    def set(self, codes: Sequence[int]) -> None:
+        wanted = [0] * _DAC_CHANNELS
+        for channel, code in zip(self._channels, codes, strict=True):
+            wanted[channel] = code
+        changed = [c for c in range(_DAC_CHANNELS) if wanted[c] != self._stored[c]]
+        self._stored = [None] * _DAC_CHANNELS  # until the last word is out
+        for channel in changed:
+            load = _STORE_AND_UPDATE_ALL if channel == changed[-1] else _STORE
+            self._send(load | channel << _CHANNEL_SHIFT | wanted[channel] << _CODE_SHIFT)
+        self._stored = list(wanted)
+
+    def close(self) -> None:
+        self._spi.close()
+
+    def _send(self, word: int) -> None:
+        try:
+            self._spi.writebytes2(word.to_bytes(3, "big"))  # SYNC must rise after each word
+        except OSError as error:
+            raise DacError(f"{self._device}: {error.strerror}") from None
+
+
+def _open_spi(device: str) -> Any:
+    try:
+        import spidev
+    except ImportError:
+        raise DacError("The DAC needs spidev: install lumend with its [pi] extra.") from None
+    bus, _, select = Path(device).resolve().name.removeprefix("spidev").partition(".")
+    if not (bus.isdigit() and select.isdigit()):
+        raise DacError(f'dac.device: {device} is not an SPI device such as "/dev/spidev0.0".')
+    spi = spidev.SpiDev()
+    try:
+        spi.open(int(bus), int(select))
+        spi.mode, spi.max_speed_hz = _SPI_MODE, _SPI_HZ
+    except PermissionError:
+        raise DacError(f'{device}: permission denied. Join the "spi" group.') from None
+    except OSError as error:
+        raise DacError(
+            f'{device}: {error.strerror}. Add "dtparam=spi=on" to /boot/firmware/config.txt and '
+            "reboot."
+        ) from None
+    return spi
+
+
+class FilteredPwm:
+    """PWM channels behind low-pass filters, used as 12-bit DACs."""
+
+    def __init__(self, channels: Sequence[Channel], frequency_hz: int) -> None:
+        self._channels = channels
+        self._timer = Timer.pi(frequency_hz)
+        self._cycle_ns = 10**9 // self._timer.clock_hz
+
+    def start(self) -> None:
+        period_ns = self._timer.period_cycles * self._cycle_ns
+        for channel in self._channels:
+            if not channel.runs_as(period_ns):
+                channel.start_dark(period_ns)
+
+    def set(self, codes: Sequence[int]) -> None:
+        for channel, code in zip(self._channels, codes, strict=True):
+            # Rounded down, so that the limit on the code holds for the voltage too.
+            duty_ns = code * self._timer.period_cycles // CONVERTER_CODES * self._cycle_ns
+            if duty_ns != channel.duty_ns:
+                channel.set(duty_ns)
+
+    def close(self) -> None:
+        for channel in self._channels:
+            channel.close()

@@ -1,0 +1,100 @@
+"""What a backend is told, and the steps in which the hardware can do it."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from lumend.config import Config
+
+PI_CLOCK_HZ = 50_000_000
+C2000_CLOCK_HZ = 60_000_000
+C2000_MICRO_STEPS = 92  # TIDA-01415, section 2.3.3: 16.67 ns in steps of 180 ps
+C2000_DEAD_CYCLES = 3
+CONVERTER_CODES = 4096
+
+
+class Drive(NamedTuple):
+    """For each string: the share of the period for which it is lit, and the volts on I_ADJ."""
+
+    duty: tuple[float, ...]
+    iadj_v: tuple[float, ...]
+
+    @classmethod
+    def dark(cls, strings: int) -> "Drive":
+        return cls((0.0,) * strings, (0.0,) * strings)
+
+
+@dataclass(frozen=True)
+class Timer:
+    """A PWM timer at one frequency."""
+
+    clock_hz: int
+    period_cycles: int
+    micro_steps: int = 1
+    """Places for an edge within one clock cycle."""
+    dead_cycles: int = 0
+    """Micro-steps do not work in this many cycles at the start of a period."""
+
+    @classmethod
+    def pi(cls, frequency_hz: int) -> "Timer":
+        return cls(PI_CLOCK_HZ, round(PI_CLOCK_HZ / frequency_hz))
+
+    @classmethod
+    def c2000(
+        cls, frequency_hz: int, micro_steps: int = C2000_MICRO_STEPS, clock_hz: int = C2000_CLOCK_HZ
+    ) -> "Timer":
+        return cls(clock_hz, round(clock_hz / frequency_hz), micro_steps, C2000_DEAD_CYCLES)
+
+    @classmethod
+    def nominal(cls, config: Config, frequency_hz: int | None = None) -> "Timer":
+        """The configured backend's timer, as far as it is known without asking the hardware."""
+        backend = config.output.backend
+        fine = backend == "c2000" or (backend == "sim" and config.sim.timer == "c2000")
+        return (cls.c2000 if fine else cls.pi)(frequency_hz or config.output.frequency_hz)
+
+    @property
+    def steps(self) -> int:
+        return self.period_cycles * self.micro_steps
+
+    @property
+    def period_s(self) -> float:
+        return self.period_cycles / self.clock_hz
+
+    def quantise(self, duty: float) -> float:
+        """The nearest duty that the timer can make."""
+        if duty * self.period_cycles < self.dead_cycles:
+            return round(duty * self.period_cycles) / self.period_cycles
+        return round(duty * self.steps) / self.steps
+
+    def at_least(self, width_s: float) -> float:
+        """The smallest duty whose pulse is no shorter than `width_s`, and not nothing."""
+        cycles = width_s * self.clock_hz
+        fine = self.micro_steps if cycles >= self.dead_cycles else 1
+        return max(math.ceil(cycles * fine - 1e-6), 1) / (self.period_cycles * fine)
+
+
+@dataclass(frozen=True)
+class Converter:
+    """The 12-bit source of I_ADJ: a DAC7564, or a filtered PWM."""
+
+    step_v: float
+    max_code: int
+
+    @classmethod
+    def of(cls, config: Config) -> "Converter":
+        iadj = config.board.iadj
+        if iadj is None:
+            return cls(1.0, 0)
+        step_v = (config.dac.full_scale_v or iadj.full_scale_v) / CONVERTER_CODES
+        return cls(step_v, min(math.floor(iadj.max_v / step_v), CONVERTER_CODES - 1))
+
+    @property
+    def max_v(self) -> float:
+        return self.max_code * self.step_v
+
+    def code(self, volts: float) -> int:
+        """The nearest code within the board's limit.
+
+        Every backend gets its codes here, and nowhere else is the limit enforced.
+        """
+        return round(min(volts / self.step_v, self.max_code)) if volts > 0 else 0

@@ -1,0 +1,118 @@
+"""The look-up from wanted light to drive, worked out once before the show."""
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from itertools import pairwise
+from pathlib import Path
+
+from lumend.config import Config
+from lumend.config.board import String
+from lumend.config.sweeps import Measurements, load_measurements
+
+from ..drive import Converter, Drive, Timer
+from . import ladders
+from .ladders import Rung
+from .response import Evidence, Response
+
+
+class Calibration:
+    def __init__(
+        self, config: Config, timer: Timer, measurements: Sequence[Measurements] | None = None
+    ) -> None:
+        """`measurements` stands in for the files that the config names; the first has priority."""
+        self.timer = timer
+        self._converter = converter = Converter.of(config)
+        if config.output.calibration == "none":
+            plain = ladders.uncalibrated(config.output.method, timer, converter)
+            self.ladders = [plain for _ in config.strings]
+            self.full_a = [string.full_a for string in config.strings]
+        else:
+            files = measurements_of(config) if measurements is None else measurements
+            responses = [response_of(config, string, timer, files) for string in config.strings]
+            self.ladders = [_ladder(config, response, timer) for response in responses]
+            vary = "iadj_v" if config.output.method == "analog" else "duty"
+            self.full_a = [response.full_a(vary) for response in responses]
+        self._lookups = [_lookup(ladder) for ladder in self.ladders]
+
+    def drive(self, levels: Sequence[float], *, mixed: bool = False) -> Drive:
+        """The drive for a level from 0 to 1 on each string.
+
+        Any level above 0 is lit. If the levels are a `mixed` colour that holds only for the
+        strongest: a trace of another string goes to the nearest light there is, maybe none.
+        """
+        quantise, code, step_v = self.timer.quantise, self._converter.code, self._converter.step_v
+        duties, volts = [], []
+        for level, (edges, spans) in zip(levels, self._lookups, strict=True):
+            base, duty, duty_slope, iadj_v, iadj_slope = spans[bisect_right(edges, level)]
+            if level <= 0 or (mixed and level < edges[0] / 2 and level < max(levels)):
+                duties.append(0.0)
+            else:
+                duties.append(quantise(duty + (level - base) * duty_slope))
+            volts.append(code(iadj_v + (level - base) * iadj_slope) * step_v)
+        return Drive(tuple(duties), tuple(volts))
+
+
+_Span = tuple[float, float, float, float, float]
+
+
+def _lookup(rungs: list[Rung]) -> tuple[list[float], list[_Span]]:
+    """The rungs' levels, and the straight line that holds below, between and above them."""
+    spans = [(0.0, rungs[0].duty, 0.0, rungs[0].iadj_v, 0.0)]
+    for low, high in pairwise(rungs):
+        width = high.level - low.level
+        duty_slope, iadj_slope = (high.duty - low.duty) / width, (high.iadj_v - low.iadj_v) / width
+        spans.append((low.level, low.duty, duty_slope, low.iadj_v, iadj_slope))
+    spans.append((1.0, rungs[-1].duty, 0.0, rungs[-1].iadj_v, 0.0))
+    return [rung.level for rung in rungs], spans
+
+
+def measurements_of(config: Config) -> list[Measurements]:
+    """The user's calibration file, then the board's own for whatever that leaves out."""
+    found = []
+    if config.output.calibration not in (None, "none"):
+        own = load_measurements(Path(str(config.output.calibration)))
+        if own.board.lower() != config.board.name.lower():
+            problem = f"it was measured on the {own.board}, and this is the {config.board.name}."
+            raise config.mistake("output.calibration", problem)
+        if strangers := {s.string for s in own.sweep} - set(config.board.string_names):
+            problem = f'it has a string "{min(strangers)}", which the {config.board.name} lacks.'
+            raise config.mistake("output.calibration", problem)
+        if {s.wiring for s in own.sweep if s.vary == "duty"} - {config.output.wiring} and not any(
+            s.vary == "duty" and s.wiring == config.output.wiring for s in own.sweep
+        ):
+            problem = f'it was not measured with output.wiring = "{config.output.wiring}".'
+            raise config.mistake("output.calibration", problem)
+        found.append(own)
+    if config.board.measurements:
+        found.append(load_measurements(Path(config.board.measurements)))
+    return found
+
+
+def response_of(
+    config: Config, string: String, timer: Timer, files: Sequence[Measurements]
+) -> Response:
+    wiring = config.output.wiring
+
+    def evidence(vary: str) -> Evidence:
+        for file in files:
+            sweeps = [s for s in file.sweep if (s.string, s.vary) == (string.name, vary)]
+            if sweeps := [s for s in sweeps if vary == "iadj_v" or s.wiring == wiring]:
+                return Evidence(file.unit, sweeps)
+        return Evidence("amperes", ())
+
+    max_v = Converter.of(config).max_v
+    return Response(
+        config.board, string, wiring, timer.period_s, max_v, evidence("duty"), evidence("iadj_v")
+    )
+
+
+def _ladder(config: Config, response: Response, timer: Timer) -> list[Rung]:
+    board, converter = config.board, Converter.of(config)
+    if config.output.method == "analog":
+        return ladders.analog(response, converter, board.iadj.min_v if board.iadj else 0)
+    shunt = config.output.wiring == "shunt"
+    least_ns = board.pwm.min_shunt_pulse_ns if shunt else board.pwm.min_pulse_ns
+    least_duty = timer.at_least(least_ns * 1e-9)
+    if config.output.method == "hybrid":
+        return ladders.hybrid(response, least_duty, timer, converter, shunt=shunt)
+    return ladders.pwm(response, least_duty)
