@@ -1,0 +1,53 @@
+/* The co-processor, less its chip. A port calls core_*, and supplies port_*. Nothing allocates. */
+#ifndef LUMEND_CORE_H
+#define LUMEND_CORE_H
+
+#include "link.h"
+#include "registers.h"
+
+#ifndef WIRING_SHUNT
+#define WIRING_SHUNT 0
+#endif
+#ifndef HAS_SENSOR
+#define HAS_SENSOR 1
+#endif
+#ifndef HOLD_MS
+#define HOLD_MS 10000u /* systemd's watchdog takes 3 s, and a restart on a slow Pi a few more */
+#endif
+#define FADE_MS 2048u
+#define CLOCK_HZ 60000000ul
+
+typedef struct {
+    uint16_t major;
+    uint16_t shunt;
+    uint16_t has_sensor;
+    uint16_t hold_ms;
+} core_settings;
+
+#define LINK_MAJOR 1u
+#define CORE_SETTINGS_AS_BUILT {LINK_MAJOR, WIRING_SHUNT, HAS_SENSOR, HOLD_MS}
+
+typedef struct {
+    core_settings settings;
+    link_parser parser;
+    drive wanted;
+    registers applied;
+    uint32_t silent_ms;
+    uint16_t since_status_ms, status_due;
+    uint16_t sequence, damaged, refused;
+    uint16_t micro_steps;
+    uint16_t adc, overheated, heat_change_ms;
+} core;
+
+/* Go dark and say hello. `adc` is the LMT84's reading: 12 bits, 3.3 V at full scale. */
+void core_start(core *self, const core_settings *settings, uint16_t micro_steps, uint16_t adc);
+void core_receive(core *self, octet byte);
+/* Once every millisecond. */
+void core_tick(core *self, uint16_t micro_steps, uint16_t adc);
+
+/* Make all the registers take effect in one PWM period. */
+void port_apply(const registers *next);
+/* Send without waiting. Bytes that do not fit may be dropped. */
+void port_send(const octet *bytes, uint16_t length);
+
+#endif
