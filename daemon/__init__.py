@@ -1,0 +1,1 @@
+"""The daemon: inputs, merge, the fixture, the loop and the command line."""

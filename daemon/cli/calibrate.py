@@ -1,0 +1,122 @@
+"""`lumend calibrate`."""
+
+import sys
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+
+from lumend.config import Config, ConfigError
+from lumend.config.files import write_atomically
+from lumend.config.readings import read_readings
+from lumend.config.sweeps import Measurements, Sweep, load_measurements, measurements_text
+from lumend.hal import Calibration, Timer
+from lumend.hal.light.assessment import delivered, fit_of
+
+from .common import Failure, config_of
+from .measuring import measure
+from .workbench import chosen_strings
+
+_SUSPECT = 0.25
+
+
+def calibrate(arguments: Namespace) -> None:
+    config, out = config_of(arguments), arguments.out
+    if out is None and (arguments.csv or not arguments.plot):
+        raise ConfigError("say where the calibration goes, such as --out mine.toml")
+    if out:
+        strings = chosen_strings(config, arguments.string)
+        unit = "lux" if arguments.meter == "sensor" else arguments.unit
+        new = arguments.csv and read_readings(arguments.csv, config, next(iter(strings), None))
+        before = _existing(out, config, new.unit if new else unit)
+        progress = out.with_name(out.name + ".partial")
+        new = new or measure(
+            config, strings or config.output.strings, unit, arguments.meter, progress
+        )
+        if new is None:
+            raise Failure(f"not finished; run the same command to go on from {progress}")
+        _report(config, new)
+        kept = tuple(sweep for sweep in before if _subject(sweep) not in map(_subject, new.sweep))
+        write_atomically(out, measurements_text(replace(new, sweep=kept + new.sweep)))
+        if not arguments.csv:
+            progress.unlink()
+        print(f'wrote {out}; use it with output.calibration = "{out.resolve()}"')
+        config = replace(config, output=replace(config.output, calibration=str(out)))
+    if arguments.plot:
+        _plot(config, arguments.plot)
+
+
+def _subject(sweep: Sweep) -> object:
+    return sweep.string, sweep.vary, sweep.wiring, sweep.frequency_hz
+
+
+def _existing(out: Path, config: Config, unit: str) -> tuple[Sweep, ...]:
+    """The sweeps that `out` already has. Anything else that is there is never overwritten."""
+    if not out.parent.is_dir():
+        raise ConfigError(f"{out.parent}: no such folder")
+    if not out.exists() or (out.is_file() and not out.stat().st_size):
+        return ()
+    try:
+        before = load_measurements(out)
+    except ConfigError as error:
+        raise ConfigError(
+            f"{error}\nThat is not a calibration to add to; choose another --out."
+        ) from None
+    if (before.board, before.unit) != (config.board.name, unit):
+        raise ConfigError(
+            f"{out} holds {before.unit} for the {before.board}; choose another --out."
+        )
+    return before.sweep
+
+
+def _report(config: Config, measurements: Measurements) -> None:
+    for sweep in measurements.sweep:
+        title = f"{sweep.string}, " + (
+            f"duty on {sweep.wiring} at {sweep.frequency_hz} Hz"
+            if sweep.vary == "duty"
+            else "I_ADJ"
+        )
+        fit = fit_of(config, measurements.unit, sweep)
+        if fit is None:
+            raise ConfigError(
+                f"{title}: fewer than three readings rise with it, so nothing was written. "
+                "A duty is the share of the time that the string is lit, with a shunt FET too."
+            )
+        print(
+            f"{title}: {fit.used} readings used, {fit.at_floor} at the meter's floor, "
+            f"{fit.smoothed} smoothed; {fit.from_model:.1%} from the model; each left out is "
+            f"predicted within {fit.left_out:.1%} (median), {fit.worst_left_out:.1%} at worst"
+        )
+        if fit.from_model > _SUSPECT:
+            print(
+                f"warning: {title} is far from the model; check the wiring and units",
+                file=sys.stderr,
+            )
+
+
+def _plot(config: Config, path: Path) -> None:
+    try:
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise Failure("plotting needs matplotlib: install lumend with its [plot] extra") from None
+    timer = Timer.nominal(config)
+    Calibration(config, timer)  # to have a bad file refused before anything is drawn
+    wanted = [10 ** (-4 * k / 600) for k in range(601)]
+    figure = Figure(figsize=(7, 5), layout="constrained")
+    axes = figure.subplots()
+    for calibrated, style in ((True, "-"), (False, ":")):
+        lights = delivered(config, timer, wanted, calibrated=calibrated)
+        for name, light in zip(config.output.strings, lights, strict=True):
+            label = name if calibrated else f"{name}, no calibration"
+            axes.loglog(wanted, light, style, color=name.replace("white", "grey"), label=label)
+    axes.set(xlabel="wanted light", ylabel="delivered light (predicted)", ylim=(1e-5, 1.2))
+    output = config.output
+    axes.set_title(
+        f"{config.board.name}: {output.method}, {output.wiring}, {output.frequency_hz} Hz",
+        parse_math=False,
+    )
+    axes.legend(ncols=2, fontsize="small")
+    try:
+        figure.savefig(path)
+    except ValueError as error:
+        raise ConfigError(f"{path}: {error}") from None
+    print(f"wrote {path}")

@@ -1,0 +1,108 @@
+"""The live view in a terminal."""
+
+import contextlib
+import threading
+from collections.abc import Callable
+from typing import Any
+
+from rich.console import Console, Group, RenderableType
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+from rich.text import Text
+
+from ..clock import Wakeup
+from ..node import Node
+from ..status import status_of
+from .logs import log_to
+
+REDRAW_S = 0.05
+
+_BAR_COLOURS = {"red": "#ff4040", "green": "#40e060", "blue": "#5070ff", "white": "#f0f0f0"}
+
+
+def view_of(status: dict[str, Any]) -> RenderableType:
+    settings = status["settings"]
+    strings = Table.grid(padding=(0, 2))
+    for row in zip(
+        status["strings"], status["level"], status["duty"], status["iadj_v"], strict=False
+    ):
+        name, level, duty, iadj_v = row
+        colour = _BAR_COLOURS[name]
+        strings.add_row(
+            Text(" " * 10, f"on {status['colour']}"),
+            name,
+            ProgressBar(1, level, 24, complete_style=colour, finished_style=colour),
+            f"{level:8.3%}",
+            Text(f"duty {duty:7.2%} {iadj_v:5.3f} V", "dim"),
+        )
+    title = (
+        f"{settings['node.name']}: {settings['dmx.personality']} at {settings['dmx.address']}, "
+        f"Art-Net {settings['artnet.universe']}, sACN {settings['sacn.universe']} "
+        f"({status['state']})"
+    )
+    lines = [
+        Text(
+            "  ".join(f"{p['slot']} {p['name']} {p['value']}" for p in status["parameters"]), "dim"
+        )
+    ]
+    for source in status["sources"]:
+        who = f"{source['protocol']} from {source['address']} {source['name']}".rstrip()
+        mark = "*" if source["winning"] else " "
+        lines.append(
+            Text(f"{mark} {who}, {source['rate_hz']:.0f} frames/s, priority {source['priority']}")
+        )
+    if not status["sources"]:
+        lines.append(Text("no source", "yellow"))
+        for other in status["heard"][:3]:
+            text = f"  {other['address']} sends {other['protocol']} universe {other['universe']}"
+            lines.append(Text(text, "yellow"))
+    if status["temperature_c"] is not None:
+        lines.append(
+            Text(f"{status['temperature_c']:.1f} °C, heat allows {status['heat_scale']:.0%}")
+        )
+    if status["lux"] is not None:
+        lines.append(Text(f"{status['lux']:.0f} lux"))
+    lines += [Text(f"{part}: {message}", "red") for part, message in status["faults"].items()]
+    return Group(Text(title, "bold"), strings, *lines)
+
+
+def attach_display(node: Node) -> Callable[[], None]:
+    """Show the node until the result is called. A thread draws, since a terminal can block."""
+    live = Live(console=Console(), auto_refresh=False, redirect_stdout=False, redirect_stderr=False)
+    wake, logs, latest = threading.Event(), list[str](), list[dict[str, Any] | None]()
+
+    def draw() -> None:
+        with contextlib.suppress(OSError), live:
+            while wake.wait():
+                wake.clear()
+                while logs:
+                    live.console.print(Text(logs.pop(0).rstrip()))
+                while latest:
+                    status = latest.pop(0)
+                    if status is None:
+                        return
+                    live.update(view_of(status), refresh=True)
+
+    def sample() -> None:
+        latest[:] = [status_of(node)]
+        wake.set()
+        if node.merger.sources or node.heard:
+            redraw.by(node.clock.now + 1)  # to keep the frame rate true
+
+    def log(line: str) -> None:
+        logs[:] = [*logs[-200:], line]
+        wake.set()
+
+    def stop() -> None:
+        latest[:] = [status_of(node), None]
+        wake.set()
+        thread.join(1)
+
+    redraw = Wakeup(node.clock, sample)
+    for listeners in (node.on_output, node.on_status):
+        listeners.append(lambda: redraw.by(node.clock.now + REDRAW_S))
+    thread = threading.Thread(target=draw, name="display", daemon=True)
+    thread.start()
+    log_to(log)
+    return stop

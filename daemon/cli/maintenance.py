@@ -1,0 +1,61 @@
+"""`lumend blackout` and `lumend reset`."""
+
+import time
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+
+from lumend.config import Config, ConfigError
+from lumend.config.loader import build_config, layer_of
+
+from ..live.daemon import black_out
+from ..state.folders import runtime_dir, state_dir
+from ..state.memory import is_held, recorded_hardware
+from ..state.store import Store
+from .common import Failure, config_of
+
+
+def blackout(arguments: Namespace) -> None:
+    config: Config | None
+    try:
+        config, mistake = config_of(arguments), None
+    except ConfigError as error:  # a bad config is one of the reasons why systemd gives up
+        config, mistake = None, error
+    folder = runtime_dir(config)
+    if arguments.unless_back_in is not None and _daemon_is_back(folder, arguments.unless_back_in):
+        print("lumend is running again; the light is left alone")
+        return
+    if recorded := recorded_hardware(folder):
+        config = replace(build_config(layer_of(recorded, str(folder))), runtime_dir=str(folder))
+    if config is None:
+        raise mistake or AssertionError
+    black_out(config)
+    print(
+        "the light is out"
+        if config.output.backend != "sim"
+        else "the simulator has no light to put out"
+    )
+
+
+def _daemon_is_back(folder: Path, patience_s: float) -> bool:
+    """Watch until the output has been held, or left, for `patience_s` without a break."""
+    held, since = is_held(folder), time.monotonic()
+    while time.monotonic() - since < patience_s:
+        time.sleep(0.02)
+        if is_held(folder) != held:
+            held, since = not held, time.monotonic()
+    return held
+
+
+def reset(arguments: Namespace) -> None:
+    config = config_of(arguments)
+    store = Store(state_dir(config))
+    state = store.load()
+    if not state.get("settings"):
+        print(f"nothing is saved in {store.path}")
+        return
+    store.save(state | {"settings": {}})
+    store.close()
+    if store.error:
+        raise Failure(store.error)
+    print(f"forgot {', '.join(state['settings'])}")

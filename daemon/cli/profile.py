@@ -1,0 +1,17 @@
+"""`lumend profile export`."""
+
+from argparse import Namespace
+
+from lumend.config import ConfigError
+
+from ..profiles import FORMATS
+from .common import config_of
+
+
+def export(arguments: Namespace) -> None:
+    profile = FORMATS[arguments.format].build(config_of(arguments))
+    try:
+        arguments.out.write_bytes(profile)
+    except OSError as error:
+        raise ConfigError(f"{arguments.out}: {error.strerror}") from None
+    print(f"wrote {arguments.out}")

@@ -1,0 +1,65 @@
+"""`lumend run`."""
+
+import signal
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from ..live.daemon import Daemon
+from ..live.spool import Spool
+from ..live.udp import ListenError
+from ..state.settings import Settings
+from ..trace import attach_trace
+from .common import Failure, config_path, output_file
+from .logs import log_to
+
+
+def run(arguments: Namespace) -> None:
+    settings = Settings(config_path(arguments), arguments.set)
+    settings.open_store()
+    with running(settings, arguments):
+        pass
+
+
+@contextmanager
+def running(settings: Settings, arguments: Namespace) -> Iterator[Daemon]:
+    """The daemon, for last adjustments. It runs when the block ends."""
+    with ExitStack() as stack:
+        logs = Spool(sys.stderr.fileno())
+        stack.callback(logs.close)
+        log_to(logs.write)
+        daemon = stack.enter_context(Daemon(settings))
+        if arguments.trace:
+            file = stack.enter_context(output_file(arguments.trace, [config_path(arguments)]))
+            trace = Spool(file.fileno())
+            stack.callback(trace.close)
+            attach_trace(daemon.node, trace.write)
+            daemon.node.on_output.append(lambda: _watch_trace(daemon, trace))
+        if sys.stdout.isatty() and arguments.trace != "-":
+            from .display import attach_display
+
+            stack.callback(attach_display(daemon.node))
+            # In a terminal, SIGHUP may also mean that the terminal has gone.
+            daemon.on_started.append(
+                lambda: daemon.loop.on_signal(signal.SIGHUP, lambda: _hung_up(daemon))
+            )
+        yield daemon
+        try:
+            daemon.run()
+        except ListenError as error:
+            raise Failure(str(error)) from None
+
+
+def _hung_up(daemon: Daemon) -> None:
+    if sys.stdout.isatty():
+        daemon.reload()
+    else:
+        daemon.loop.stop()
+
+
+def _watch_trace(daemon: Daemon, trace: Spool) -> None:
+    if trace.lost:
+        daemon.node.dropped["trace", "not written"] = trace.lost
+        why = trace.error.strerror if trace.error else "its reader is not keeping up"
+        daemon.node.fault("trace", f"lines are being lost: {why}")

@@ -1,0 +1,81 @@
+"""Time and timers. Live, the loop moves the clock; in a replay, the capture does."""
+
+import heapq
+import itertools
+import math
+from collections.abc import Callable
+
+
+class Alarm:
+    __slots__ = ("callback", "when")
+
+    def __init__(self, when: float, callback: Callable[[], None]) -> None:
+        self.when = when
+        self.callback: Callable[[], None] | None = callback
+
+    def cancel(self) -> None:
+        self.callback = None
+
+
+class Clock:
+    def __init__(self) -> None:
+        self.now = 0.0
+        """Seconds since the start. It stands still while an event is handled."""
+        self._alarms: list[tuple[float, int, Alarm]] = []
+        self._order = itertools.count()
+
+    def call_at(self, when: float, callback: Callable[[], None]) -> Alarm:
+        alarm = Alarm(when, callback)
+        heapq.heappush(self._alarms, (when, next(self._order), alarm))
+        return alarm
+
+    def call_later(self, delay_s: float, callback: Callable[[], None]) -> Alarm:
+        return self.call_at(self.now + delay_s, callback)
+
+    def next_alarm(self) -> float:
+        alarms = self._alarms
+        while alarms and alarms[0][2].callback is None:
+            heapq.heappop(alarms)
+        return alarms[0][0] if alarms else math.inf
+
+    def ring(self) -> None:
+        """Call every alarm that is due."""
+        alarms = self._alarms
+        while alarms and alarms[0][0] <= self.now:
+            alarm = heapq.heappop(alarms)[2]
+            callback, alarm.callback = alarm.callback, None
+            if callback:
+                callback()
+
+
+class Wakeup:
+    """A call that is due at the earliest of the times asked for since it last ran."""
+
+    def __init__(self, clock: Clock, callback: Callable[[], None]) -> None:
+        self._clock, self._callback = clock, callback
+        self._alarm: Alarm | None = None
+
+    def by(self, when: float) -> None:
+        alarm = self._alarm
+        if when < math.inf and (alarm is None or alarm.callback is None or when < alarm.when):
+            self.cancel()
+            self._alarm = self._clock.call_at(when, self._callback)
+
+    def cancel(self) -> None:
+        if self._alarm:
+            self._alarm.cancel()
+
+
+class Allowance:
+    """A token bucket: `burst` at once, then `per_s` each second."""
+
+    def __init__(self, per_s: float, burst: float) -> None:
+        self._per_s, self._burst = per_s, burst
+        self._tokens, self._time = burst, 0.0
+
+    def take(self, now: float) -> bool:
+        self._tokens = min(self._tokens + (now - self._time) * self._per_s, self._burst)
+        self._time = now
+        granted = self._tokens >= 1
+        self._tokens -= granted
+        return granted

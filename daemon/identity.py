@@ -1,0 +1,47 @@
+"""Who this fixture is."""
+
+import hashlib
+import zlib
+from functools import cache
+from pathlib import Path
+
+from lumend.config import Config
+
+VERSION = "0.1.0"
+VERSION_NUMBER = int.from_bytes(bytes(map(int, VERSION.split("."))), "big")
+MANUFACTURER = "lumend"
+ESTA_PROTOTYPE_ID = 0x7FF0
+
+# The board's serial number comes first: a rig cloned from one SD card shares a machine-id.
+_MACHINE_IDS = ("/sys/firmware/devicetree/base/serial-number", "/etc/machine-id", "/etc/hostname")
+
+
+@cache
+def _machine_id() -> bytes:
+    for path in map(Path, _MACHINE_IDS):
+        try:
+            if text := path.read_bytes().strip():
+                return text
+        except OSError:
+            continue
+    return b""
+
+
+def uid_of(config: Config) -> bytes:
+    """The RDM UID, which is the same at every start on one machine."""
+    digest = hashlib.sha256(b"lumend RDM UID" + _machine_id()).digest()
+    device_id = config.node.device_id or int.from_bytes(digest[:4], "big") % 0xFFFFFFFE + 1
+    return ESTA_PROTOTYPE_ID.to_bytes(2, "big") + device_id.to_bytes(4, "big")
+
+
+def uid_text(uid: bytes) -> str:
+    return f"{uid[:2].hex()}:{uid[2:].hex()}"
+
+
+def model_of(config: Config) -> str:
+    return f"{config.board.name} {''.join(name[0] for name in config.output.strings).upper()}"
+
+
+def model_id_of(config: Config) -> int:
+    """Consoles match a profile by this, so it follows from the board and its strings alone."""
+    return zlib.crc32(model_of(config).encode()) % 0xFFFF + 1

@@ -1,0 +1,119 @@
+"""Art-Net levels: sources, ordering, synchronisation and the two-source merge."""
+
+import math
+
+from lumend.config import Config
+from lumend.protocols import artnet
+from lumend.protocols.errors import MalformedPacket
+
+from ..clock import Wakeup
+from ..merge import Source
+from ..node import Node
+from .artnet_management import Management
+from .base import Port, Receiver
+
+MERGE_TIMEOUT_S = 10.0
+SYNC_TIMEOUT_S = 4.0
+MAX_MERGED = 2
+# The specification leaves re-ordering to the receiver. A frame is late if it is a little behind
+# one that came a moment ago; anything else is a sender that has restarted.
+LATE_FRAMES = 64
+LATE_S = 0.5
+
+
+class ArtnetReceiver(Receiver):
+    protocol = "Art-Net"
+
+    def __init__(self, node: Node) -> None:
+        super().__init__(node)
+        self._management = Management(self)
+        self._last_sender = ""
+        self._synchronous_until = -math.inf
+        self._sync_lapse = Wakeup(node.clock, self._lapse)
+        self._cancelling_merge = False
+        self._sole: Source | None = None
+        node.on_config.append(self._configured)
+
+    @property
+    def merging(self) -> bool:
+        return len(self.sources()) > 1
+
+    def cancel_merge(self) -> None:
+        """The next sender of levels gets the fixture to itself, for as long as it sends."""
+        self._cancelling_merge = True
+
+    def handle(self, data: bytes, sender: str, port: Port | None) -> None:
+        try:
+            message = artnet.decode(data)
+        except MalformedPacket as error:
+            return self.drop(str(error))
+        if type(message) is artnet.Dmx:
+            self.levels(message, sender)
+        elif type(message) is artnet.Sync:
+            self._sync(sender)
+        elif message is None:
+            self.drop("unused opcode")
+        else:
+            self._management.handle(message, sender, port)
+
+    def levels(self, dmx: artnet.Dmx, sender: str, timeout_s: float = MERGE_TIMEOUT_S) -> None:
+        node = self.node
+        port_address, slots, sequence, physical = dmx
+        if port_address != node.config.artnet.universe:
+            return node.note_other_universe(self.protocol, port_address, sender)
+        if not node.config.artnet.levels:
+            return self.drop("sACN is selected")
+
+        now, key = node.clock.now, (self.protocol, sender, physical)
+        source = node.merger.sources.get(key)
+        if source is None or self._cancelling_merge:
+            source = self._enrol(source or Source(self.protocol, key, sender, timeout_s))
+            if source is None:
+                return
+        late = (
+            sequence and source.sequence and 0 < (source.sequence - sequence) % 255 <= LATE_FRAMES
+        )
+        if late and now - source.last_seen < LATE_S:
+            return self.drop("out of order")
+        source.sequence, self._last_sender = sequence, sender
+        node.frames[self.protocol] += 1
+        node.merger.frame(source, slots, wait=now < self._synchronous_until)
+
+    def _enrol(self, source: Source) -> Source | None:
+        merger, now = self.node.merger, self.node.clock.now
+        others = [other for other in self.sources() if other is not source]
+        if self._cancelling_merge:
+            self._cancelling_merge, self._sole = False, source
+            admitted = source.key in merger.sources or self.admit(source)
+            merger.remove(others, "cancelled")
+            return source if admitted else None
+        live = [other for other in others if not other.overdue(now)]
+        if self._sole in live or len(live) >= MAX_MERGED:
+            self.drop("merge cancelled" if self._sole in live else "third source")
+            return None
+        self._end_sync()
+        return source if self.admit(source) else None
+
+    def _sync(self, sender: str) -> None:
+        sources = self.sources()
+        if len(sources) != 1 or sender != self._last_sender:
+            return self.drop("sync ignored")
+        self.node.merger.release(sources[0])
+        self._synchronous_until = self.node.clock.now + SYNC_TIMEOUT_S
+        self._sync_lapse.by(self._synchronous_until)
+
+    def _lapse(self) -> None:
+        if self.node.clock.now < self._synchronous_until:
+            self._sync_lapse.by(self._synchronous_until)
+        else:
+            self._end_sync()
+
+    def _end_sync(self) -> None:
+        self._synchronous_until = -math.inf
+        for source in self.sources():
+            self.node.merger.release(source)
+
+    def _configured(self, before: Config) -> None:
+        now = self.node.config.artnet
+        if now.universe != before.artnet.universe or not (now.levels and now.enabled):
+            self.dismiss_all("unpatched")

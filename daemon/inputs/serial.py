@@ -1,0 +1,78 @@
+"""DMX512 from a serial port, as a source."""
+
+import math
+from collections.abc import Callable
+
+from lumend.config import Config
+from lumend.protocols.dmx import Dropped, Frame
+from lumend.protocols.enttec import EnttecDecoder
+from lumend.protocols.uart import UartDecoder
+
+from ..clock import Wakeup
+from ..merge import Source
+from ..node import Node
+
+DMX_LOSS_TIMEOUT_S = 1.25  # E1.11: the longest time from break to break
+QUIET_S = 0.04  # longer than a USB serial chip holds bytes back
+
+
+class SerialReceiver:
+    protocol = "serial"
+
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self.on_frame: Callable[[bytes], None] | None = None
+        self._decoder: EnttecDecoder | UartDecoder = EnttecDecoder()
+        self._last_byte = 0.0
+        self._quiet = Wakeup(node.clock, self._check_quiet)
+        node.on_config.append(self._configured)
+
+    def connected(self, *, ftdi: bool = False) -> None:
+        """Start afresh: whatever comes next may be the middle of a frame."""
+        uart = self._node.config.serial.kind == "uart"
+        self._decoder = UartDecoder(steady_length=ftdi) if uart else EnttecDecoder()
+        self._configured(self._node.config)
+
+    def disconnected(self) -> None:
+        self._quiet.cancel()  # a frame that the plug cut short is not used
+        source = self._node.merger.sources.get(self.protocol)
+        self._node.merger.remove([source] if source else [], "unplugged")
+
+    def feed(self, data: bytes) -> None:
+        self._last_byte = self._node.clock.now
+        self._take(self._decoder.feed(data))
+        if self._decoder.pending:
+            self._quiet.by(self._last_byte + QUIET_S)
+
+    def frame(self, slots: bytes) -> None:
+        node, serial = self._node, self._node.config.serial
+        if self.on_frame:
+            self.on_frame(slots)
+        source = node.merger.sources.get(self.protocol)
+        if source is None:
+            # A widget that reports only changes is silent while the look is steady.
+            silent = serial.on_change and serial.kind == "enttec"
+            timeout_s = math.inf if silent else DMX_LOSS_TIMEOUT_S
+            source = Source(self.protocol, self.protocol, serial.device or "a recording", timeout_s)
+            if not node.merger.add(source):
+                return
+        node.frames[self.protocol] += 1
+        node.merger.frame(source, slots)
+
+    def _check_quiet(self) -> None:
+        if self._node.clock.now < self._last_byte + QUIET_S:
+            self._quiet.by(self._last_byte + QUIET_S)
+        else:
+            self._take(self._decoder.flush())
+
+    def _take(self, events: list[Frame | Dropped]) -> None:
+        for event in events:
+            if isinstance(event, Frame):
+                self.frame(event.slots)
+            else:
+                self._node.dropped[self.protocol, event.reason] += 1
+
+    def _configured(self, before: Config) -> None:
+        config = self._node.config
+        if isinstance(self._decoder, UartDecoder):
+            self._decoder.last_slot = config.dmx.address - 1 + config.personality.footprint

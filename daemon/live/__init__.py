@@ -1,0 +1,1 @@
+"""Running for real: the loop, sockets, ports, signals and systemd."""

@@ -1,0 +1,80 @@
+"""The main loop: it sleeps until a descriptor or an alarm needs it."""
+
+import contextlib
+import math
+import os
+import select
+import signal
+import time
+from collections.abc import Callable
+
+from ..clock import Clock
+
+
+class Loop(Clock):
+    def __init__(self) -> None:
+        super().__init__()
+        self._epoll = select.epoll()
+        self._readers: dict[int, Callable[[], None]] = {}
+        self._started = time.monotonic()
+        self._running = True
+        self._posted: list[Callable[[], None]] = []
+        self._wake_read, self._wake_write = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
+        self._handlers: dict[int, signal._HANDLER] = {}
+        self.add_reader(self._wake_read, self._woken)
+
+    def add_reader(self, descriptor: int, callback: Callable[[], None]) -> None:
+        self._epoll.register(descriptor, select.EPOLLIN)
+        self._readers[descriptor] = callback
+
+    def remove_reader(self, descriptor: int) -> None:
+        if self._readers.pop(descriptor, None):
+            self._epoll.unregister(descriptor)
+
+    def post(self, callback: Callable[[], None]) -> None:
+        """Have the loop make a call. This is the one method that other threads may use."""
+        self._posted.append(callback)
+        with contextlib.suppress(OSError):
+            os.write(self._wake_write, b"\0")
+
+    def on_signal(self, number: int, callback: Callable[[], None]) -> None:
+        """The call is made between events, never in the middle of a write."""
+        signal.set_wakeup_fd(self._wake_write, warn_on_full_buffer=False)
+        self._handlers.setdefault(number, signal.signal(number, lambda *_: self.post(callback)))
+
+    def run(self, after_events: Callable[[], None], until: float = math.inf) -> None:
+        """Until `stop`, or until `now` reaches `until`."""
+        poll, readers, monotonic = self._epoll.poll, self._readers, time.monotonic
+        while self._running and self.now < until:
+            due = min(self.next_alarm(), until)
+            timeout_s = min(max(due - (monotonic() - self._started), 0), 86_400)
+            ready = poll(timeout_s, 16)
+            self.now = monotonic() - self._started
+            for descriptor, _ in ready:
+                if callback := readers.get(descriptor):
+                    callback()
+            if due <= self.now:
+                self.ring()
+            after_events()
+
+    @property
+    def stopped(self) -> bool:
+        return not self._running
+
+    def stop(self) -> None:
+        self._running = False
+
+    def close(self) -> None:
+        if self._handlers:
+            signal.set_wakeup_fd(-1)
+        for number, handler in self._handlers.items():
+            signal.signal(number, handler)
+        self._epoll.close()
+        descriptor, self._wake_write = self._wake_write, -1
+        os.close(descriptor)
+        os.close(self._wake_read)
+
+    def _woken(self) -> None:
+        os.read(self._wake_read, 4096)
+        while self._posted:
+            self._posted.pop(0)()

@@ -1,0 +1,57 @@
+"""Output that must never hold up the light: a thread does the writing."""
+
+import os
+import select
+import threading
+from collections import deque
+
+MAX_WAITING_BYTES = 4 << 20
+_CLOSE_WAIT_S = 1.0
+
+
+class Spool:
+    """If the reader falls too far behind, the oldest records are dropped, whole, and counted."""
+
+    def __init__(self, descriptor: int) -> None:
+        self.lost = 0
+        self.error: OSError | None = None
+        self._descriptor = descriptor
+        self._waiting: deque[bytes] = deque()
+        self._waiting_bytes = 0
+        self._changed = threading.Condition(threading.Lock())
+        self._closing = False
+        self._thread = threading.Thread(target=self._run, name="spool", daemon=True)
+        self._thread.start()
+
+    def write(self, record: str | bytes) -> None:
+        data = record.encode(errors="replace") if isinstance(record, str) else record
+        with self._changed:
+            self._waiting.append(data)
+            self._waiting_bytes += len(data)
+            while self._waiting_bytes > MAX_WAITING_BYTES:
+                self._waiting_bytes -= len(self._waiting.popleft())
+                self.lost += 1
+            self._changed.notify()
+
+    def close(self) -> None:
+        with self._changed:
+            self._closing = True
+            self._changed.notify()
+        self._thread.join(_CLOSE_WAIT_S)
+
+    def _run(self) -> None:
+        while True:
+            with self._changed:
+                self._changed.wait_for(lambda: self._waiting or self._closing)
+                if not self._waiting:
+                    return
+                records = [self._waiting.popleft() for _ in range(min(len(self._waiting), 64))]
+                data = b"".join(records)
+                self._waiting_bytes -= len(data)
+            try:
+                while data:
+                    select.select([], [self._descriptor], [])
+                    data = data[os.write(self._descriptor, data) :]
+            except OSError as error:
+                self.error = error
+                self.lost += len(records)

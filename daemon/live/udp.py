@@ -1,0 +1,138 @@
+"""A UDP socket that hands its datagrams to a receiver and can answer them."""
+
+import array
+import contextlib
+import errno
+import socket
+import struct
+from collections.abc import Callable
+from typing import Any
+
+from ..inputs.base import Port, ReturnPath
+from .interfaces import Interfaces
+from .loop import Loop
+
+MAX_DATAGRAM_BYTES = 4096
+BURST = 64
+"""Datagrams taken in one go. The light is written after each burst, however fast they come."""
+
+LOOPBACK_BROADCAST = "127.255.255.255"
+
+_IP_PKTINFO, _IP_MULTICAST_ALL, _IPV6_MULTICAST_ALL = 8, 49, 29
+_SO_ATTACH_FILTER, _SO_DETACH_FILTER = 26, 27
+_PACKET_INFO = struct.Struct("i4s4s")
+_ANCILLARY_BYTES = socket.CMSG_SPACE(_PACKET_INFO.size)
+_RECEIVE_BUFFER_BYTES = 1 << 20
+
+Handler = Callable[[bytes, str, Port], None]
+
+
+class ListenError(Exception):
+    """A port cannot be opened. The message says what to do."""
+
+
+class UdpSocket:
+    def __init__(
+        self,
+        loop: Loop,
+        interfaces: Interfaces,
+        address: tuple[str, int],
+        handler: Handler,
+        *,
+        device: str | None = None,
+        answer_as: str | None = None,
+        standard_port: bool = False,
+    ) -> None:
+        """With `standard_port`, other programs may share the port, and answers go to it too."""
+        self._loop, self._interfaces, self._handler = loop, interfaces, handler
+        self._port, self._answer_as, self._standard = address[1], answer_as, standard_port
+        self._last: Any = None
+        ipv6 = ":" in address[0]
+        family = socket.AF_INET6 if ipv6 else socket.AF_INET
+        self.socket = sock = socket.socket(family, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK)
+        try:
+            if standard_port:
+                sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+                sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEPORT, 1)
+            sock.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
+            sock.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _RECEIVE_BUFFER_BYTES)
+            if ipv6:
+                sock.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_V6ONLY, 1)
+                sock.setsockopt(socket.IPPROTO_IPV6, _IPV6_MULTICAST_ALL, 0)
+            else:
+                sock.setsockopt(socket.IPPROTO_IP, _IP_PKTINFO, 1)
+                sock.setsockopt(socket.IPPROTO_IP, _IP_MULTICAST_ALL, 0)
+            if device:
+                sock.setsockopt(socket.SOL_SOCKET, socket.SO_BINDTODEVICE, device.encode())
+            sock.bind(address)
+        except OSError as error:
+            sock.close()
+            problem = str(error.strerror)
+            if error.errno == errno.EADDRINUSE:
+                problem = (
+                    "another program holds the port and does not share it. Close that program, "
+                    f'or find it with "ss -ulpn sport = :{self._port}"'
+                )
+            raise ListenError(
+                f"cannot listen on UDP {address[0]}:{self._port}: {problem}."
+            ) from None
+        loop.add_reader(sock.fileno(), self._drain)
+
+    def close(self) -> None:
+        self._loop.remove_reader(self.socket.fileno())
+        self.socket.close()
+
+    def set_filter(self, program: bytes | None) -> None:
+        """Attach a classic BPF program, or with None remove it."""
+        with contextlib.suppress(OSError):  # without a filter the daemon only works harder
+            if program is None:
+                self.socket.setsockopt(socket.SOL_SOCKET, _SO_DETACH_FILTER, 0)
+            else:
+                code = array.array("B", program)
+                pointer = struct.pack("HP", len(program) // 8, code.buffer_info()[0])
+                self.socket.setsockopt(socket.SOL_SOCKET, _SO_ATTACH_FILTER, pointer)
+
+    def _drain(self) -> None:
+        receive, handler = self.socket.recvmsg, self._handler
+        for _ in range(BURST):
+            try:
+                self._last = received = receive(MAX_DATAGRAM_BYTES, _ANCILLARY_BYTES)
+            except OSError:
+                return
+            handler(received[0], received[3][0], self)
+
+    def return_path(self) -> ReturnPath | None:
+        _, ancillary, _, (peer, peer_port, *_) = self._last
+        if not ancillary:
+            return None
+        number, _, packed = _PACKET_INFO.unpack(ancillary[0][2])
+        addressed_to, interface = socket.inet_ntoa(packed), self._interfaces.all.get(number)
+        if self._answer_as or self._interfaces.holding(addressed_to):
+            local_ip: str | None = self._answer_as or addressed_to
+        else:
+            local_ip = interface.address_facing(peer, addressed_to) if interface else None
+        if interface is None or local_ip is None:
+            return None
+
+        targets = {(peer, peer_port)}
+        on_this_machine = self._interfaces.holding(peer) is not None
+        if self._standard:
+            targets.add((peer, self._port))
+            if on_this_machine and not self._answer_as:
+                # Linux gives a unicast datagram to one socket only, which may well be our own.
+                targets.add((LOOPBACK_BROADCAST, self._port))
+        source = _PACKET_INFO.pack(
+            0 if on_this_machine else number, socket.inet_aton(local_ip), bytes(4)
+        )
+
+        def send(data: bytes) -> None:
+            for target in targets:
+                via = (
+                    []
+                    if target[0] == LOOPBACK_BROADCAST
+                    else [(socket.IPPROTO_IP, _IP_PKTINFO, source)]
+                )
+                with contextlib.suppress(OSError):  # the asker will ask again
+                    self.socket.sendmsg([data], via, 0, target)
+
+        return ReturnPath(local_ip, interface.mac, send)

@@ -1,0 +1,69 @@
+"""The table of supported parameters, which the other modules fill."""
+
+import struct
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple, TypeVar
+
+from lumend.protocols.rdm import CommandClass, NackReason, Pid
+
+T = TypeVar("T")
+MAX_LABEL_BYTES = 32
+
+
+class Nack(Exception):
+    def __init__(self, reason: NackReason) -> None:
+        self.reason = reason
+
+
+class Change(NamedTuple):
+    """What a SET returns to have settings changed and saved."""
+
+    values: dict[str, object]
+
+
+class Handler(NamedTuple):
+    function: Callable[..., bytes | Change]
+    """Takes the node, then the request's fields."""
+    layout: struct.Struct | None
+    """None for a label, which is passed as bytes."""
+
+    def fields(self, data: bytes) -> tuple[Any, ...]:
+        if self.layout is None and len(data) <= MAX_LABEL_BYTES:
+            return (data,)
+        if self.layout is None or len(data) != self.layout.size:
+            raise Nack(NackReason.FORMAT_ERROR)
+        return self.layout.unpack(data)
+
+
+HANDLERS: dict[int, dict[int, Handler]] = {}
+
+_Function = TypeVar("_Function", bound=Callable[..., bytes | Change])
+
+
+def _handles(
+    command: CommandClass, pid: Pid, layout: str | None
+) -> Callable[[_Function], _Function]:
+    def register(function: _Function) -> _Function:
+        fields = None if layout is None else struct.Struct(">" + layout)
+        HANDLERS.setdefault(pid, {})[command] = Handler(function, fields)
+        return function
+
+    return register
+
+
+def gets(pid: Pid, layout: str = "") -> Callable[[_Function], _Function]:
+    return _handles(CommandClass.GET, pid, layout)
+
+
+def sets(pid: Pid, layout: str | None = "") -> Callable[[_Function], _Function]:
+    return _handles(CommandClass.SET, pid, layout)
+
+
+def pack(layout: str, *values: int, label: str = "") -> bytes:
+    return struct.pack(">" + layout, *values) + label.encode("ascii", "replace")[:MAX_LABEL_BYTES]
+
+
+def pick(items: Sequence[T], number: int, first: int = 1) -> T:
+    if not first <= number < first + len(items):
+        raise Nack(NackReason.DATA_OUT_OF_RANGE)
+    return items[number - first]

@@ -1,0 +1,36 @@
+"""Where state is kept."""
+
+import os
+from pathlib import Path
+
+from lumend.config import Config
+
+SERVICE_CONFIG = Path("/etc/lumend/lumend.toml")
+SERVICE_STATE = Path("/var/lib/lumend")
+SERVICE_RUNTIME = Path("/run/lumend")
+
+
+def state_dir(config: Config) -> Path:
+    if chosen := config.state_dir or os.environ.get("STATE_DIRECTORY", "").partition(":")[0]:
+        return Path(chosen)
+    if os.access(SERVICE_STATE, os.W_OK) and "XDG_STATE_HOME" not in os.environ:
+        return SERVICE_STATE
+    return Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "lumend"
+
+
+def runtime_dir(config: Config | None) -> Path:
+    """A folder in memory that outlasts a restart of the daemon, but not of the machine."""
+    chosen = config and config.runtime_dir
+    if chosen := chosen or os.environ.get("RUNTIME_DIRECTORY", "").partition(":")[0]:
+        return Path(chosen)
+    if xdg := os.environ.get("XDG_RUNTIME_DIR"):
+        return Path(xdg) / "lumend"
+    return SERVICE_RUNTIME if os.geteuid() == 0 else Path(f"/tmp/lumend-{os.geteuid()}")
+
+
+def make_private(folder: Path) -> Path:
+    """Create a folder if need be. One that a stranger put in /tmp for us is refused."""
+    folder.mkdir(mode=0o750, parents=True, exist_ok=True)
+    if folder.parent == Path("/tmp") and folder.lstat().st_uid != os.geteuid():
+        raise PermissionError(13, "it belongs to another user", str(folder))
+    return folder

@@ -1,0 +1,93 @@
+"""Everything there is to know about a running node, as plain data."""
+
+from typing import Any
+
+from .fixture.colour import xyz_of
+from .identity import VERSION, uid_of, uid_text
+from .merge import Source
+from .node import Node
+from .state.settings import REMOTE_KEYS
+
+HEARD_RECENTLY_S = 30.0
+MAX_HEARD_SHOWN = 64
+
+_XYZ_TO_SRGB = ((3.2406, -1.5372, -0.4986), (-0.9689, 1.8758, 0.0415), (0.0557, -0.2040, 1.0570))
+
+
+def status_of(node: Node) -> dict[str, Any]:
+    config, merger, now = node.config, node.merger, node.clock.now
+    personality = config.personality
+    winners = [merger.winner(index) for index in range(len(personality.parameters))]
+    store = node.settings.store
+    heard = [
+        {"protocol": protocol, "universe": universe, "address": sender}
+        for (protocol, universe), (sender, when) in sorted(node.heard.items())
+        if now - when < HEARD_RECENTLY_S
+    ]
+    return {
+        "version": VERSION,
+        "uid": uid_text(uid_of(config)),
+        "uptime_s": round(now, 3),
+        "board": config.board.name,
+        "backend": config.output.backend,
+        "method": config.output.method,
+        "locked": config.node.locked,
+        "settings": {name: config.get(name) for name in sorted(REMOTE_KEYS)},
+        "personalities": {p.name: p.footprint for p in config.personalities},
+        "state": state_of(node),
+        "strings": config.output.strings,
+        "level": node.levels,
+        "duty": node.drive.duty,
+        "iadj_v": node.drive.iadj_v,
+        "colour": swatch(node),
+        "parameters": [
+            {"name": p.name, "slot": config.dmx.address + offset, "slots": p.slots, "value": value}
+            for p, offset, value in zip(
+                personality.parameters, personality.offsets, merger.values, strict=True
+            )
+        ],
+        "sources": [_source(source, now, source in winners) for source in merger.sources.values()],
+        "heard": heard[:MAX_HEARD_SHOWN],
+        "temperature_c": node.temperature_c,
+        "heat_scale": node.fixture.heat_scale,
+        "lux": node.lux,
+        "frames": dict(node.frames),
+        "dropped": [
+            {"input": where, "reason": reason, "count": count}
+            for (where, reason), count in sorted(node.dropped.items())
+        ],
+        "faults": node.faults | ({"state": store.error} if store and store.error else {}),
+    }
+
+
+def state_of(node: Node) -> str:
+    if node.identifying:
+        return "identify"
+    if node.fixture.manual:
+        return "manual"
+    if node.merger.sources:
+        return "live"
+    return "failsafe" if node.failsafe.engaged else "holding" if any(node.levels) else "waiting"
+
+
+def _source(source: Source, now: float, winning: bool) -> dict[str, Any]:
+    silent_s = now - source.last_seen
+    return {
+        "protocol": source.protocol,
+        "address": source.address,
+        "name": source.name,
+        "priority": source.priority,
+        "rate_hz": round(1 / max(source.interval_s, silent_s / 2), 1) if source.interval_s else 0.0,
+        "silent_s": round(silent_s, 3),
+        "winning": winning,
+    }
+
+
+def swatch(node: Node) -> str:
+    """The light's colour for a screen, as `#rrggbb`: its hue, as bright as its strongest string."""
+    xyz = [0.0, 0.0, 0.0]
+    for string, level in zip(node.config.strings, node.levels, strict=False):
+        xyz = [a + b for a, b in zip(xyz, xyz_of(*string.xy, level * string.flux_lm), strict=True)]
+    rgb = [max(sum(m * v for m, v in zip(row, xyz, strict=True)), 0) for row in _XYZ_TO_SRGB]
+    scale = max(node.levels) / max(rgb) if max(rgb) > 0 else 0
+    return "#" + "".join(f"{round(255 * (value * scale) ** (1 / 2.2)):02x}" for value in rgb)
