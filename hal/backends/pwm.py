@@ -1,8 +1,6 @@
 """The Pi's own hardware PWM, with I_ADJ from a DAC7564 or a filtered PWM."""
 
 import time
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 
 from lumend.config import Config
@@ -62,31 +60,10 @@ class PwmBackend(Backend):
 
     def write(self, drive: Drive) -> None:
         cycles = self.timer.period_cycles
-        if drive.iadj_v == self._volts:
-            for channel, duty in zip(self._channels, drive.duty, strict=True):
-                if (duty_ns := round(duty * cycles) * _CYCLE_NS) != channel.duty_ns:
-                    channel.set(duty_ns)
-            return
-
-        # Duty and I_ADJ cannot change at one instant. Whatever dims a string goes first and
-        # whatever brightens it goes last, each given time to take hold if the other opposes it.
         wanted = [round(duty * cycles) * _CYCLE_NS for duty in drive.duty]
-        before = self._volts
-        wait_for_period = wait_for_iadj = False
-        for k, channel in enumerate(self._channels):
-            if wanted[k] < channel.duty_ns:
-                channel.set(wanted[k])
-                wait_for_period |= before is None or drive.iadj_v[k] > before[k]
-            elif wanted[k] > channel.duty_ns:
-                wait_for_iadj |= before is None or drive.iadj_v[k] < before[k]
-        if wait_for_period:
-            time.sleep(self.timer.period_s)
-        self._set_iadj(drive.iadj_v)
-        if wait_for_iadj and self._iadj and self.config.board.iadj:
-            time.sleep(self.config.board.iadj.settle_ms / 1000)
-        for channel, duty_ns in zip(self._channels, wanted, strict=True):
-            if duty_ns > channel.duty_ns:
-                channel.set(duty_ns)
+        if drive.iadj_v != self._volts:
+            self._move_iadj(wanted, drive.iadj_v)
+        self._set_duties(wanted)
 
     def retune(self, frequency_hz: int) -> None:
         self.timer = Timer.pi(frequency_hz)
@@ -94,16 +71,10 @@ class PwmBackend(Backend):
             channel.start_dark(self._period_ns)
 
     def blackout(self) -> None:
-        steps: list[Callable[[], None]] = [partial(channel.set, 0) for channel in self._channels]
-        steps.append(partial(self._set_iadj, (0.0,) * len(self.config.strings)))
-        failures = []
-        for step in steps:  # one broken device must not leave the other strings lit
-            try:
-                step()
-            except HardwareError as error:
-                failures.append(error)
-        if failures:
-            raise failures[0]
+        try:
+            self._set_duties([0] * len(self._channels))
+        finally:
+            self._set_iadj((0.0,) * len(self.config.strings))
 
     def close(self) -> None:
         for channel in self._channels:
@@ -115,6 +86,36 @@ class PwmBackend(Backend):
     @property
     def _period_ns(self) -> int:
         return self.timer.period_cycles * _CYCLE_NS
+
+    def _move_iadj(self, wanted_ns: list[int], volts: tuple[float, ...]) -> None:
+        """Duty and I_ADJ cannot change at one instant, so whatever dims a string goes first.
+
+        Where the two move in opposite directions, the first is given time to take hold.
+        """
+        now_ns = [channel.duty_ns for channel in self._channels]
+        moves = list(
+            zip(now_ns, wanted_ns, self._volts or (None,) * len(volts), volts, strict=True)
+        )
+        self._set_duties(list(map(min, now_ns, wanted_ns)))
+        if any(ns < old_ns and (old_v is None or v > old_v) for old_ns, ns, old_v, v in moves):
+            time.sleep(self.timer.period_s)
+        self._set_iadj(volts)
+        iadj = self.config.board.iadj
+        if iadj and any(
+            ns > old_ns and (old_v is None or v < old_v) for old_ns, ns, old_v, v in moves
+        ):
+            time.sleep(iadj.settle_ms / 1000)
+
+    def _set_duties(self, wanted_ns: list[int]) -> None:
+        failure = None
+        for channel, duty_ns in zip(self._channels, wanted_ns, strict=True):
+            if duty_ns != channel.duty_ns:
+                try:
+                    channel.set(duty_ns)
+                except HardwareError as error:  # one broken channel must not leave the others lit
+                    failure = error
+        if failure:
+            raise failure
 
     def _set_iadj(self, volts: tuple[float, ...]) -> None:
         self._volts = None
