@@ -1,0 +1,108 @@
+import pytest
+
+from lumend.config import ConfigError, load_config
+from tests.support.needs import ROOT
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(text, *overrides, encoding="utf-8"):
+        (tmp_path / "my.toml").write_bytes(text.encode(encoding))
+        return load_config(tmp_path / "my.toml", overrides)
+
+    return load
+
+
+def test_the_promised_defaults():
+    config = load_config()
+    promised = {
+        "dmx.address": 1, "dmx.personality": "rgbw16", "dmx.curve": "linear",
+        "dmx.smoothing": "auto",
+        "artnet.universe": 0, "artnet.bind": "0.0.0.0", "sacn.universe": 1, "serial.device": None,
+        "serial.kind": "enttec", "output.backend": "sim", "output.board": "tida-01415",
+        "output.wiring": "enable", "output.method": "pwm", "output.frequency_hz": 30000,
+        "c2000.device": None, "sim.timer": "pi5",
+    }  # fmt: skip
+    assert {name: config.get(name) for name in promised} == promised
+
+
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "config").glob("*.toml")), ids=lambda path: path.name
+)
+def test_examples_load(path):
+    assert load_config(path).output.backend == (
+        "sim" if path.stem == "pc" else "c2000" if "c2000" in path.stem else "pwm"
+    )
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_a_file_from_windows_reads_like_a_clean_one(load, encoding):
+    clean = load(
+        '[dmx]\npersonality = "rgbw8"\n[output]\nboard = "tida-01415"\ncalibration = "none"'
+    )
+    text = '# café\r\n[dmx]\r\npersonality = "RGBW8"\r\n'
+    text += '[output]\r\nboard = "TIDA-01415"\r\ncalibration = "None"\r\n'
+    assert load(text, encoding=encoding) == clean
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("[dmx]\nadress = 5", ["dmx.adress = 5", 'mean "dmx.address"']),
+        ("[dmx]\nuniverse = 5", ["dmx.universe", '.universe"?']),
+        ("address = 5", ['mean "dmx.address"']),
+        ('[dmx]\naddress = "5"', ['dmx.address = "5"', "1 to 512", "without quotes"]),
+        ("[dmx]\naddress = true", ["dmx.address = true", "whole number"]),
+        ("[dmx]\naddress = 506", ["dmx.address = 506", "8 slots", "1 to 505"]),
+        ("[dmx]\nsmoothing = nan", ["dmx.smoothing", '"auto"']),
+        ('[dmx]\npersonality = "rgbw61"', ['"rgbw61"', '"hsi16"', 'mean "rgbw16"']),
+        ("[dmx]\npersonality = rgbw8", ["line 2", "needs quotes"]),
+        ("[dmx]\npersonality = “rgbw8”", ["straight quotes"]),
+        ("dmx = 3", ["section", "dmx.address"]),
+        ('[artnet]\nbind = "localhost"', ["artnet.bind", "IPv4"]),
+        ("[artnet]\nuniverse = 32768", ["0 to 32767"]),
+        ('[output]\nbackend = "pwm"', ["output.wiring is missing", '"enable", "shunt"']),
+        ('[output]\nbackend = "c2000"', ["c2000.device"]),
+        ("[output]\nfrequency_hz = 20000", ["20000", "30000 to 50000"]),
+        ('[output]\nboard = "tida-1415"', ['mean "tida-01415"']),
+        ('[output]\nstrings = ["white"]\n[dmx]\npersonality = "hsi16"', ['"dimmer16"']),
+        ("[failsafe]\nscene = [1, 0]", ["one for each"]),
+        ("[emitter.red]\nxy = [0.8, 0.8]", ["emitter.red.xy", "more than 1"]),
+        ("version = 2", ["version = 2", "newer"]),
+        ("a = " + "[" * 5000, ["not valid TOML"]),
+        ("#" * (1 << 20) + "\n", ["1 MiB"]),
+    ],
+    ids=lambda value: str(value)[:30],
+)
+def test_a_mistake_names_the_file_the_key_and_the_fix(load, text, words):
+    with pytest.raises(ConfigError) as error:
+        load(text)
+    for word in ["my.toml", *words]:
+        assert word in str(error.value)
+
+
+def test_every_mistake_is_listed_at_once(load):
+    with pytest.raises(ConfigError, match=r"(?s)dmx.address.*artnet.universe"):
+        load("[dmx]\naddress = 0\n[artnet]\nuniverse = -1")
+
+
+def test_set_takes_toml_or_a_bare_word_and_outranks_the_file(load):
+    config = load(
+        "[dmx]\naddress = 9",
+        "dmx.address=0x11",
+        "artnet.bind=2.0.0.1",
+        "node.name=12",
+        'dmx.curve="s"',
+    )
+    assert (config.dmx.address, config.artnet.bind, config.node.name, config.dmx.curve) == (
+        17,
+        "2.0.0.1",
+        "12",
+        "s",
+    )
+    with pytest.raises(ConfigError, match="KEY=VALUE"):
+        load("", "dmx.address")
+
+
+def test_a_path_is_relative_to_its_file(load, tmp_path):
+    assert load('[output]\ncalibration = "c.toml"').output.calibration == str(tmp_path / "c.toml")

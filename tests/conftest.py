@@ -1,0 +1,38 @@
+import pytest
+from hypothesis import settings
+
+from tests.support.hosts import Lab
+from tests.support.mounted import mounted_board
+from tests.support.process import Processes
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def private_folders(tmp_path, monkeypatch):
+    """No test may touch the state of a lumend that is installed on this machine."""
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+    monkeypatch.setenv("XDG_RUNTIME_DIR", str(tmp_path / "run"))
+    for name in ("STATE_DIRECTORY", "RUNTIME_DIRECTORY", "NOTIFY_SOCKET", "WATCHDOG_USEC"):
+        monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture
+def processes(tmp_path):
+    with Processes(tmp_path) as started:
+        yield started
+
+
+@pytest.fixture
+def lab(processes):
+    with Lab() as made:
+        yield made
+        processes.end_all()
+
+
+@pytest.fixture
+def board(tmp_path, processes):
+    with mounted_board(tmp_path) as mounted:
+        yield mounted
+        processes.end_all()

@@ -1,0 +1,31 @@
+"""What some tests need beyond Python. Without it they skip, except in CI, where they fail."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+
+
+def unavailable(reason):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def program(*names):
+    for name in names:
+        if not shutil.which(name):
+            unavailable(f"{name} is not installed")
+
+
+def root():
+    if os.geteuid() != 0:
+        unavailable("this needs root")
+
+
+def shared(name):
+    path = ROOT.parent / "shared" / name
+    if not path.exists():
+        pytest.skip(f"../shared/{name} is not beside the checkout")
+    return path

@@ -1,0 +1,132 @@
+"""Real processes: lumend, and the programs that talk to it. Each is ended by its own id."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+import time
+
+LUMEND = [sys.executable, "-m", "lumend.daemon"]
+
+
+def until(condition, what="it", seconds=15):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, (
+            f"gave up waiting for {what() if callable(what) else what}"
+        )
+        time.sleep(0.005)
+    return result
+
+
+def free_port():
+    while True:
+        with socket.socket() as tcp, socket.socket(type=socket.SOCK_DGRAM) as udp:
+            tcp.bind(("127.0.0.1", 0))
+            try:
+                udp.bind(("0.0.0.0", tcp.getsockname()[1]))
+            except OSError:
+                continue
+            return tcp.getsockname()[1]
+
+
+def lumend(*arguments, **options):
+    command = [*LUMEND, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=120, **options)
+
+
+def sets(*overrides):
+    return [word for override in overrides for word in ("--set", override)]
+
+
+def json_lines(text):
+    return [json.loads(line) for line in text.split("\n")[:-1] if line.startswith("{")]
+
+
+def values_of(row):
+    return [round(level * 65535) for level in row["level"]]
+
+
+class Process:
+    def __init__(self, command, stem, **options):
+        self._out, self._err = stem.with_suffix(".out"), stem.with_suffix(".err")
+        with self._out.open("w") as out, self._err.open("w") as err:
+            options = {"stdout": out, "stderr": err, "stdin": subprocess.PIPE} | options
+            self.popen = subprocess.Popen(list(map(str, command)), **options)
+
+    @property
+    def output(self):
+        return self._out.read_text()
+
+    @property
+    def log(self):
+        return self._err.read_text()
+
+    @property
+    def trace(self):
+        return json_lines(self.output)
+
+    def wait_for_log(self, text):
+        until(lambda: text in self.log, lambda: f"{text!r} in:\n{self.log}")
+
+    def wait_for(self, *values):
+        until(
+            lambda: self.trace and values_of(self.trace[-1]) == list(values),
+            lambda: f"{values}, at {self.trace[-1:]}\n{self.log}",
+        )
+
+    def send(self, packet, port=None):
+        with socket.socket(type=socket.SOCK_DGRAM) as sock:
+            sock.sendto(packet, ("127.0.0.1", port or self.port))
+
+    def stop(self):
+        self.popen.terminate()
+        return self.popen.wait(10)
+
+    def kill(self):
+        self.popen.kill()
+        self.popen.wait()
+
+
+class Processes:
+    def __init__(self, folder):
+        self._folder, self._all = folder, []
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.end_all()
+
+    def end_all(self):
+        for process in reversed(self._all):
+            process.kill()
+            if process.popen.stdin:
+                process.popen.stdin.close()
+
+    def start(self, command, host=None, **options):
+        stem = self._folder / f"process-{len(self._all)}"
+        self._all.append(Process([*(host.prefix if host else ()), *command], stem, **options))
+        return self._all[-1]
+
+    def daemon(
+        self, *overrides, host=None, arguments=("--trace", "-"), ready=True, env=(), **options
+    ):
+        """Outside a namespace it keeps to loopback, and to ports of its own."""
+        port, sacn_port = (6454, 5568) if host else (free_port(), free_port())
+        loopback = [f"{name}.bind=127.0.0.1" for name in ("artnet", "sacn", "osc")]
+        private = [] if host else [*loopback, f"artnet.port={port}", f"sacn.port={sacn_port}"]
+        no_file = [] if "--config" in arguments else ["--config", os.devnull]
+        command = [
+            *LUMEND,
+            "run",
+            *no_file,
+            *arguments,
+            *sets("dmx.smoothing=off", *private, *overrides),
+        ]
+        process = self.start(command, host, env=os.environ | dict(env), **options)
+        process.port, process.sacn_port = port, sacn_port
+        if ready:
+            process.wait_for_log(" Hz\n")
+        return process

@@ -1,0 +1,74 @@
+"""A whole node in this process, on a clock that the test moves."""
+
+from lumend.daemon.clock import Clock
+from lumend.daemon.inputs.artnet import ArtnetReceiver
+from lumend.daemon.inputs.base import ReturnPath
+from lumend.daemon.inputs.osc import OscReceiver
+from lumend.daemon.inputs.sacn import SacnReceiver
+from lumend.daemon.inputs.serial import SerialReceiver
+from lumend.daemon.node import Node
+from lumend.daemon.state.settings import Settings
+from lumend.hal.backends.sim import SimBackend
+
+DESK = "10.0.0.1"
+
+
+class Rig:
+    def __init__(self, *overrides, settings=None, backend=SimBackend):
+        settings = settings or Settings(None, ["dmx.smoothing=off", *overrides])
+        self.clock = Clock()
+        self.node = node = Node(settings, backend(settings.config), self.clock)
+        self.history, self.replies = [], []
+        node.on_output.append(lambda: self.history.append((self.clock.now, list(node.levels))))
+        self._artnet, self._sacn, self._osc = (
+            ArtnetReceiver(node),
+            SacnReceiver(node),
+            OscReceiver(node),
+        )
+        self._serial = SerialReceiver(node)
+        self._serial.connected()
+        node.start_backend()
+        node.flush()
+
+    @property
+    def levels(self):
+        return list(self.node.levels)
+
+    @property
+    def values(self):
+        """The levels as 16-bit numbers."""
+        return [round(level * 65535) for level in self.node.levels]
+
+    def dropped(self, protocol):
+        return {why: n for (where, why), n in self.node.dropped.items() if where == protocol}
+
+    def return_path(self):
+        return ReturnPath("10.0.0.2", b"\2\0\0\0\0\1", self.replies.append)
+
+    def artnet(self, data, sender=DESK):
+        return self._deliver(self._artnet, data, sender)
+
+    def sacn(self, data, sender=DESK):
+        return self._deliver(self._sacn, data, sender)
+
+    def osc(self, data, sender=DESK):
+        return self._deliver(self._osc, data, sender)
+
+    def serial(self, data):
+        self._serial.feed(data)
+        self.node.flush()
+        return self.values
+
+    def wait(self, seconds):
+        until = self.clock.now + seconds
+        while (alarm := self.clock.next_alarm()) <= until:
+            self.clock.now = max(alarm, self.clock.now)
+            self.clock.ring()
+            self.node.flush()
+        self.clock.now = until
+        return self.values
+
+    def _deliver(self, receiver, data, sender):
+        receiver.datagram(data, sender, self)
+        self.node.flush()
+        return self.values
