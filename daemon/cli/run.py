@@ -16,19 +16,21 @@ from .logs import log_to
 
 
 def run(arguments: Namespace) -> None:
-    settings = Settings(config_path(arguments), arguments.set)
-    settings.open_store()
-    with running(settings, arguments):
+    with running(Settings(config_path(arguments), arguments.set), arguments, saved_state=True):
         pass
 
 
 @contextmanager
-def running(settings: Settings, arguments: Namespace) -> Iterator[Daemon]:
+def running(
+    settings: Settings, arguments: Namespace, *, saved_state: bool = False
+) -> Iterator[Daemon]:
     """The daemon, for last adjustments. It runs when the block ends."""
     with ExitStack() as stack:
         logs = Spool(sys.stderr.fileno())
         stack.callback(logs.close)
         log_to(logs.write)
+        if saved_state:
+            settings.open_store()
         daemon = stack.enter_context(Daemon(settings))
         if arguments.trace:
             file = stack.enter_context(output_file(arguments.trace, [config_path(arguments)]))

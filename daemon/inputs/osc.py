@@ -33,9 +33,14 @@ _GROUPS = {
 def messages_in(packet: bytes, depth: int = 0) -> Iterator[OscMessage]:
     """Bundles are opened here, as python-osc trusts their sizes. Time tags are ignored."""
     if not packet.startswith(_BUNDLE):
-        tags = packet.partition(b"\0")[2].lstrip(b"\0").partition(b"\0")[0]
+        address, _, rest = packet.partition(b"\0")
+        tags = rest.lstrip(b"\0").partition(b"\0")[0]
         if tags.strip(b",ifdhbsTFN"):  # python-osc would log these, and misread what follows
             raise MalformedPacket("wrong type")
+        # python-osc pads a number that was cut short, which would make a level of it.
+        words = len(address) // 4 + len(tags) // 4 + 2 + sum(map(tags.count, b"ifbsddhh"))
+        if tags and len(packet) < 4 * words:
+            raise MalformedPacket("truncated")
         try:
             yield OscMessage(packet)
         except (ParseError, ValueError):
@@ -59,8 +64,7 @@ class OscReceiver(Receiver):
 
     def handle(self, data: bytes, sender: str, port: Port | None) -> None:
         try:
-            # python-osc pads a number that was cut short, which would make a level of it.
-            messages = list(messages_in(data if len(data) % 4 == 0 else b""))
+            messages = list(messages_in(data))
         except MalformedPacket as error:
             return self.drop(str(error))
         for message in messages:

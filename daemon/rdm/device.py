@@ -1,12 +1,12 @@
 """Parameters that say what the device is."""
 
 from lumend.protocols.dmx import text_of
-from lumend.protocols.rdm import Pid
+from lumend.protocols.rdm import NackReason, Pid
 
 from ..identity import MANUFACTURER, VERSION, VERSION_NUMBER, model_id_of, model_of
 from ..node import Node
 from .sensors import sensors_of
-from .table import HANDLERS, Change, gets, pack, pick, sets
+from .table import HANDLERS, Change, Nack, gets, pack, pick, sets
 
 _RDM_1_0 = 0x0100
 _FIXTURE_FIXED = 0x0101
@@ -71,7 +71,10 @@ def _label(node: Node) -> bytes:
 
 @sets(Pid.DEVICE_LABEL, None)
 def _set_label(node: Node, label: bytes) -> Change:
-    return Change({"node.label": text_of(label)})
+    text = text_of(label)
+    if "\ufffd" in text:  # it would not read back as it was sent
+        raise Nack(NackReason.DATA_OUT_OF_RANGE)
+    return Change({"node.label": text})
 
 
 @gets(Pid.FACTORY_DEFAULTS)
