@@ -30,6 +30,10 @@ class Host:
         options = {"capture_output": True, "text": True, "timeout": 60} | options
         return subprocess.run([*self.prefix, *map(str, command)], **options)
 
+    def udp_drops(self, port):
+        rows = [line.split() for line in self.run("cat", "/proc/net/udp").stdout.splitlines()]
+        return sum(int(row[-1]) for row in rows if row[1].endswith(f":{port:04X}"))
+
     def socket(self, bind=None, family=socket.AF_INET, kind=socket.SOCK_DGRAM, share=True):
         """A socket that lives in this host, for use from the test's own process."""
         setns = ctypes.CDLL(None, use_errno=True).setns

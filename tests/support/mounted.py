@@ -32,6 +32,9 @@ class Board:
         ]
         self.env = {"PYTHONPATH": str(folder / "modules")}
         self.states = []
+        self.flowing = threading.Event()
+        """Clear it, and writes hang."""
+        self.flowing.set()
         self.pwm.on_write = self.dac.on_write = lambda: self.states.append(self.state)
 
     @property
@@ -80,6 +83,7 @@ def _operations(fuse, board):
             return (kernel.read(*path.split("/")[1:]) + "\n").encode()[offset:]
 
         def write(self, path, data, offset, fh):
+            board.flowing.wait()
             board.dac.take(data) if path == "/dac" else kernel.write(data, *path.split("/")[1:])
             return len(data)
 

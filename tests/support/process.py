@@ -2,10 +2,12 @@
 
 import json
 import os
+import re
 import socket
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 LUMEND = [sys.executable, "-m", "lumend.daemon"]
 
@@ -67,8 +69,8 @@ class Process:
     def trace(self):
         return json_lines(self.output)
 
-    def wait_for_log(self, text):
-        until(lambda: text in self.log, lambda: f"{text!r} in:\n{self.log}")
+    def wait_for_log(self, text, count=1):
+        until(lambda: self.log.count(text) >= count, lambda: f"{text!r} in:\n{self.log}")
 
     def wait_for(self, *values):
         until(
@@ -79,6 +81,10 @@ class Process:
     def send(self, packet, port=None):
         with socket.socket(type=socket.SOCK_DGRAM) as sock:
             sock.sendto(packet, ("127.0.0.1", port or self.port))
+
+    def wakeups(self):
+        status = Path(f"/proc/{self.popen.pid}/status").read_text()
+        return int(re.search(r"\nvoluntary_ctxt_switches:\s*(\d+)", status)[1])
 
     def stop(self):
         self.popen.terminate()

@@ -1,0 +1,59 @@
+import math
+
+import pytest
+from pythonosc.osc_message import OscMessage
+
+from tests.support.rig import Rig
+from tests.support.wire import osc, osc_bundle
+
+
+def test_named_parameters_slots_and_bundles():
+    rig = Rig("dmx.address=11")
+    assert rig.osc(osc("/lumend/red", "f", 1.0)) == [65535, 0, 0, 0]
+    assert rig.osc(osc("/lumend/slot/13", "ii", 0x12, 0x34)) == [65535, 0x1234, 0, 0]
+    changes = len(rig.history)
+    bundle = osc_bundle(osc("/lumend/red", "i", 0), osc_bundle(osc("/lumend/white", "d", 0.2)))
+    assert rig.osc(bundle) == [0, 0x1234, 0, 13107] and len(rig.history) == changes + 1
+
+
+def test_cct_takes_kelvin_or_a_fader():
+    kelvin, fader = Rig("dmx.personality=cct16"), Rig("dmx.personality=cct16")
+    for rig, value in ((kelvin, 6000), (fader, 0.5)):
+        rig.osc(osc("/lumend/intensity", "f", 1))
+        rig.osc(osc("/lumend/cct", "f", value))
+    assert kelvin.levels == fader.levels and max(kelvin.levels) == 1
+
+
+@pytest.mark.parametrize(
+    ("packet", "reason"),
+    [
+        (osc("/lumend/red", "f", math.nan), "not finite"),
+        (osc("/lumend/red", "f", math.inf), "not finite"),
+        (osc("/lumend/red", "s", "full"), "wrong type"),
+        (osc("/lumend/red"), "wrong type"),
+        (osc("/lumend/red", "f", 2), "out of range"),
+        (osc("/lumend/rgb", "fff", 1, 1, math.nan), "not finite"),
+        (osc("/lumend/cct", "f", 3200), "not in this personality"),
+        (osc("/other/red", "f", 1), "unknown address"),
+        (osc_bundle(osc("/lumend/red", "f", 1))[:-4], "bad bundle"),
+    ],
+)
+def test_bad_messages_are_dropped_and_counted(packet, reason):
+    rig = Rig()
+    assert rig.osc(packet) == [0] * 4 and rig.dropped("OSC") == {reason: 1}
+
+
+@pytest.mark.parametrize("tags", ["f", "ff"])
+def test_no_truncation_of_a_message_moves_the_light(tags):
+    rig = Rig()
+    rig.osc(osc("/lumend/rgbw", "ffff", 1, 1, 1, 1))
+    packet = osc("/lumend/red" if tags == "f" else "/lumend/slot/1", tags, *[0.3] * len(tags))
+    for cut in range(len(packet)):
+        assert rig.osc(packet[:cut]) == [65535] * 4
+
+
+def test_the_status_query():
+    rig = Rig()
+    rig.osc(osc("/lumend/blue", "f", 1))
+    rig.osc(osc("/lumend/status"))
+    assert OscMessage(rig.replies[0]).params == ["lumend", "rgbw16", 1, "live", 0, 0, 1, 0]

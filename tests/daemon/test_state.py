@@ -1,0 +1,124 @@
+import json
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from lumend.daemon.state.settings import Settings
+from tests.support import needs
+from tests.support.process import lumend, sets, until
+from tests.support.wire import art_address, art_dmx, pairs
+
+# Dies just before its nth system call on files, counted from the start of the save.
+DYING_SAVE = """
+import os, sys, pathlib
+from lumend.daemon.state.store import Store
+store, left = Store(pathlib.Path(sys.argv[1])), int(sys.argv[2])
+def step(frame, event, function):
+    global left
+    if event == "c_call" and function.__name__ in ("open", "write", "flush", "fsync", "replace"):
+        left -= 1
+        if left < 0:
+            os.kill(os.getpid(), 9)
+sys.setprofile(step)
+store._write({"settings": {"dmx.address": {"value": 33, "file": None}}})
+"""
+
+
+@pytest.fixture
+def start(tmp_path):
+    def start(text="", *overrides):
+        (tmp_path / "c.toml").write_text(f'state_dir = "."\n{text}')
+        settings = Settings(tmp_path / "c.toml", overrides)
+        settings.open_store()
+        return settings
+
+    return start
+
+
+def change(settings, **values):
+    settings.change({f"dmx.{k}": v for k, v in values.items()}, "a test", lambda config: None)
+    settings.store.close()
+
+
+def test_precedence_is_file_then_state_then_set(start, caplog):
+    change(start("dmx.address = 5"), address=9, curve="square")
+    caplog.set_level("INFO")
+    assert start("dmx.address = 5").config.dmx.address == 9
+    assert "dmx.address = 9; it overrides the config file" in caplog.text
+    assert start("dmx.address = 5", "dmx.address=20").config.dmx.address == 20
+
+
+def test_a_key_edited_in_the_file_wins_over_the_state_for_good(start):
+    change(start("dmx.address = 5"), address=9, curve="square")
+    edited = start("dmx.address = 6")
+    edited.store.close()
+    assert (edited.config.dmx.address, edited.config.dmx.curve) == (6, "square")
+    assert start("dmx.address = 5").config.dmx.address == 5
+
+
+def test_state_that_no_longer_fits_the_file_is_dropped_by_itself(start):
+    change(start('dmx.personality = "rgbw8"'), address=509, curve="s")
+    dmx = start('dmx.personality = "rgbw16"').config.dmx
+    assert (dmx.address, dmx.curve) == (1, "s")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "",
+        '{"version": 1, "sett',
+        "[]",
+        "\0" * 99,
+        '{"version": 99, "settings": {}}',
+        '{"version": 1, "settings": {"dmx.address": {"value": 999, "file": null}}}',
+    ],
+)
+def test_a_damaged_file_is_set_aside_with_a_warning(start, tmp_path, caplog, text):
+    (tmp_path / "state.json").write_text(text)
+    assert start().config.dmx.address == 1 and "cannot be used" in caplog.text
+    assert (tmp_path / "state.damaged-1.json").read_text() == text
+
+
+def test_a_version_1_file_opens_whole(start, tmp_path):
+    shutil.copy(needs.ROOT / "tests/formats/state-1.json", tmp_path / "state.json")
+    settings = start()
+    assert (settings.config.dmx.address, settings.config.node.label) == (17, "Cyc 3")
+    assert settings.config.failsafe.scene == (0, 0, 1, 0.5) and settings.seconds_run == 7200
+
+
+def test_a_kill_at_each_step_of_a_save_leaves_the_old_state_or_the_new(start, tmp_path):
+    found = []
+    for step in range(20):
+        change(start(), address=22)
+        died = subprocess.run([sys.executable, "-c", DYING_SAVE, tmp_path, str(step)]).returncode
+        found.append(start().config.dmx.address)
+        if not died:
+            break
+    assert found == sorted(found) and set(found) == {22, 33} and len(found) >= 7
+
+
+def test_a_storm_of_changes_makes_few_writes(start, monkeypatch):
+    writes = []
+    monkeypatch.setattr("lumend.daemon.state.store.write_atomically", lambda *a: writes.append(a))
+    settings = start()
+    for address in range(1, 300):
+        settings.change({"dmx.address": address}, "a test", lambda config: None)
+    settings.store.close()
+    assert len(writes) <= 12
+    assert json.loads(writes[-1][1])["settings"]["dmx.address"]["value"] == 299
+
+
+def test_a_remote_change_outlasts_a_kill_until_reset(processes, tmp_path):
+    own = f"state_dir={tmp_path}"
+    daemon = processes.daemon(own)
+    daemon.send(art_address(out=0x85))
+    until((tmp_path / "state.json").exists)
+    daemon.kill()
+    daemon = processes.daemon(own)
+    daemon.send(art_dmx(pairs(1, 2, 3, 4), universe=5))
+    daemon.wait_for(1, 2, 3, 4)
+    daemon.stop()
+    assert "forgot artnet.universe" in lumend("reset", *sets(own)).stdout
+    assert "Art-Net universe 0" in processes.daemon(own).log
