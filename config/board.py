@@ -14,6 +14,7 @@ METHODS = ("pwm", "analog", "hybrid")
 STRING_NAMES = ("red", "green", "blue", "white")
 XY = ListOf(Number(0.001, 0.9), 2, 2)
 LIGHT_CURVE = ListOf(ListOf(Number(1e-9, 1e9), 2, 2), 2, MAX_POINTS)
+CELSIUS = Number(30, 140)
 DAC7564_FULL_SCALE_V = 2.5
 
 _BUILT_IN = Path(__file__).parent / "boards"
@@ -49,6 +50,7 @@ class Pwm:
     default_hz: int = key(Whole(50, 200_000), doc="Default of `output.frequency_hz`")
     min_pulse_ns: float = key(Number(1, 1e6), doc="Shortest pulse that gives steady light")
     min_shunt_pulse_ns: float = key(Number(1, 1e6), 160.0, "The same, with a shunt FET")
+    reason: str = key(Text(200), "", "Why the range is what it is; shown with a refusal")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,11 +88,23 @@ class Driver:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Heat:
+    start_c: float = key(CELSIUS, 70.0, "Default of `heat.start_c`")
+    cutoff_c: float = key(CELSIUS, 85.0, "Default of `heat.cutoff_c`")
+    kelvin_per_w: float = key(Number(0.001, 1000), 0.5, "For the twin: heat sink to air")
+    joules_per_k: float = key(Number(1, 1e6), 200.0, "For the twin: the heat sink's capacity")
+
+
+@dataclass(frozen=True, kw_only=True)
 class Board:
     name: str = key(Text(32), doc="Shown to consoles")
     methods: tuple[str, ...] = key(ListOf(Choice(*METHODS), 1, 3), ("pwm",), "Ways to dim")
     wirings: tuple[str, ...] = key(ListOf(Choice(*WIRINGS), 1, 2), ("enable",), "Where PWM can go")
     measurements: str | None = key(FileName(), None, "A calibration file, beside this one")
+    sensors: tuple[str, ...] = key(
+        ListOf(Choice("lmt84", "opt3001"), 0, 2), (), "What it carries, for advice on using them"
+    )
+    heat: Heat = key(Table(Heat), Heat())
     pwm: Pwm = key(Table(Pwm))
     iadj: Iadj | None = key(Table(Iadj), None)
     driver: Driver = key(Table(Driver))
@@ -154,6 +168,9 @@ def _check(board: Board, origin: str) -> None:
     require(lit, "driver.stretch_ns", driver.stretch_ns, "swallows all of pwm.min_pulse_ns.")
     lit = pwm.min_shunt_pulse_ns > driver.shunt_delay_ns
     require(lit, "driver.shunt_delay_ns", driver.shunt_delay_ns, "swallows the shortest pulse.")
+
+    gap = board.heat.cutoff_c >= board.heat.start_c + 5
+    require(gap, "heat.start_c", board.heat.start_c, "must be 5 or more below heat.cutoff_c.")
 
     needs_iadj = "analog and hybrid dimming need an [iadj] table."
     require(iadj or set(board.methods) == {"pwm"}, "methods", board.methods, needs_iadj)

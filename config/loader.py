@@ -90,6 +90,8 @@ def build_config(layer: Layer) -> Config:
         "output.wiring": board.wirings[0],
         "output.method": board.methods[0],
         "output.frequency_hz": board.pwm.default_hz,
+        "heat.start_c": board.heat.start_c,
+        "heat.cutoff_c": board.heat.cutoff_c,
     }
     for name, value in (board_defaults | values).items():
         config = _with(config, name, value)

@@ -3,7 +3,7 @@
 from .board import emitter_problem
 from .errors import ConfigError
 from .kinds import quoted
-from .schema import Config
+from .schema import ADC_CHANNELS, Config
 
 _UNIVERSE_SLOTS = 512
 
@@ -12,6 +12,7 @@ def check_together(config: Config) -> None:
     _check_board(config)
     _check_patch(config)
     _check_backend(config)
+    _check_sensors(config)
     for name in ("failsafe.scene", "failsafe.power_on", "limits.current_a"):
         value = config.get(name)
         if isinstance(value, tuple) and len(value) not in (1, len(config.strings)):
@@ -22,6 +23,11 @@ def check_together(config: Config) -> None:
             raise config.mistake(f"emitter.{string.name}.{fault[0]}", fault[1])
     if config.osc.port in (config.artnet.port, config.sacn.port):
         raise config.mistake("osc.port", "Art-Net or sACN uses this port; try 8000.")
+    web = config.web
+    if web.enabled and not web.bind.startswith("127.") and not web.token:
+        raise config.mistake("web.bind", "a panel that the LAN can reach needs web.token.")
+    if config.ble.transport and config.ble.passkey is None:
+        raise config.mistake("ble.transport", "needs ble.passkey, the six digits to pair with.")
 
 
 def _check_board(config: Config) -> None:
@@ -37,9 +43,9 @@ def _check_board(config: Config) -> None:
         problem = f"the {board.name} {reason}; it allows {quoted(board.methods)}."
         raise config.mistake("output.method", problem)
     if not board.pwm.min_hz <= output.frequency_hz <= board.pwm.max_hz:
-        problem = (
-            f"the {board.name} dims properly from {board.pwm.min_hz} to {board.pwm.max_hz} Hz."
-        )
+        pwm = board.pwm
+        why = f" ({pwm.reason})" if pwm.reason else ""
+        problem = f"the {board.name} dims properly from {pwm.min_hz} to {pwm.max_hz} Hz{why}."
         raise config.mistake("output.frequency_hz", problem)
     if output.method != "pwm" and not config.dac.enabled:
         raise config.mistake("output.method", 'needs I_ADJ; with dac.enabled = false use "pwm".')
@@ -66,8 +72,7 @@ def _check_patch(config: Config) -> None:
 
 
 def _check_backend(config: Config) -> None:
-    backend, iadj = config.output.backend, config.board.iadj
-    filtered = bool(iadj and iadj.converter == "filtered-pwm" and config.dac.enabled)
+    backend, filtered = config.output.backend, config.filtered_iadj
     if backend == "pwm":
         if "output.wiring" not in config.origins:
             raise ConfigError(
@@ -88,3 +93,26 @@ def _check_backend(config: Config) -> None:
         if filtered:
             problem = f'the {config.board.name} has no DAC7564 for the co-processor; use "pwm".'
             raise config.mistake("output.backend", problem)
+
+
+def _check_sensors(config: Config) -> None:
+    heat, daylight = config.heat, config.daylight
+    if heat.cutoff_c < heat.start_c + 5:
+        at_fault = "heat.start_c" if "heat.start_c" in config.origins else "heat.cutoff_c"
+        problem = (
+            f"start_c ({heat.start_c:g}) must be 5 or more below cutoff_c ({heat.cutoff_c:g})."
+        )
+        raise config.mistake(at_fault, problem)
+    if heat.sensor == "c2000" and config.output.backend == "pwm":
+        raise config.mistake("heat.sensor", 'needs output.backend = "c2000".')
+    if heat.channel >= ADC_CHANNELS.get(heat.sensor, 8):
+        problem = f"an {heat.sensor} has inputs 0 to {ADC_CHANNELS[heat.sensor] - 1}."
+        raise config.mistake("heat.channel", problem)
+    on_dacs_line = config.uses_spi_dac and config.dac.device == f"/dev/spidev0.{heat.chip_select}"
+    if heat.sensor in ADC_CHANNELS and on_dacs_line:
+        raise config.mistake("heat.chip_select", "the DAC is on that line; use the other.")
+    if daylight.mode != "off":
+        if daylight.sensor == "none":
+            raise config.mistake("daylight.mode", 'needs daylight.sensor = "opt3001".')
+        if config.show.file:
+            raise config.mistake("daylight.mode", "show.file also runs without a console; use one.")

@@ -4,7 +4,7 @@ import dataclasses
 from dataclasses import dataclass, field
 from typing import Any
 
-from .board import LIGHT_CURVE, METHODS, STRING_NAMES, XY, Board, String
+from .board import CELSIUS, LIGHT_CURVE, METHODS, STRING_NAMES, XY, Board, String
 from .errors import ConfigError, mistake
 from .kinds import (
     Choice,
@@ -26,6 +26,8 @@ from .sweeps import WIRINGS
 VERSION = 1
 CURVES = ("linear", "square", "s", "cie", "tungsten")
 FOREVER = "forever"
+DAYLIGHT_MODES = ("off", "harvest", "constant")
+ADC_CHANNELS = {"mcp3002": 2, "mcp3004": 4, "mcp3008": 8, "mcp3202": 2, "mcp3204": 4, "mcp3208": 8}
 
 _PORT = Whole(1, 65535)
 _SCENE = ListOf(Number(0, 1), 1, 4)
@@ -41,6 +43,7 @@ class Node:
         Whole(1, 0xFFFFFFFE), None, "Low half of the RDM UID; else made from the machine's ID"
     )
     locked: bool = key(Flag(), False, "Refuse every remote change of settings")
+    realtime_priority: int = key(Whole(0, 49), 0, "Run the loop under SCHED_FIFO; 0 does not")
 
 
 @dataclass(frozen=True)
@@ -151,6 +154,56 @@ class C2000:
 @dataclass(frozen=True)
 class Sim:
     timer: str = key(Choice("pi5", "c2000"), "pi5", "Whose resolution the simulator has")
+    ambient_c: float = key(Number(-30, 120), 25.0, "The air round the simulated heat sink")
+    cooling: float = key(Number(0, 10), 1.0, "As a share of the board's; 0.1 is a stopped fan")
+    lamp_lux: float = key(Number(0, 1e5), 1000.0, "At the simulated sensor, from the LEDs at full")
+    daylight_lux: float = key(Number(0, 1e5), 0.0, "At the simulated sensor, from elsewhere")
+
+
+@dataclass(frozen=True)
+class Heat:
+    sensor: str = key(Choice("none", "c2000", *ADC_CHANNELS), "none", "What reads the LMT84")
+    channel: int = key(Whole(0, 7), 0, "The ADC's input")
+    chip_select: int = key(Whole(0, 1), 1, "The ADC's CE line on SPI 0")
+    reference_v: float = key(Number(1.5, 5.5), 3.3, "The ADC's reference")
+    start_c: float = key(CELSIUS, 70.0, "Foldback starts, and a cut-off ends; set by the board")
+    cutoff_c: float = key(CELSIUS, 85.0, "The light goes out; set by the board")
+    safe_level: float = key(Number(0, 1), 0.1, "Share of the light allowed if the sensor fails")
+
+
+@dataclass(frozen=True)
+class Daylight:
+    sensor: str = key(Choice("none", "opt3001"), "none", "The light sensor")
+    bus: int = key(Whole(0, 255), 1, "Its I²C bus")
+    address: int = key(Whole(0x44, 0x47), 0x44, "Its I²C address")
+    mode: str = key(Choice(*DAYLIGHT_MODES), "off", "The closed loop, while no source sends")
+    lux: float = key(Number(1, 80_000), 500.0, "The reading to hold")
+    full_lux: float = key(Number(1, 80_000), 1000.0, "The reading from this fixture alone at full")
+
+
+@dataclass(frozen=True)
+class Ble:
+    transport: str | None = key(
+        Text(200, 0),
+        None,
+        'The controller, such as `"hci-socket:0"`; Bluetooth is off until this is set',
+    )
+    passkey: int | None = key(Whole(0, 999_999), None, "What a phone must give to pair")
+
+
+@dataclass(frozen=True)
+class Show:
+    file: str | None = key(FileName(), None, "A recording to loop while no source sends")
+
+
+@dataclass(frozen=True)
+class Web:
+    enabled: bool = key(Flag(), True, "Serve the panel, its API and the metrics")
+    bind: str = key(Ipv4(), "127.0.0.1", "Any but a loopback address needs `web.token`")
+    port: int = key(_PORT, 8654, "TCP port")
+    token: str | None = key(Text(200, 8), None, "What every request must carry")
+    hosts: tuple[str, ...] = key(ListOf(Text(253), 0, 16), (), "More names that the panel goes by")
+    mdns: bool = key(Flag(), True, "Announce a panel that is open to the LAN")
 
 
 @dataclass(frozen=True)
@@ -203,6 +256,11 @@ class Config:
     dac: Dac = Dac()
     c2000: C2000 = C2000()
     sim: Sim = Sim()
+    heat: Heat = Heat()
+    daylight: Daylight = Daylight()
+    ble: Ble = Ble()
+    show: Show = Show()
+    web: Web = Web()
     limits: Limits = Limits()
     emitter: Emitters = Emitters()
 
@@ -219,6 +277,22 @@ class Config:
     @property
     def has_colour(self) -> bool:
         return {"red", "green", "blue"} <= set(self.output.strings)
+
+    @property
+    def filtered_iadj(self) -> bool:
+        """Whether each string's I_ADJ takes a PWM channel of its own."""
+        iadj = self.board.iadj
+        return bool(iadj and iadj.converter == "filtered-pwm" and self.dac.enabled)
+
+    @property
+    def uses_spi_dac(self) -> bool:
+        """Whether the Pi itself drives a DAC7564."""
+        has_dac = bool(self.board.iadj) and self.dac.enabled and not self.filtered_iadj
+        return has_dac and self.output.backend == "pwm"
+
+    @property
+    def pwm_channels(self) -> tuple[int, ...]:
+        return self.pwm.channels or tuple(range(len(self.strings) * (1 + self.filtered_iadj)))
 
     @property
     def personalities(self) -> list[Personality]:

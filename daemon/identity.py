@@ -45,3 +45,8 @@ def model_of(config: Config) -> str:
 def model_id_of(config: Config) -> int:
     """Consoles match a profile by this, so it follows from the board and its strings alone."""
     return zlib.crc32(model_of(config).encode()) % 0xFFFF + 1
+
+
+def host_name_of(config: Config) -> str:
+    """The name under which mDNS announces the panel."""
+    return f"lumend-{uid_of(config)[2:].hex()}.local"

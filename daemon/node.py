@@ -11,9 +11,9 @@ from collections.abc import Callable, Mapping, Sequence
 from lumend.config import Config, ConfigError
 from lumend.hal import Backend, Calibration, Drive, HardwareError
 
-from .clock import Clock, Wakeup
-from .failsafe import Failsafe
+from .clock import Allowance, Clock, Wakeup
 from .fixture import Fixture
+from .local.failsafe import Failsafe
 from .merge import Merger
 from .state.settings import Settings
 
@@ -22,6 +22,7 @@ log = logging.getLogger(__name__)
 IDENTIFY_S = 120.0
 WRITE_RETRY_S = 0.25
 MAX_HEARD = 1024
+CHANGES_PER_S, CHANGE_BURST = 20, 300
 
 
 class Node:
@@ -52,6 +53,7 @@ class Node:
         self.drive = Drive.dark(len(config.strings))
         self._stale = True  # the fixture must be rendered
         self._unwritten = True  # the hardware may not be at `drive`
+        self._changes = Allowance(CHANGES_PER_S, CHANGE_BURST)
         self._redraw = Wakeup(clock, self.refresh)
         self._identify_end = Wakeup(clock, lambda: self.identify(0))
         if any(config.failsafe.power_on):
@@ -124,6 +126,8 @@ class Node:
         """Apply and save settings for a remote user; None forgets one. Raises `ConfigError`."""
         if self.config.node.locked:
             raise ConfigError("node.locked is set, so settings can be changed only in the file.")
+        if not self._changes.take(self.clock.now):
+            raise ConfigError("too many changes at once; try again.")
         self.settings.change(values, who, self.configure)
 
     def configure(self, config: Config) -> None:
@@ -136,7 +140,8 @@ class Node:
         if (config.output, config.strings) != (before.output, before.strings):
             calibration = Calibration(config, self.backend.timer)
         self.fixture.configure(config, calibration.full_a, self.clock.now)
-        self.config, self.calibration = config, calibration
+        self.config = self.backend.config = config
+        self.calibration = calibration
         self.merger.configure(config)
         self._stale = self._unwritten = True
         if retune:

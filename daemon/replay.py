@@ -58,6 +58,10 @@ class Player:
         elif isinstance(event, ShowFrame):
             # A show stores only changes, so its silence is no loss of signal.
             self._artnet.levels(artnet.Dmx(event.universe, event.slots), "the show file", 1e9)
+        elif event.slots is None:
+            self._serial.disconnected()
+        else:
+            self._serial.frame(event.slots)
 
 
 def replay(

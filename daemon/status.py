@@ -1,5 +1,6 @@
 """Everything there is to know about a running node, as plain data."""
 
+import os
 from typing import Any
 
 from .fixture.colour import xyz_of
@@ -27,6 +28,7 @@ def status_of(node: Node) -> dict[str, Any]:
     return {
         "version": VERSION,
         "uid": uid_text(uid_of(config)),
+        "pid": os.getpid(),
         "uptime_s": round(now, 3),
         "board": config.board.name,
         "backend": config.output.backend,
@@ -46,7 +48,7 @@ def status_of(node: Node) -> dict[str, Any]:
                 personality.parameters, personality.offsets, merger.values, strict=True
             )
         ],
-        "sources": [_source(source, now, source in winners) for source in merger.sources.values()],
+        "sources": [_source(node, source, source in winners) for source in merger.sources.values()],
         "heard": heard[:MAX_HEARD_SHOWN],
         "temperature_c": node.temperature_c,
         "heat_scale": node.fixture.heat_scale,
@@ -67,11 +69,15 @@ def state_of(node: Node) -> str:
         return "manual"
     if node.merger.sources:
         return "live"
+    if node.failsafe.unattended and node.config.show.file:
+        return "show"
+    if node.failsafe.unattended and node.config.daylight.mode != "off":
+        return node.config.daylight.mode
     return "failsafe" if node.failsafe.engaged else "holding" if any(node.levels) else "waiting"
 
 
-def _source(source: Source, now: float, winning: bool) -> dict[str, Any]:
-    silent_s = now - source.last_seen
+def _source(node: Node, source: Source, winning: bool) -> dict[str, Any]:
+    silent_s, first = node.clock.now - source.last_seen, node.config.dmx.address - 1
     return {
         "protocol": source.protocol,
         "address": source.address,
@@ -80,6 +86,8 @@ def _source(source: Source, now: float, winning: bool) -> dict[str, Any]:
         "rate_hz": round(1 / max(source.interval_s, silent_s / 2), 1) if source.interval_s else 0.0,
         "silent_s": round(silent_s, 3),
         "winning": winning,
+        "frame_slots": len(source.frame),
+        "slots": list(source.frame[first : first + node.config.personality.footprint]),
     }
 
 

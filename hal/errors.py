@@ -13,5 +13,9 @@ class DacError(HardwareError):
     pass
 
 
+class SensorError(HardwareError):
+    pass
+
+
 class CoprocessorError(HardwareError):
     pass

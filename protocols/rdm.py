@@ -63,6 +63,7 @@ class Pid(IntEnum):
 class NackReason(IntEnum):
     UNKNOWN_PID = 0x00
     FORMAT_ERROR = 0x01
+    HARDWARE_FAULT = 0x02
     WRITE_PROTECT = 0x04
     UNSUPPORTED_COMMAND_CLASS = 0x05
     DATA_OUT_OF_RANGE = 0x06

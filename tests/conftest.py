@@ -1,6 +1,9 @@
+import subprocess
+
 import pytest
 from hypothesis import settings
 
+from tests.support import needs
 from tests.support.hosts import Lab
 from tests.support.mounted import mounted_board
 from tests.support.process import Processes
@@ -36,3 +39,13 @@ def board(tmp_path, processes):
     with mounted_board(tmp_path) as mounted:
         yield mounted
         processes.end_all()
+
+
+@pytest.fixture(scope="session")
+def built(tmp_path_factory):
+    """The folder of the virtual LaunchPad and the sanitised test programs."""
+    needs.program("make", "cc")
+    folder = tmp_path_factory.mktemp("firmware")
+    make = ["make", "-s", "-j2", "-C", needs.ROOT / "firmware", f"BUILD={folder}"]
+    subprocess.run([*make, "host", "tests"], check=True)
+    return folder

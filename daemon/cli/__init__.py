@@ -3,6 +3,7 @@
 import importlib
 import logging
 import os
+import signal
 import sys
 from collections.abc import Sequence
 
@@ -21,8 +22,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     log_to(lambda line: print(line, end="", file=sys.stderr))
     logging.getLogger("lumend").setLevel(logging.INFO)
     module, _, function = arguments.handler.partition(":")
+    # A stop or reload during start-up waits for the loop, which may have a light to adopt.
+    held = (signal.SIGTERM, signal.SIGHUP) if arguments.hold_signals else ()
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, held)
     try:
-        handler = getattr(importlib.import_module(f".{module}", __name__), function)
+        handler = getattr(importlib.import_module(f"..{module}", __name__), function)
         return int(handler(arguments) or 0)
     except (ConfigError, HardwareError, Failure) as error:
         print(f"lumend: {error}", file=sys.stderr)
@@ -36,3 +40,5 @@ def main(argv: Sequence[str] | None = None) -> int:
         where = f"{error.filename}: " if error.filename else ""
         print(f"lumend: {where}{error.strerror or error}", file=sys.stderr)
         return EXIT_FAILURE
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)

@@ -1,5 +1,6 @@
 """What several commands need."""
 
+import os
 import sys
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
@@ -17,8 +18,8 @@ class Failure(Exception):
 
 
 def config_path(arguments: Namespace) -> Path | None:
-    """The file given, else the service's if there is one."""
-    return arguments.config or (SERVICE_CONFIG if SERVICE_CONFIG.exists() else None)
+    """The file given, else the service's if there is one that this user may read."""
+    return arguments.config or (SERVICE_CONFIG if os.access(SERVICE_CONFIG, os.R_OK) else None)
 
 
 def config_of(arguments: Namespace) -> Config:

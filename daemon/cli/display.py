@@ -52,6 +52,8 @@ def view_of(status: dict[str, Any]) -> RenderableType:
         lines.append(
             Text(f"{mark} {who}, {source['rate_hz']:.0f} frames/s, priority {source['priority']}")
         )
+        if source["slots"]:
+            lines.append(Text("    slots " + " ".join(f"{v:3}" for v in source["slots"]), "dim"))
     if not status["sources"]:
         lines.append(Text("no source", "yellow"))
         for other in status["heard"][:3]:

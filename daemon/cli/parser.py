@@ -1,19 +1,12 @@
 """The command line's grammar and help."""
 
 import argparse
-import math
 from pathlib import Path
 
+from ..admin import commands as admin
 from ..identity import VERSION
-
-
-def _seconds(text: str) -> float:
-    try:
-        if 0 <= float(text) < math.inf:
-            return float(text)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not a number of seconds")
+from ..workshop import commands as workshop
+from .grammar import Commands, seconds
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -23,118 +16,77 @@ def build_parser() -> argparse.ArgumentParser:
         epilog='Start with "lumend demo". "lumend COMMAND --help" has examples.',
     )
     parser.add_argument("--version", action="version", version=f"lumend {VERSION}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    parser.set_defaults(hold_signals=False)
+    commands = Commands(parser)
+    _declare(commands)
+    admin.declare(commands)
+    workshop.declare(commands)
+    sub = commands.add(
+        "completion",
+        "cli.parser:completion",
+        "print a script that completes lumend's commands in a shell",
+        "bash > ~/.local/share/bash-completion/completions/lumend",
+        config=False,
+    )
+    sub.add_argument("shell", choices=("bash", "zsh", "tcsh"))
+    return parser
 
-    def command(
-        name: str, handler: str, summary: str, *examples: str, config: bool = True
-    ) -> argparse.ArgumentParser:
-        sub = commands.add_parser(
-            name,
-            help=summary,
-            description=f"{summary[0].upper()}{summary[1:]}.",
-            epilog="examples:\n" + "\n".join(f"  lumend {name} {e}".rstrip() for e in examples),
-            formatter_class=argparse.RawDescriptionHelpFormatter,
-        )
-        sub.set_defaults(handler=handler)
-        if config:
-            sub.add_argument("--config", type=Path, metavar="FILE", help="the TOML config file")
-            sub.add_argument(
-                "--set", action="append", default=[], metavar="KEY=VALUE", help="override one key"
-            )
-        return sub
 
-    def trace(sub: argparse.ArgumentParser) -> None:
-        sub.add_argument("--trace", metavar="FILE|-", help="write each change of output as JSON")
+def completion_script(shell: str) -> str:
+    import shtab
 
-    sub = command(
+    parser = build_parser()
+    for command in parser._subparsers._group_actions[0].choices.values():  # type: ignore[union-attr]
+        for action in command._actions:
+            if action.type is Path:
+                action.complete = shtab.FILE
+    return shtab.complete(parser, shell)
+
+
+def completion(arguments: argparse.Namespace) -> None:
+    print(completion_script(arguments.shell))
+
+
+def _trace(sub: argparse.ArgumentParser) -> None:
+    sub.add_argument("--trace", metavar="FILE|-", help="write each change of output as JSON")
+
+
+def _declare(commands: Commands) -> None:
+    sub = commands.add(
         "run",
-        "run:run",
+        "cli.run:run",
         "be the fixture",
         "",
         "--config config/pi5.toml",
         "--set dmx.address=17 --trace -",
     )
-    trace(sub)
+    sub.set_defaults(hold_signals=True)
+    _trace(sub)
 
-    sub = command(
+    sub = commands.add(
         "demo",
-        "demo:demo",
+        "cli.demo:demo",
         "run the simulated fixture with a built-in console",
         "",
         "--set dmx.curve=tungsten",
     )
-    sub.add_argument("--seconds", type=_seconds, metavar="N", help="stop after this long")
-    trace(sub)
+    sub.add_argument("--seconds", type=seconds, metavar="N", help="stop after this long")
+    _trace(sub)
 
-    sub = command(
+    sub = commands.add(
         "replay",
-        "replay:replay",
+        "cli.replay:replay",
         "play a capture or show file through the simulated fixture",
         "show.pcapng --trace -",
         "show.ola --set artnet.universe=1 --realtime",
     )
-    sub.add_argument("capture", type=Path, help="pcap, pcapng or OLA show file")
+    sub.add_argument("capture", type=Path, help="recording, pcap, pcapng or OLA show file")
     sub.add_argument("--realtime", action="store_true", help="at the pace it was recorded")
-    trace(sub)
+    _trace(sub)
 
-    sub = command(
-        "blackout", "maintenance:blackout", "darken an output that a dead daemon left lit", ""
-    )
-    sub.add_argument(
-        "--unless-back-in", type=_seconds, metavar="SECONDS", help="give a restart this long first"
-    )
-    command("reset", "maintenance:reset", "forget every setting that was made remotely", "")
-
-    sub = command(
-        "bench-test",
-        "bench_test:bench_test",
-        "set duty, I_ADJ and frequency directly, for bring-up with a scope",
-        "--string green --duty 50% --micro-steps 11",
-        "--string red --duty 100% --sweep iadj --from 0.1 --to 1.24 --steps 12",
-    )
-    sub.add_argument("--string", action="append", metavar="NAME", help="the first one by default")
-    sub.add_argument("--duty", help="lit share of the period, such as 50%% or 0.5; 0 by default")
-    sub.add_argument("--iadj", metavar="VOLTS", help="the board's maximum by default")
-    sub.add_argument("--frequency", metavar="HZ", help="the configured one by default")
-    sub.add_argument("--micro-steps", metavar="N", help="added to the duty's whole cycles")
-    sub.add_argument("--sweep", choices=("duty", "iadj", "frequency", "micro-steps"))
-    sub.add_argument("--from", dest="start", metavar="VALUE", help="the lowest allowed by default")
-    sub.add_argument("--to", dest="end", metavar="VALUE", help="the highest allowed by default")
-    sub.add_argument("--steps", type=int, default=11, metavar="N", help="points in the sweep")
-    sub.add_argument("--dwell", type=_seconds, default=1.0, metavar="SECONDS", help="at each point")
-    sub.add_argument("--seconds", type=_seconds, metavar="N", help="hold, and take no commands")
-
-    sub = command(
-        "calibrate",
-        "calibrate:calibrate",
-        "measure the strings, fit a CSV of measurements, or plot the calibration",
-        "--out mine.toml --string red --unit lux",
-        "--out mine.toml --csv readings.csv",
-        "--plot light.png",
-    )
-    sub.add_argument(
-        "--out", type=Path, metavar="FILE", help="the calibration file to write or add to"
-    )
-    sub.add_argument("--csv", type=Path, metavar="FILE", help="take the readings from here")
-    sub.add_argument("--string", action="append", metavar="NAME", help="all by default")
-    sub.add_argument(
-        "--unit", choices=("amperes", "lux"), default="amperes", help="of typed readings"
-    )
-    sub.add_argument(
-        "--meter", choices=("typed", "sensor"), default="typed", help="who reads the light"
-    )
-    sub.add_argument(
-        "--plot",
-        nargs="?",
-        const=Path("calibration.png"),
-        type=Path,
-        metavar="FILE",
-        help="draw wanted against delivered light",
-    )
-
-    sub = command(
+    sub = commands.add(
         "profile",
-        "profile:export",
+        "cli.profile:export",
         "write the fixture's profile for a console",
         "export --format gdtf --out lumend.gdtf",
         "export --format qlcplus --out ~/.qlcplus/fixtures/lumend.qxf",
@@ -142,4 +94,3 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("action", choices=("export",))
     sub.add_argument("--format", choices=("gdtf", "qlcplus", "ofl"), required=True)
     sub.add_argument("--out", type=Path, metavar="FILE", required=True)
-    return parser

@@ -12,6 +12,7 @@ from lumend.hal import open_backend
 from .. import replay as playback
 from ..clock import Clock
 from ..live.loop import Loop
+from ..local.sensing import attach_sensors
 from ..node import Node
 from ..state.settings import Settings
 from ..trace import attach_trace
@@ -43,6 +44,7 @@ def replay(arguments: Namespace) -> None:
 
             stack.callback(attach_display(node))
         node.start_backend()
+        attach_sensors(node, stack)
 
         def wait(t: float) -> None:
             loop.run(lambda: None, until=started + t if arguments.realtime else loop.now + 1e-9)

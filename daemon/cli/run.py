@@ -6,6 +6,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
+from ..control.attach import attach_control
 from ..live.daemon import Daemon
 from ..live.spool import Spool
 from ..live.udp import ListenError
@@ -32,6 +33,7 @@ def running(
         if saved_state:
             settings.open_store()
         daemon = stack.enter_context(Daemon(settings))
+        attach_control(daemon)
         if arguments.trace:
             file = stack.enter_context(output_file(arguments.trace, [config_path(arguments)]))
             trace = Spool(file.fileno())

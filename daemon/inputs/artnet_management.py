@@ -23,8 +23,7 @@ POLL_DELAY_S = 0.8  # the specification allows 1 s; the rest is for the network
 MAX_PENDING_REPLIES = 32
 MAX_SUBSCRIBERS = 8
 SUBSCRIPTION_S = 600.0
-REQUESTS_PER_S, REQUEST_BURST = 200, 1000
-CHANGES_PER_S, CHANGE_BURST = 10, 50
+REQUESTS_PER_S, REQUEST_BURST = 500, 3000
 
 _PROGRAM = 0x80
 _SETTINGS: dict[int, dict[str, object]] = {
@@ -47,7 +46,6 @@ class Management:
         self._pending: dict[str, ReturnPath] = {}
         self._subscribers: dict[str, tuple[ReturnPath, float]] = {}
         self._requests = Allowance(REQUESTS_PER_S, REQUEST_BURST)
-        self._changes = Allowance(CHANGES_PER_S, CHANGE_BURST)
         self._replies = 0
         self._muted = False
         self._node.on_status.append(self._tell_subscribers)
@@ -151,8 +149,6 @@ class Management:
 
     def _address(self, address: artnet.Address, sender: str) -> None:
         node, command = self._node, address.command
-        if not self._changes.take(node.clock.now):
-            return self._receiver.drop("too many requests")
         if command == Command.CANCEL_MERGE:
             self._receiver.cancel_merge()
         elif command in (Command.LED_NORMAL, Command.LED_MUTE):

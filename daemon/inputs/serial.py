@@ -21,7 +21,8 @@ class SerialReceiver:
 
     def __init__(self, node: Node) -> None:
         self._node = node
-        self.on_frame: Callable[[bytes], None] | None = None
+        self.on_frame: Callable[[bytes | None], None] | None = None
+        """Given each frame, and None when the port is lost."""
         self._decoder: EnttecDecoder | UartDecoder = EnttecDecoder()
         self._last_byte = 0.0
         self._quiet = Wakeup(node.clock, self._check_quiet)
@@ -35,6 +36,8 @@ class SerialReceiver:
 
     def disconnected(self) -> None:
         self._quiet.cancel()  # a frame that the plug cut short is not used
+        if self.on_frame:
+            self.on_frame(None)
         source = self._node.merger.sources.get(self.protocol)
         self._node.merger.remove([source] if source else [], "unplugged")
 

@@ -3,14 +3,19 @@
 import contextlib
 import gc
 import logging
+import os
 import signal
+import sys
 from collections.abc import Callable
 from types import TracebackType
 
 from lumend.config import Config, ConfigError
 from lumend.hal import open_backend
+from lumend.hal.sensors import SENSOR_KEYS
 
 from ..identity import VERSION
+from ..local.sensing import attach_sensors
+from ..local.show import Show, check_show
 from ..node import Node
 from ..state.folders import runtime_dir
 from ..state.memory import HARDWARE_KEYS, Memory
@@ -23,6 +28,13 @@ from .serial_port import SerialPort
 log = logging.getLogger(__name__)
 
 HOURS_SAVED_EVERY_S = 3600
+RESTART_GRACE_S = 10.0
+"""After a restart, a console that is still there gets this long to be heard again."""
+RESTART_KEYS = (
+    *HARDWARE_KEYS,
+    *SENSOR_KEYS,
+    *("sim.timer", "state_dir", "runtime_dir", "node.realtime_priority"),
+)
 
 
 class Daemon:
@@ -35,6 +47,7 @@ class Daemon:
         try:
             self.backend = open_backend(settings.config, self.loop)
             self.node = Node(settings, self.backend, self.loop)
+            self._show = Show(self.node)
             self.network = Network(self.node, self.loop)
         except BaseException:
             self.cleanups.close()
@@ -69,6 +82,9 @@ class Daemon:
         self.network.update()
         self._start_output()
         self.serial.open()
+        attach_sensors(node, self.cleanups)
+        self._show.begin()
+        self._take_priority()
         self._announce()
         for callback in self.on_started:
             callback()
@@ -100,12 +116,23 @@ class Daemon:
 
     def _reconfigure(self, config: Config) -> None:
         before = self.node.config
-        for name in (*HARDWARE_KEYS, "state_dir", "runtime_dir"):
+        for name in RESTART_KEYS:
             if config.get(name) != before.get(name):
                 raise config.mistake(name, "changing this takes a restart.")
         if config.board != before.board:
             raise config.mistake("output.board", "changing its description takes a restart.")
+        check_show(config)
         self.node.configure(config)
+
+    def _take_priority(self) -> None:
+        # How long a thread that reads a sensor or writes a log may keep a frame waiting.
+        sys.setswitchinterval(0.0002)
+        if priority := self.node.config.node.realtime_priority:
+            try:
+                policy = os.SCHED_FIFO | os.SCHED_RESET_ON_FORK
+                os.sched_setscheduler(0, policy, os.sched_param(priority))
+            except OSError as error:
+                log.warning("node.realtime_priority: %s; raise LimitRTPRIO", error.strerror)
 
     def _start_output(self) -> None:
         node, memory = self.node, self._memory
@@ -117,7 +144,7 @@ class Daemon:
         if adopted and exact:
             node.assume_output()
         if recalled:
-            node.failsafe.signal_lost()
+            node.failsafe.signal_lost(RESTART_GRACE_S)
         if memory:
             node.on_output.append(lambda: self._remember(lambda: memory.record(node)))
             node.on_config.append(lambda before: self._describe(memory))
@@ -141,6 +168,8 @@ class Daemon:
             config.osc.port and f"OSC port {config.osc.port}",
             config.serial.device,
         ]
+        if config.heat.sensor == "none":
+            log.info("there is no thermal protection: heat.sensor is not set")
         log.info(
             "lumend %s: %s at address %d on %s; %s through %s, %s at %d Hz",
             VERSION,

@@ -41,6 +41,7 @@ class Loop(Clock):
         """The call is made between events, never in the middle of a write."""
         signal.set_wakeup_fd(self._wake_write, warn_on_full_buffer=False)
         self._handlers.setdefault(number, signal.signal(number, lambda *_: self.post(callback)))
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [number])
 
     def run(self, after_events: Callable[[], None], until: float = math.inf) -> None:
         """Until `stop`, or until `now` reaches `until`."""

@@ -77,6 +77,11 @@ class Network:
         if failure:
             raise failure
 
+    def survey(self) -> None:
+        """Let a sample of the other universes through."""
+        self._unfiltered_left = SURVEY_DATAGRAMS
+        self._apply_filters()
+
     def close(self) -> None:
         for opened in self._sockets.values():
             opened.close()
@@ -155,8 +160,7 @@ class Network:
         if self._node.merger.sources:
             self._survey.by(self._loop.now + SURVEY_EVERY_S)
         else:
-            self._unfiltered_left = SURVEY_DATAGRAMS
-            self._apply_filters()
+            self.survey()
 
     def _apply_filters(self) -> None:
         config = self._node.config

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from lumend.protocols.rdm import Pid
+from lumend.protocols.rdm import NackReason, Pid
 
 from ..node import Node
-from .table import gets, pack, pick, sets
+from .table import Nack, gets, pack, pick, sets
 
 _ALL_SENSORS = 0xFF
 # E1.20, tables.
@@ -21,14 +21,23 @@ class Sensor(NamedTuple):
     prefix: int
     span: tuple[int, int]
     normal: tuple[int, int]
-    value: float
+    value: float | None
 
 
 def sensors_of(node: Node) -> list[Sensor]:
     limits = node.fixture.limits
     span = 0, min(round(10 * limits.power_w([1.0] * len(node.config.strings))), 0x7FFF)
     watts = limits.power_w(node.levels) if node.levels else 0
-    return [Sensor("LED power (estimate)", _POWER, _WATTS, _TENTHS, span, span, 10 * watts)]
+    sensors = [Sensor("LED power (estimate)", _POWER, _WATTS, _TENTHS, span, span, 10 * watts)]
+    heat, celsius, lux = node.config.heat, node.temperature_c, node.lux
+    if heat.sensor != "none":
+        span, normal = (-400, 1500), (-400, round(10 * heat.start_c))
+        value = celsius and 10 * celsius
+        sensors.append(Sensor("Heat sink", _TEMPERATURE, _CELSIUS, _TENTHS, span, normal, value))
+    if node.config.daylight.sensor != "none":
+        span = 0, 8387
+        sensors.append(Sensor("Light", _ILLUMINANCE, _LUX, _TENS, span, span, lux and lux / 10))
+    return sensors
 
 
 @gets(Pid.SENSOR_DEFINITION, "B")
@@ -40,6 +49,8 @@ def _definition(node: Node, number: int) -> bytes:
 @gets(Pid.SENSOR_VALUE, "B")
 def _value(node: Node, number: int) -> bytes:
     sensor = pick(sensors_of(node), number, first=0)
+    if sensor.value is None:
+        raise Nack(NackReason.HARDWARE_FAULT)
     return pack(
         "B4h", number, min(max(round(sensor.value), sensor.span[0]), sensor.span[1]), 0, 0, 0
     )

@@ -22,14 +22,15 @@ VERSION = 1
 HARDWARE_KEYS = tuple(
     name
     for name in KEYS
-    if name.partition(".")[0] in ("pwm", "dac", "c2000", "sim")
+    if name.partition(".")[0] in ("pwm", "dac", "c2000")
     or name in ("output.backend", "output.board", "output.strings", "output.wiring")
 )
-"""The keys that say what is connected. Changing one takes a restart."""
+"""The keys that say what output is connected."""
 
 _SLOTS = 8
-# Version, personality, whether the numbers are a scene's levels, whether the light is just that.
-_LOOK = struct.Struct(f"<B16s??{_SLOTS}d")
+# Version, personality, whether the numbers are a scene's levels, whether the light is just that,
+# the share that heat allows, and the numbers.
+_LOOK = struct.Struct(f"<B16s??d{_SLOTS}d")
 _WHOLE_FILE_LOCK = struct.pack("hhqqi4x", fcntl.F_WRLCK, 0, 0, 0, 0)
 
 
@@ -82,9 +83,11 @@ class Memory:
         data, config = os.pread(self._file, _LOOK.size, 0), node.config
         if len(data) < _LOOK.size or recorded_hardware(self._folder) != _hardware_of(config):
             return False, False
-        version, personality, is_scene, exact, *numbers = _LOOK.unpack(data)
-        if version != VERSION or not all(0 <= number <= 1 for number in numbers):
+        version, personality, is_scene, exact, heat_scale, *numbers = _LOOK.unpack(data)
+        if version != VERSION or not all(0 <= number <= 1 for number in (heat_scale, *numbers)):
             return False, False
+        if config.heat.sensor != "none":
+            node.fixture.heat_scale = heat_scale
         if is_scene:
             node.show(numbers[: len(config.strings)])
         elif personality.rstrip(b"\0") == config.dmx.personality.encode():
@@ -110,6 +113,7 @@ class Memory:
             node.config.dmx.personality.encode(),
             fixture.scene is not None,
             node.levels == fixture.steady,
+            fixture.heat_scale,
             *numbers,
             *[0.0] * (_SLOTS - len(numbers)),
         )

@@ -22,11 +22,12 @@ REMOTE_KEYS = frozenset(
         *("dmx.address", "dmx.personality", "dmx.curve"),
         *("artnet.universe", "artnet.levels", "artnet.rdm", "sacn.universe", "merge.mode"),
         *("failsafe.mode", "failsafe.hold_s", "failsafe.scene", "failsafe.scene_s"),
-        *("failsafe.power_on", "output.frequency_hz"),
+        *("failsafe.power_on", "output.frequency_hz", "daylight.mode", "daylight.lux"),
     }
 )
 """All that RDM, ArtAddress and the panel may change. Nothing here can harm the hardware."""
 
+_SECRET = ("web.token", "ble.passkey")
 _SAVED = "saved state"
 
 
@@ -60,7 +61,7 @@ class Settings:
             fate = "--set overrides it" if name in self._pinned else "it overrides the config file"
             log.info("saved state has %s = %s; %s", name, shown(entry.value), fate)
         for name, entry in self._given.items():
-            log.info("--set %s = %s", name, "(hidden)" if "token" in name else shown(entry.value))
+            log.info("--set %s = %s", name, "(hidden)" if name in _SECRET else shown(entry.value))
         if self._remote.keys() != remote.keys():
             self.save()
 

@@ -64,6 +64,11 @@ class Backend(ABC):
     def close(self) -> None:  # noqa: B027
         """Let go of the devices. The light stays as it is."""
 
+    @property
+    def sensor_v(self) -> float | None:
+        """The LMT84's voltage, if this backend has one and is answering."""
+        return None
+
     def readings(self) -> dict[str, tuple[float, ...] | float]:
         """What the backend knows beyond the drive, for the trace."""
         return {}

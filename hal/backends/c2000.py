@@ -93,7 +93,6 @@ class C2000Backend(Backend):
 
     @property
     def sensor_v(self) -> float | None:
-        """The LMT84's voltage, if the co-processor has one and is answering."""
         if self.status is None or not self.status.state & link.State.HAS_SENSOR:
             return None
         return self.status.adc * ADC_FULL_SCALE_V / ADC_CODES

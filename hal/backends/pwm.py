@@ -25,9 +25,7 @@ class PwmBackend(Backend):
 
     def start(self, *, adopt: bool = False) -> bool:
         config, iadj = self.config, self.config.board.iadj if self.config.dac.enabled else None
-        filtered = iadj is not None and iadj.converter == "filtered-pwm"
-        count = len(config.strings)
-        numbers = config.pwm.channels or tuple(range(2 * count if filtered else count))
+        count, numbers = len(config.strings), config.pwm_channels
         chip = find_chip(self._sysfs, Path(config.pwm.sysfs), config.pwm.device, numbers)
         inverted = config.output.wiring == "shunt"
         for number in numbers[:count]:
@@ -41,7 +39,7 @@ class PwmBackend(Backend):
             for channel in self._channels:
                 if not adopted and channel not in reversing:
                     channel.start_dark(self._period_ns)
-            if iadj and filtered:
+            if iadj and config.filtered_iadj:
                 spare = [Channel(self._sysfs, chip, n, inverted=False) for n in numbers[count:]]
                 self._iadj = FilteredPwm(spare, iadj.filter_hz)
             elif iadj:

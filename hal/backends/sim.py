@@ -1,9 +1,11 @@
 """A backend with a twin of the board where the LEDs would be."""
 
+from collections.abc import Callable
+
 from lumend.config import Config
 
 from ..drive import Drive, Timer
-from ..twin import twin_of
+from ..twin import Buck, twin_of
 from .base import Backend
 
 
@@ -33,16 +35,24 @@ class SimBackend(Backend):
         self.drive = Drive.dark(len(self._twins))
 
     def led_a(self) -> tuple[float, ...]:
-        settings = zip(self._twins, *self.drive, strict=True)
-        return tuple(twin.current_a(duty, self._pin_v(v)) for twin, duty, v in settings)
+        return self._ask(Buck.current_a)
+
+    def flowing_a(self) -> tuple[float, ...]:
+        return self._ask(Buck.flowing_a)
+
+    def led_w(self) -> float:
+        strings = zip(self._twins, self.led_a(), self.flowing_a(), strict=True)
+        return sum(amps * twin.volts(flowing_a) for twin, amps, flowing_a in strings)
 
     def supply_a(self) -> float:
-        settings = zip(self._twins, *self.drive, strict=True)
-        drawn = (twin.supply_a(duty, self._pin_v(v)) for twin, duty, v in settings)
-        return self.config.board.driver.idle_a + sum(drawn)
+        return self.config.board.driver.idle_a + sum(self._ask(Buck.supply_a))
 
     def readings(self) -> dict[str, tuple[float, ...] | float]:
         return {"led_a": self.led_a()}
 
-    def _pin_v(self, volts: float) -> float:
-        return self.converter.code(volts) * self.converter.step_v
+    def _ask(self, question: Callable[[Buck, float, float], float]) -> tuple[float, ...]:
+        converter = self.converter
+        return tuple(
+            question(twin, duty, converter.code(volts) * converter.step_v)
+            for twin, duty, volts in zip(self._twins, *self.drive, strict=True)
+        )

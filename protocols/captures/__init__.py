@@ -8,9 +8,9 @@ from typing import cast
 
 from ..errors import CaptureCutOff, CaptureError
 from . import ola, pcap
-from .events import Datagram, Event, ShowFrame
+from .events import Datagram, Event, SerialFrame, ShowFrame
 
-__all__ = ["Datagram", "Event", "ShowFrame", "read_capture"]
+__all__ = ["Datagram", "Event", "SerialFrame", "ShowFrame", "read_capture"]
 
 _GZIP_MAGIC = b"\x1f\x8b"
 

@@ -19,4 +19,11 @@ class ShowFrame(NamedTuple):
     slots: bytes
 
 
-Event = Datagram | ShowFrame
+class SerialFrame(NamedTuple):
+    """Levels from the serial input. There are none when it was unplugged."""
+
+    t: float
+    slots: bytes | None
+
+
+Event = Datagram | ShowFrame | SerialFrame

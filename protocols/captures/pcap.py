@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from typing import BinaryIO, NamedTuple
 
 from ..errors import CaptureCutOff, CaptureError
-from .events import Datagram
+from . import recording
+from .events import Datagram, SerialFrame
 from .link_layers import LINK_TYPES, udp_of
 
 MAX_RECORD_BYTES = 16 << 20
@@ -20,7 +21,8 @@ _PCAP = {
 _SECTION = b"\x0a\x0d\x0d\x0a"
 _SECTION_ORDER = {b"\x4d\x3c\x2b\x1a": "<", b"\x1a\x2b\x3c\x4d": ">"}
 _INTERFACE, _OLD_PACKET, _SIMPLE_PACKET, _ENHANCED_PACKET = 1, 2, 3, 6
-_OPTION_RESOLUTION, _OPTION_OFFSET = 9, 14
+_OPTION_APPLICATION, _OPTION_RESOLUTION, _OPTION_OFFSET = 4, 9, 14
+_SERIAL = -1  # in place of the link type, which means this only in a recording
 
 _Record = tuple[int, int, bytes]  # nanoseconds, link type, frame
 
@@ -35,8 +37,8 @@ def recognises(start: bytes) -> bool:
     return start[:4] in _PCAP or start[:4] == _SECTION
 
 
-def read(file: BinaryIO) -> Iterator[Datagram]:
-    """The UDP datagrams in a capture. All other traffic is passed over."""
+def read(file: BinaryIO) -> Iterator[Datagram | SerialFrame]:
+    """The UDP datagrams and serial frames in a capture. All other traffic is passed over."""
     magic = file.read(4)
     records = _pcapng(file) if magic == _SECTION else _pcap(file, *_PCAP[magic])
     first_ns = None
@@ -44,6 +46,9 @@ def read(file: BinaryIO) -> Iterator[Datagram]:
     for ns, link_type, frame in records:
         if first_ns is None:
             first_ns = ns
+        if link_type == _SERIAL:
+            yield SerialFrame((ns - first_ns) / 1e9, frame[1:513] if frame else None)
+            continue
         link_types.add(link_type)
         if udp := udp_of(link_type, frame):
             yield Datagram((ns - first_ns) / 1e9, *udp)
@@ -74,16 +79,24 @@ def _pcap(file: BinaryIO, order: str, ticks_per_s: int) -> Iterator[_Record]:
 
 def _pcapng(file: BinaryIO) -> Iterator[_Record]:
     interfaces: list[_Interface] = []
-    order, ns = "<", 0
+    order, ns, is_recording = "<", 0, False
     head = _SECTION + _take(file, 8)
     try:
         while head:
             if head[:4] == _SECTION:
                 order, interfaces = _SECTION_ORDER[head[8:]], []
             kind, size = struct.unpack_from(order + "II", head)
-            body = (head[8:] + _take(file, size - 12))[:-4]
-            if kind == _INTERFACE:
-                interfaces.append(_interface(order, body))
+            block = head + _take(file, size - 12) if size else head
+            if not size or not any(block[-4:]):  # a power cut can leave zeros for the last data
+                raise CaptureCutOff("the capture ends in mid-packet")
+            body = block[8:-4]
+            if head[:4] == _SECTION:
+                application = dict(_options(order, body, 16)).get(_OPTION_APPLICATION, b"")
+                is_recording = recording.recognises(application)
+            elif kind == _INTERFACE:
+                interface = _interface(order, body)
+                serial = is_recording and interface.link_type == recording.SERIAL_LINK_TYPE
+                interfaces.append(interface._replace(link_type=_SERIAL) if serial else interface)
             elif kind in (_ENHANCED_PACKET, _OLD_PACKET):
                 layout = "IIII" if kind == _ENHANCED_PACKET else "H2xIII"
                 index, high, low, length = struct.unpack_from(order + layout, body)
@@ -98,13 +111,15 @@ def _pcapng(file: BinaryIO) -> Iterator[_Record]:
 
 
 def _interface(order: str, body: bytes) -> _Interface:
-    ticks_per_s, offset_s, at = 10**6, 0, 8
+    options = dict(_options(order, body, 8))
+    exponent = options.get(_OPTION_RESOLUTION, b"\x06")[0]
+    ticks_per_s = (2 if exponent & 0x80 else 10) ** (exponent & 0x7F)
+    (offset_s,) = struct.unpack(order + "q", options.get(_OPTION_OFFSET, bytes(8)))
+    return _Interface(struct.unpack_from(order + "H", body)[0], ticks_per_s, offset_s)
+
+
+def _options(order: str, body: bytes, at: int) -> Iterator[tuple[int, bytes]]:
     while at + 4 <= len(body):
         code, size = struct.unpack_from(order + "HH", body, at)
-        if code == _OPTION_RESOLUTION:
-            exponent = body[at + 4]
-            ticks_per_s = (2 if exponent & 0x80 else 10) ** (exponent & 0x7F)
-        elif code == _OPTION_OFFSET:
-            (offset_s,) = struct.unpack_from(order + "q", body, at + 4)
+        yield code, body[at + 4 : at + 4 + size]
         at += 4 + size + -size % 4
-    return _Interface(struct.unpack_from(order + "H", body)[0], ticks_per_s, offset_s)

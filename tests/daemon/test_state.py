@@ -110,7 +110,8 @@ def test_a_storm_of_changes_makes_few_writes(start, monkeypatch):
     assert json.loads(writes[-1][1])["settings"]["dmx.address"]["value"] == 299
 
 
-def test_a_remote_change_outlasts_a_kill_until_reset(processes, tmp_path):
+@pytest.mark.parametrize("running", [False, True])
+def test_a_remote_change_outlasts_a_kill_until_reset(processes, tmp_path, running):
     own = f"state_dir={tmp_path}"
     daemon = processes.daemon(own)
     daemon.send(art_address(out=0x85))
@@ -119,6 +120,8 @@ def test_a_remote_change_outlasts_a_kill_until_reset(processes, tmp_path):
     daemon = processes.daemon(own)
     daemon.send(art_dmx(pairs(1, 2, 3, 4), universe=5))
     daemon.wait_for(1, 2, 3, 4)
-    daemon.stop()
+    if not running:
+        daemon.stop()
     assert "forgot artnet.universe" in lumend("reset", *sets(own)).stdout
+    daemon.stop()
     assert "Art-Net universe 0" in processes.daemon(own).log

@@ -10,7 +10,8 @@ from tests.support import needs
 from tests.support.process import until
 
 _PLUGINS = """artnet dummy e131 espnet ftdidmx gpio karate kinet milinst nanoleaf opendmx
-openpixelcontrol osc pathport renard sandnet shownet spi spidmx stageprofi uartdmx usbdmx usbserial"""
+openpixelcontrol osc pathport renard sandnet shownet spi spidmx stageprofi
+uartdmx usbdmx usbserial"""
 _NOT_ROOT = ["setpriv", "--reuid=nobody", "--regid=nogroup", "--clear-groups"]
 
 

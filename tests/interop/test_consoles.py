@@ -46,7 +46,14 @@ def test_tshark_decodes_the_poll_reply(lab, processes, tmp_path):
     with desk.socket(("", 6454)) as sock:
         sock.sendto(art_poll(), ("10.0.0.2", 6454))
         (path := tmp_path / "reply.pcap").write_bytes(capture([(0, sock.recv(999))]))
-    names = ["ip_address", "bind_ip_address", "port_nr", "num_ports", "swout_1_universe", "short_name"]
+    names = [
+        "ip_address",
+        "bind_ip_address",
+        "port_nr",
+        "num_ports",
+        "swout_1_universe",
+        "short_name",
+    ]
     found = tshark.fields(path, "artnet", *(f"artnet.poll_reply.{name}" for name in names))
     assert found == [["10.0.0.2", "10.0.0.2", "6454", "1", str(0x1234), "Cyc"]]
     assert not tshark.fields(path, "_ws.malformed || _ws.expert", "frame.number")

@@ -82,6 +82,10 @@ class Process:
         with socket.socket(type=socket.SOCK_DGRAM) as sock:
             sock.sendto(packet, ("127.0.0.1", port or self.port))
 
+    def children(self):
+        pid = self.popen.pid
+        return list(map(int, Path(f"/proc/{pid}/task/{pid}/children").read_text().split()))
+
     def wakeups(self):
         status = Path(f"/proc/{self.popen.pid}/status").read_text()
         return int(re.search(r"\nvoluntary_ctxt_switches:\s*(\d+)", status)[1])
@@ -129,7 +133,7 @@ class Processes:
             "run",
             *no_file,
             *arguments,
-            *sets("dmx.smoothing=off", *private, *overrides),
+            *sets("dmx.smoothing=off", "web.enabled=false", *private, *overrides),
         ]
         process = self.start(command, host, env=os.environ | dict(env), **options)
         process.port, process.sacn_port = port, sacn_port

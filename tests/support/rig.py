@@ -1,11 +1,15 @@
 """A whole node in this process, on a clock that the test moves."""
 
+from contextlib import ExitStack
+
 from lumend.daemon.clock import Clock
 from lumend.daemon.inputs.artnet import ArtnetReceiver
 from lumend.daemon.inputs.base import ReturnPath
 from lumend.daemon.inputs.osc import OscReceiver
 from lumend.daemon.inputs.sacn import SacnReceiver
 from lumend.daemon.inputs.serial import SerialReceiver
+from lumend.daemon.local.sensing import attach_sensors
+from lumend.daemon.local.show import Show
 from lumend.daemon.node import Node
 from lumend.daemon.state.settings import Settings
 from lumend.hal.backends.sim import SimBackend
@@ -28,6 +32,8 @@ class Rig:
         self._serial = SerialReceiver(node)
         self._serial.connected()
         node.start_backend()
+        attach_sensors(node, ExitStack())
+        Show(node).begin()
         node.flush()
 
     @property

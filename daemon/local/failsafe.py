@@ -1,12 +1,13 @@
 """What the light does when the last source is lost."""
 
 import logging
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from .clock import Alarm
+from ..clock import Alarm
 
 if TYPE_CHECKING:
-    from .node import Node
+    from ..node import Node
 
 log = logging.getLogger(__name__)
 
@@ -16,23 +17,30 @@ class Failsafe:
         self._node = node
         self._alarm: Alarm | None = None
         self.engaged = False
+        self.unattended = True
+        """No source has been heard, or the last one has been gone for the hold time."""
+        self.on_unattended: list[Callable[[], None]] = []
 
-    def signal_lost(self) -> None:
+    def signal_lost(self, grace_s: float = 0.0) -> None:
         self.signal_found()
-        failsafe = self._node.config.failsafe
-        if failsafe.mode == "hold":
-            log.info("no signal: holding the last look")
-        else:
-            self._alarm = self._node.clock.call_later(failsafe.hold_s, self._engage)
+        hold_s = self._node.config.failsafe.hold_s
+        self._alarm = self._node.clock.call_later(max(hold_s, grace_s), self._engage)
 
     def signal_found(self) -> None:
-        self.engaged = False
+        self.engaged = self.unattended = False
         if self._alarm:
             self._alarm.cancel()
 
     def _engage(self) -> None:
-        failsafe = self._node.config.failsafe
-        if failsafe.mode == "fade":
+        config, self.unattended = self._node.config, True
+        failsafe = config.failsafe
+        if config.show.file or config.daylight.mode != "off":
+            log.info("no signal: the %s takes over", "show" if config.show.file else "light sensor")
+            for listener in self.on_unattended:
+                listener()
+        elif failsafe.mode == "hold":
+            log.info("no signal: holding the last look")
+        elif failsafe.mode == "fade":
             self._fade_out()
         elif failsafe.mode == "scene":
             log.info("no signal: going to the stored scene")

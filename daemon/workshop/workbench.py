@@ -8,10 +8,13 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 
 from lumend.config import Config, ConfigError
 from lumend.hal import Drive, HardwareError, open_backend
+from lumend.hal.sensors import SAMPLE_S, Gauge, light_gauge, temperature_gauge
 
 from ..live.loop import Loop
 from ..state.folders import runtime_dir
 from ..state.memory import Memory
+
+_SETTLE_S = 0.3  # a conversion that began at the last setting must have ended
 
 
 class Interrupted(Exception):
@@ -24,6 +27,7 @@ class Workbench:
         self.backend = open_backend(config, loop)
         self._typed = b""
         self._input_ended = False
+        self.light_gauge: Gauge | None = None
 
     def light(self, strings: Sequence[str], duty: float, iadj_v: float) -> Drive:
         """Drive some strings, as nearly as the hardware can, and leave the others dark."""
@@ -39,6 +43,28 @@ class Workbench:
         self.loop.run(lambda: None, until=self.loop.now + seconds)
         if self.loop.stopped:
             raise Interrupted
+
+    def lux(self) -> float:
+        """The light sensor's mean reading, once the light has settled."""
+        assert self.light_gauge
+        readings: list[float] = []
+        self.wait(_SETTLE_S * self.backend.outlives_process)
+        while len(readings) < 3:
+            if (reading := self.light_gauge.poll(self.loop.now)) is not None:
+                readings.append(reading)
+            elif self.light_gauge.failure:
+                raise HardwareError(f"the light sensor {self.light_gauge.failure}")
+            self.wait(SAMPLE_S * self.backend.outlives_process)
+        return sum(readings) / len(readings)
+
+    def guard_heat(self, gauge: Gauge) -> None:
+        """Foldback would falsify a measurement, so heat ends the run instead."""
+        celsius = gauge.poll(self.loop.now)
+        if gauge.failure:
+            raise HardwareError(f"stopped: the temperature sensor {gauge.failure}")
+        if celsius is not None and celsius >= self.config.heat.cutoff_c:
+            raise HardwareError(f"stopped: the heat sink is at {celsius:.0f} °C; let it cool")
+        self.loop.call_later(SAMPLE_S, lambda: self.guard_heat(gauge))
 
     def ask(self, prompt: str) -> str | None:
         """A line of input, or None at its end. The backend is kept alive meanwhile."""
@@ -81,6 +107,10 @@ def workbench(config: Config) -> Iterator[Workbench]:
         if faults[-1]:
             raise HardwareError(faults[-1])
         stack.callback(backend.blackout)
+        if gauge := light_gauge(backend):
+            bench.light_gauge = stack.enter_context(closing(gauge))
+        if gauge := temperature_gauge(backend):
+            bench.guard_heat(stack.enter_context(closing(gauge)))
         with suppress(Interrupted):
             yield bench
 

@@ -12,7 +12,7 @@ from lumend.config.sweeps import Measurements, Sweep, load_measurements, measure
 from lumend.hal import Calibration, Timer
 from lumend.hal.light.assessment import delivered, fit_of
 
-from .common import Failure, config_of
+from ..cli.common import Failure, config_of
 from .measuring import measure
 from .workbench import chosen_strings
 
@@ -23,6 +23,8 @@ def calibrate(arguments: Namespace) -> None:
     config, out = config_of(arguments), arguments.out
     if out is None and (arguments.csv or not arguments.plot):
         raise ConfigError("say where the calibration goes, such as --out mine.toml")
+    if arguments.meter == "sensor" and config.daylight.sensor == "none":
+        raise ConfigError('--meter sensor needs daylight.sensor = "opt3001"')
     if out:
         strings = chosen_strings(config, arguments.string)
         unit = "lux" if arguments.meter == "sensor" else arguments.unit

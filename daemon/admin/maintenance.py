@@ -2,17 +2,19 @@
 
 import time
 from argparse import Namespace
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
 from lumend.config import Config, ConfigError
 from lumend.config.loader import build_config, layer_of
 
+from ..cli.common import Failure, config_of
+from ..control.client import Client, NotRunning
 from ..live.daemon import black_out
 from ..state.folders import runtime_dir, state_dir
 from ..state.memory import is_held, recorded_hardware
 from ..state.store import Store
-from .common import Failure, config_of
 
 
 def blackout(arguments: Namespace) -> None:
@@ -50,12 +52,14 @@ def _daemon_is_back(folder: Path, patience_s: float) -> bool:
 def reset(arguments: Namespace) -> None:
     config = config_of(arguments)
     store = Store(state_dir(config))
-    state = store.load()
-    if not state.get("settings"):
-        print(f"nothing is saved in {store.path}")
-        return
-    store.save(state | {"settings": {}})
-    store.close()
+    try:  # a running daemon would only save them again
+        with closing(Client.of(config)) as daemon:
+            names = daemon.ask("reset")
+    except NotRunning:
+        state = store.load()
+        if names := list(state.get("settings", ())):
+            store.save(state | {"settings": {}})
+            store.close()
     if store.error:
         raise Failure(store.error)
-    print(f"forgot {', '.join(state['settings'])}")
+    print(f"forgot {', '.join(names)}" if names else f"nothing is saved in {store.path}")

@@ -1,0 +1,1 @@
+"""Commands for setting a fixture up and looking after it."""

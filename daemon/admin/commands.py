@@ -1,0 +1,70 @@
+"""The grammar of this package's commands."""
+
+from argparse import ArgumentParser
+from pathlib import Path
+
+from ..cli.grammar import Commands, seconds
+
+
+def declare(commands: Commands) -> None:
+    sub = commands.add(
+        "install",
+        "admin.install:install",
+        "set lumend up as a service on this Pi",
+        "--wiring enable --dry-run",
+        "--wiring enable --ip 2.0.0.10/8 --panel-lan",
+        "--config config/tida-01095.toml",
+        config=False,
+    )
+    start = sub.add_mutually_exclusive_group()
+    start.add_argument("--wiring", choices=("enable", "shunt"), help="of a TIDA-01415's jumpers")
+    start.add_argument("--config", type=Path, metavar="FILE", help="the config to start from")
+    sub.add_argument("--ip", metavar="ADDRESS/BITS", help="a fixed address for the Ethernet port")
+    sub.add_argument("--panel-lan", action="store_true", help="open the panel, with a token")
+    _on_a_tree(sub)
+    summary = "undo the install, but keep the config and saved state"
+    _on_a_tree(commands.add("uninstall", "admin.install:uninstall", summary, "", config=False))
+
+    sub = commands.add(
+        "doctor", "admin.doctor:doctor", "find out why nothing is received or lit", "", "--json"
+    )
+    sub.add_argument("--seconds", type=seconds, default=4.5, metavar="N", help="to listen for")
+    sub.add_argument("--root", type=Path, default=Path("/"), metavar="DIR", help="check this tree")
+    _json(sub)
+
+    _json(commands.add("status", "admin.remote:status", "ask the running daemon", "", "--json"))
+    commands.add("monitor", "admin.remote:monitor", "watch sources, slots and output live", "")
+    sub = commands.add("identify", "admin.remote:identify", "pulse the light", "", "--seconds 0")
+    sub.add_argument("--seconds", type=seconds, default=10.0, metavar="N", help="0 stops it")
+
+    sub = commands.add(
+        "record", "admin.remote:record", "save what arrives, for replay", "act1.pcapng --seconds 60"
+    )
+    sub.add_argument("file", type=Path, help="a new file")
+    sub.add_argument("--seconds", type=seconds, metavar="N", help="else until Ctrl-C")
+
+    sub = commands.add(
+        "discover", "admin.discover:discover", "list the Art-Net nodes", "", "--to 2.0.0.10 --json"
+    )
+    sub.add_argument("--to", action="append", metavar="ADDRESS", help="poll here, not everywhere")
+    sub.add_argument("--seconds", type=seconds, default=3.0, metavar="N", help="to wait for nodes")
+    _json(sub)
+
+    sub = commands.add(
+        "blackout", "admin.maintenance:blackout", "darken an output that a dead daemon left lit", ""
+    )
+    sub.add_argument(
+        "--unless-back-in", type=seconds, metavar="SECONDS", help="give a restart this long first"
+    )
+    commands.add(
+        "reset", "admin.maintenance:reset", "forget every setting that was made remotely", ""
+    )
+
+
+def _on_a_tree(sub: ArgumentParser) -> None:
+    sub.add_argument("--dry-run", action="store_true", help="only show what would change")
+    sub.add_argument("--root", type=Path, default=Path("/"), metavar="DIR", help="in this tree")
+
+
+def _json(sub: ArgumentParser) -> None:
+    sub.add_argument("--json", action="store_true", help="for programs")

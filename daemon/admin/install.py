@@ -1,0 +1,213 @@
+"""`lumend install` and `lumend uninstall`."""
+
+import ipaddress
+import json
+import os
+import re
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import uuid
+from argparse import Namespace
+from importlib.resources import files
+from pathlib import Path
+
+from lumend.config import Config, ConfigError, load_config
+from lumend.config.files import read_text
+
+from ..cli.common import Failure
+from ..cli.parser import completion_script
+from ..state.folders import SERVICE_CONFIG
+from .pi import Pi, with_block
+from .tree import Tree
+
+UNIT = "etc/systemd/system/lumend.service"
+ENABLED = "etc/systemd/system/multi-user.target.wants/lumend.service"
+OVERLAY = "overlays/lumend-pwm.dtbo"
+
+_CONFIG = SERVICE_CONFIG.relative_to("/")
+_SHIPPED = {
+    UNIT: "lumend.service",
+    "etc/systemd/system/lumend-blackout.service": "lumend-blackout.service",
+    "etc/sysusers.d/lumend.conf": "sysusers.conf",
+    "etc/udev/rules.d/99-lumend.rules": "99-lumend.rules",
+    "usr/local/share/lumend/lumend-pwm.dts": "lumend-pwm.dts",
+}
+_MODULES = "etc/modules-load.d/lumend.conf"
+_COMMAND = "usr/local/bin/lumend"
+_COMPLETION = "usr/local/share/bash-completion/completions/lumend"
+_CONNECTION = "etc/NetworkManager/system-connections/lumend.nmconnection"
+
+
+def install(arguments: Namespace) -> None:
+    tree = _tree_of(arguments)
+    pi, program = Pi(tree.root), Path(sys.executable).with_name("lumend")
+    if tree.is_live and not tree.dry_run and program.parts[1] in ("home", "root", "tmp"):
+        raise Failure(
+            f"the service may not read {program}. Install lumend in /opt/lumend, as the README "
+            "shows, and run this from there."
+        )
+    # All that can be refused is worked out before anything changes.
+    address = arguments.ip and _address(arguments.ip)
+    start = tree.text(_CONFIG) if (tree.root / _CONFIG).exists() else _starting_config(arguments)
+    config = _checked(start, tree.root / _CONFIG)
+    _refuse_conflict(arguments, config, start)
+    token = config.web.token or secrets.token_urlsafe(12)
+    text = _with_open_panel(start, token) if arguments.panel_lan else start
+    config = _checked(text, tree.root / _CONFIG)
+    overlay = None if pi.is_older else _compiled_overlay()
+
+    for name, source in _SHIPPED.items():
+        tree.write(name, (files("lumend.systemd") / source).read_bytes())
+    tree.write(_MODULES, "i2c-dev\n")
+    tree.write(_COMPLETION, completion_script("bash"))
+    if program != Path("/", _COMMAND):
+        tree.link(_COMMAND, str(program))
+    tree.link(ENABLED, f"/{UNIT}")
+    mode = 0o640 if config.web.token or config.ble.transport else 0o644
+    if (tree.root / _CONFIG).exists():
+        tree.edit(_CONFIG, text, mode, hide=token)
+    else:
+        tree.write(_CONFIG, text, mode)
+    before_boot = len(tree.changed)
+    if overlay:
+        tree.write(pi.boot / OVERLAY, overlay)
+    boot = pi.boot / "config.txt"
+    tree.edit(boot, with_block(tree.text(boot), pi.wanted_lines(config)))
+    if address:
+        tree.write(_CONNECTION, _connection(address), 0o600)
+    needs_reboot = len(tree.changed) > before_boot
+
+    if tree.changed:
+        tree.run("systemd-sysusers", "lumend.conf")
+        tree.run("chgrp", "lumend", str(SERVICE_CONFIG))
+        tree.run("udevadm", "control", "--reload")
+        tree.run(
+            "udevadm", "trigger", *(f"-s{name}" for name in ("pwm", "spidev", "i2c-dev", "tty"))
+        )
+        tree.run("systemctl", "daemon-reload")
+        if not needs_reboot:
+            tree.run("systemctl", "reload-or-restart", "lumend")
+    if config.output.backend == "sim":
+        print(f"The output is simulated. To drive LEDs, edit {SERVICE_CONFIG} and install again.")
+    if arguments.panel_lan and not tree.dry_run:
+        host = address.ip if address else f"{socket.gethostname()}.local"
+        print(f"The panel is at http://{host}:{config.web.port}/?token={token}")
+        print(f"Its token is {token}")
+    done = 'Reboot, then run "sudo lumend doctor".' if needs_reboot else "Done."
+    print("Nothing was changed." if tree.dry_run or not tree.changed else done)
+
+
+def uninstall(arguments: Namespace) -> None:
+    tree = _tree_of(arguments)
+    pi = Pi(tree.root)
+    if (tree.root / UNIT).exists():
+        tree.run("systemctl", "stop", "lumend", must=False)
+    for name in (ENABLED, *_SHIPPED, _MODULES, _COMPLETION, _CONNECTION):
+        tree.remove(name)
+    tree.remove(pi.boot / OVERLAY)
+    if (tree.root / _COMMAND).is_symlink():
+        tree.remove(_COMMAND)
+    tree.edit(pi.boot / "config.txt", with_block(tree.text(pi.boot / "config.txt"), None))
+    if tree.changed:
+        tree.run("systemctl", "daemon-reload")
+    print(f"{SERVICE_CONFIG}, the saved state and the service's user are kept.")
+
+
+def _tree_of(arguments: Namespace) -> Tree:
+    tree = Tree(arguments.root, dry_run=arguments.dry_run)
+    if tree.is_live and not tree.dry_run and os.geteuid():
+        raise Failure("this needs root: use sudo, or --dry-run to look first")
+    return tree
+
+
+def _starting_config(arguments: Namespace) -> str:
+    if arguments.config:
+        load_config(arguments.config)
+        return read_text(arguments.config)
+    text = (files("lumend.config") / "pi5.toml").read_text("utf-8")
+    if arguments.wiring:
+        return text.replace('wiring = "enable"', f'wiring = "{arguments.wiring}"')
+    text = text.replace('backend = "pwm"', 'backend = "sim" # "pwm", once the wiring below is set')
+    return text.replace('wiring = "enable"', '# wiring = "enable"')
+
+
+def _refuse_conflict(arguments: Namespace, config: Config, text: str) -> None:
+    """Going on with another wiring than the one asked for could turn dark into full."""
+    wiring = config.output.wiring if "output.wiring" in config.origins else None
+    if arguments.wiring not in (None, wiring):
+        raise ConfigError(
+            f"{SERVICE_CONFIG} exists and is never overwritten. Set output.backend and "
+            f'output.wiring = "{arguments.wiring}" there, and install again.'
+        )
+    if arguments.config and read_text(arguments.config) != text:
+        print(f"{SERVICE_CONFIG} exists and is kept; {arguments.config} is not used.")
+
+
+def _checked(text: str, path: Path) -> Config:
+    """The config, as it would read from its place."""
+    with tempfile.TemporaryDirectory() as folder:
+        for neighbour in path.parent.glob("*"):
+            Path(folder, neighbour.name).symlink_to(neighbour)
+        trial = Path(folder, path.name)
+        trial.unlink(missing_ok=True)
+        trial.write_bytes(text.encode(errors="surrogateescape"))
+        try:
+            return load_config(trial)
+        except ConfigError as error:
+            raise ConfigError(str(error).replace(folder, str(path.parent))) from None
+
+
+def _with_open_panel(text: str, token: str) -> str:
+    if not re.search(r"^\s*\[web\]", text, re.MULTILINE):
+        text = text.rstrip("\n") + "\n\n[web]\n"
+    section = re.search(r"^\s*\[web\][^\n]*\n?(.*?)(?=^\s*\[|\Z)", text, re.MULTILINE | re.DOTALL)
+    assert section
+    body = section[1]
+    for name, value in (("token", token), ("bind", "0.0.0.0"), ("enabled", True)):
+        line = f"{name} = {json.dumps(value)}"
+        old = re.search(rf"^[ \t]*{name}[ \t]*=[^\r\n]*", body, re.MULTILINE)
+        body = body.replace(old[0], line) if old else f"{line}\n{body}"
+    return text[: section.start(1)].removesuffix("\n") + "\n" + body + text[section.end(1) :]
+
+
+def _address(text: str) -> ipaddress.IPv4Interface:
+    try:
+        address = ipaddress.IPv4Interface(text if "/" in text else "")
+    except ValueError:
+        raise ConfigError(
+            f"--ip {text}: give an address and its prefix, such as 2.0.0.10/8"
+        ) from None
+    ends = address.network.network_address, address.network.broadcast_address
+    if address.ip in ends or address.is_multicast or address.is_loopback:
+        raise ConfigError(f"--ip {text}: that is not an address for one machine on a subnet")
+    return address
+
+
+def _connection(address: ipaddress.IPv4Interface) -> str:
+    return f"""[connection]
+id=lumend
+uuid={uuid.uuid5(uuid.NAMESPACE_OID, "lumend")}
+type=ethernet
+autoconnect-priority=100
+
+[ipv4]
+method=manual
+address1={address}
+# 3 is "enabled": a laptop with no address of its own can still reach the fixture.
+link-local=3
+
+[ipv6]
+method=link-local
+"""
+
+
+def _compiled_overlay() -> bytes:
+    if not shutil.which("dtc"):
+        raise Failure('the overlay needs dtc: run "sudo apt install device-tree-compiler"')
+    source = (files("lumend.systemd") / "lumend-pwm.dts").read_bytes()
+    command = ["dtc", "-q", "-@", "-I", "dts", "-O", "dtb"]
+    return subprocess.run(command, input=source, stdout=subprocess.PIPE, check=True).stdout

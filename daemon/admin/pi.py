@@ -1,0 +1,84 @@
+"""A Raspberry Pi's model and boot configuration, under any root."""
+
+import re
+from pathlib import Path
+
+from lumend.config import Config
+
+BEGIN, END = "# BEGIN lumend", "# END lumend"
+PWM_GPIOS = (12, 13, 18, 19)
+
+_BLOCK = re.compile(rf"^{BEGIN}\b.*?^{END}[^\n]*\n?", re.DOTALL | re.MULTILINE)
+
+
+class Pi:
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        self.model = self.read("proc/device-tree/model").strip("\0\n")
+        number = re.search(r"Raspberry Pi (?:Compute Module )?(\d)", self.model)
+        self.is_pi = "Raspberry Pi" in self.model
+        self.generation = int(number[1]) if number else 0
+        self.is_older = self.is_pi and self.generation < 5
+        # Before Bookworm the boot partition was /boot itself.
+        new, old = root / "boot/firmware", root / "boot"
+        self.boot = old if (old / "config.txt").exists() and not new.is_dir() else new
+
+    def read(self, path: str | Path) -> str:
+        try:
+            return (self.root / path).read_text(errors="replace")
+        except OSError:
+            return ""
+
+    def at(self, device: str) -> Path:
+        """Where an absolute path is in this tree."""
+        return self.root / device.lstrip("/")
+
+    def boot_lines(self) -> list[str]:
+        """The lines of config.txt that apply to this model."""
+        lines, applies = [], True
+        for line in self.read(self.boot / "config.txt").splitlines():
+            line = line.partition("#")[0].strip()
+            if line.startswith("["):
+                number = re.fullmatch(r"\[(?:pi|cm)(\d).*\]", line)
+                other_model = number and (number[1] != str(self.generation))
+                for_module = line.startswith("[cm") and "Compute Module" not in self.model
+                applies = not (other_model or for_module or line == "[none]")
+            elif line and applies:
+                lines.append(line)
+        return lines
+
+    def wanted_lines(self, config: Config) -> list[str]:
+        lines = ["dtparam=spi=on", "dtparam=i2c_arm=on"]
+        if config.output.backend == "pwm" and self.is_older:
+            lines.append("dtparam=audio=off")
+        if self._uses_header_uart(config):
+            lines.append("dtoverlay=disable-bt" if self.is_older else "dtparam=uart0=on")
+        if config.output.backend == "c2000":
+            return lines
+        shunt = config.output.wiring == "shunt"
+        # The firmware drives the pins dark seconds before Linux would.
+        pins = ",".join(map(str, PWM_GPIOS[: 2 if self.is_older else 4]))
+        lines.append(f"gpio={pins}=op,{'dh,pu' if shunt else 'dl,pd'}")
+        return [*lines, self.pwm_overlay(config)]
+
+    def pwm_overlay(self, config: Config) -> str:
+        if self.is_older:
+            return "dtoverlay=pwm-2chan,pin=12,func=4,pin2=13,func2=4"
+        return "dtoverlay=lumend-pwm" + ",shunt" * (config.output.wiring == "shunt")
+
+    def _uses_header_uart(self, config: Config) -> bool:
+        return not {"/dev/ttyAMA0", "/dev/serial0"}.isdisjoint(
+            (config.serial.device, config.c2000.device)
+        )
+
+
+def with_block(text: str, lines: list[str] | None) -> str:
+    """config.txt with lumend's lines in place of any earlier ones; or, for None, without them."""
+    block = ""
+    if lines is not None:
+        # An empty dtoverlay ends the one before, which would otherwise get the dtparam lines.
+        head = [f'{BEGIN} ("lumend install" rewrites this block)', "[all]", "dtoverlay="]
+        block = ("\r\n" if "\r\n" in text else "\n").join([*head, *lines, END, ""])
+    if _BLOCK.search(text):
+        return _BLOCK.sub(lambda found: block, text)
+    return text + "\n" * bool(block and text and not text.endswith("\n")) + block

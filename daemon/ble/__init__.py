@@ -1,0 +1,1 @@
+"""Bluetooth LE: a GATT service on Bumble, run as a helper."""

@@ -1,0 +1,67 @@
+"""The asking end of the control socket."""
+
+import json
+import socket
+from typing import Any
+
+from lumend.config import Config, ConfigError
+from lumend.config.loader import build_config, layer_of
+
+from ..cli.common import Failure
+from ..state.folders import SERVICE_RUNTIME
+from .address import connect_to, socket_path
+
+
+class NotRunning(Failure):
+    pass
+
+
+class Client:
+    def __init__(self, sock: socket.socket) -> None:
+        self.socket = sock
+
+    @classmethod
+    def of(cls, config: Config) -> "Client":
+        """The daemon with this config; if that names no folders, the user's or systemd's."""
+        paths = [socket_path(config)]
+        try:
+            if not config.state_dir:
+                folders = [paths[0].parent, *[SERVICE_RUNTIME] * (not config.runtime_dir)]
+                paths += [path for folder in folders for path in sorted(folder.glob("control*"))]
+                paths.append(folders[-1] / paths[0].name)
+            for path in paths:
+                try:
+                    return cls(connect_to(path))
+                except (FileNotFoundError, ConnectionRefusedError):
+                    continue
+        except PermissionError:
+            raise Failure(
+                'the daemon is another user\'s; use sudo, or join group "lumend"'
+            ) from None
+        raise NotRunning(f'no lumend is running (at {paths[0]}); try "lumend doctor"')
+
+    def send(self, op: str, **fields: object) -> None:
+        self.socket.sendall(json.dumps({"op": op} | fields).encode() + b"\n")
+
+    def ask(self, op: str, **fields: object) -> Any:
+        """Raises `ConfigError` if the daemon refuses, and `Failure` if it does not answer."""
+        line = b""
+        try:
+            self.send(op, **fields)
+            while not line.endswith(b"\n"):
+                if not (data := self.socket.recv(65536)):
+                    raise Failure("the daemon has stopped")
+                line += data
+        except OSError as error:
+            raise Failure(f"the daemon does not answer: {error.strerror or error}") from None
+        answer = json.loads(line)
+        if "error" in answer:
+            raise ConfigError(answer["error"])
+        return answer["result"]
+
+    def config(self) -> Config:
+        """The config in force."""
+        return build_config(layer_of(self.ask("config"), "the running daemon"))
+
+    def close(self) -> None:
+        self.socket.close()

@@ -1,0 +1,4 @@
+from ..control.child import run_helper
+from .server import serve
+
+run_helper(serve)

@@ -1,0 +1,1 @@
+"""Commands for the builder with a board on the bench."""

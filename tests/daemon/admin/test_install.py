@@ -1,0 +1,113 @@
+import re
+import subprocess
+
+import pytest
+
+from lumend.config import load_config
+from tests.support import needs
+from tests.support.process import lumend
+
+BOOT = b"# caf\xe9\r\ndtparam=audio=on\r\n[cm4]\r\notg_mode=1\r\n"
+OPTIONS = "--wiring", "shunt", "--ip", "2.0.0.10/8", "--panel-lan"
+
+
+@pytest.fixture
+def root(tmp_path):
+    needs.program("dtc")
+    (tmp_path / "root").mkdir()
+    return tmp_path / "root"
+
+
+def install(root, *options, command="install"):
+    result = lumend(command, "--root", root, *options)
+    assert result.returncode == 0, result.stderr
+    return result.stdout
+
+
+def snapshot(root):
+    paths = (path for path in root.rglob("*") if path.is_symlink() or path.is_file())
+    return {
+        p: p.readlink() if p.is_symlink() else (p.read_bytes(), p.stat().st_mtime_ns) for p in paths
+    }
+
+
+def put(path, data):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(data)
+    return path
+
+
+def test_the_units_verify_and_are_hardened(root):
+    needs.program("systemd-analyze")
+    install(root)
+    units = sorted((root / "etc/systemd/system").glob("*.service"))
+    result = subprocess.run(["systemd-analyze", "verify", *units], capture_output=True, text=True)
+    assert (result.returncode, result.stdout + result.stderr, len(units)) == (0, "", 2)
+    for unit in units:
+        command = ["systemd-analyze", "security", "--offline=true", unit]
+        report = subprocess.check_output(command, text=True)
+        assert float(re.search(r"exposure level for \S+ ([\d.]+)", report)[1]) <= 2.5
+    subprocess.run(["systemd-sysusers", "--root", root], check=True, capture_output=True)
+    assert "lumend:" in (root / "etc/passwd").read_text()
+
+
+def test_the_overlay_compiles_and_routes_four_pins(root):
+    install(root)
+    overlay = root / "boot/firmware/overlays/lumend-pwm.dtbo"
+    pins = ["fdtget", overlay, "/fragment@0/__overlay__/lumend_pins", "pins"]
+    assert subprocess.check_output(pins) == b"gpio12 gpio13 gpio18 gpio19\n"
+
+
+def test_with_no_wiring_named_no_output_is_driven(root):
+    assert "simulated" in install(root)
+    assert load_config(root / "etc/lumend/lumend.toml").output.backend == "sim"
+
+
+def test_a_full_install_twice_is_once_and_uninstall_undoes_it(root):
+    boot = put(root / "boot/firmware/config.txt", BOOT)
+    before = snapshot(root)
+    assert "+dtoverlay=lumend-pwm,shunt" in install(root, *OPTIONS, "--dry-run")
+    assert snapshot(root) == before
+
+    shown = install(root, *OPTIONS)
+    path = root / "etc/lumend/lumend.toml"
+    config = load_config(path)
+    assert (config.output.backend, config.output.wiring, config.web.bind) == (
+        "pwm",
+        "shunt",
+        "0.0.0.0",
+    )
+    assert f"http://2.0.0.10:8654/?token={config.web.token}" in shown
+    assert "+gpio=12,13,18,19=op,dh,pu" in shown and boot.read_bytes().startswith(BOOT)
+    assert boot.with_name("config.txt.lumend-backup").read_bytes() == BOOT
+    (connection,) = root.rglob("*.nmconnection")
+    assert "address1=2.0.0.10/8" in connection.read_text()
+    assert [p.stat().st_mode & 0o777 for p in (connection, path)] == [0o600, 0o640]
+
+    once = snapshot(root)
+    assert "Nothing was changed" in install(root, *OPTIONS) and snapshot(root) == once
+
+    install(root, command="uninstall")
+    assert boot.read_bytes() == BOOT
+    assert {p for p in snapshot(root) if "backup" not in p.name} == {boot, path}
+
+
+def test_a_config_is_never_overwritten_and_the_boot_lines_follow_it(root):
+    text = b'[web]\nport = 80 # mine\nbind = "127.0.0.1"\n\n[output]\nboard = "tida-01095"\n'
+    text += b'backend = "pwm"\nwiring = "enable"\n[serial]\ndevice = "/dev/ttyAMA0"\n'
+    path = put(root / "etc/lumend/lumend.toml", text)
+    put(root / "proc/device-tree/model", b"Raspberry Pi 4 Model B Rev 1.4\0")
+    install(root, "--config", needs.ROOT / "config/pi5.toml")
+    lines = (root / "boot/firmware/config.txt").read_text()
+    assert path.read_bytes() == text
+    assert all(word in lines for word in ("pwm-2chan", "audio=off", "disable-bt", "12,13=op,dl"))
+
+    install(root, "--panel-lan")
+    web = load_config(path).web
+    assert (web.port, web.bind) == (80, "0.0.0.0") and "# mine" in path.read_text()
+    assert lumend("install", "--root", root, "--wiring", "shunt").returncode == 2
+
+
+@pytest.mark.parametrize("address", ["2.0.0.10", "2.0.0.0/8", "x/8", "2.0.0.10/8\n[x]"])
+def test_a_bad_address_changes_nothing(root, address):
+    assert lumend("install", "--root", root, "--ip", address).returncode == 2 and not snapshot(root)

@@ -1,0 +1,48 @@
+"""A daemon with its panel, and ways to use that."""
+
+import http.client
+import json
+import os
+import shutil
+
+from . import needs
+from .process import free_port
+
+
+class Panel:
+    def __init__(self, processes, *overrides, port=None, token=None):
+        self.port, self.token = port or free_port(), token
+        own = ["web.enabled=true", f"web.port={self.port}", *[f"web.token={token}"] * bool(token)]
+        self.daemon = processes.daemon(*own, *overrides)
+        self.url = f"http://127.0.0.1:{self.port}/"
+        self.daemon.wait_for_log(self.url)
+
+    def call(self, method, path, body=None, **headers):
+        """The status, and the body: parsed if it is JSON."""
+        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=20)
+        usual = {"Content-Type": "application/json", "Authorization": f"Bearer {self.token}"}
+        data = body if body is None or isinstance(body, bytes) else json.dumps(body)
+        connection.request(method, path, data, usual | headers)
+        response = connection.getresponse()
+        content = response.read()
+        connection.close()
+        is_json = response.getheader("Content-Type", "").startswith("application/json")
+        return response.status, json.loads(content) if is_json else content
+
+
+def chromium(width, height):
+    from selenium import webdriver
+
+    needs.program("chromium", "chromedriver")
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    flags = ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-sync"]
+    flags += ["disable-background-networking", "disable-component-update", "no-proxy-server"]
+    flags += ["host-resolver-rules=MAP evil.example 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+    for flag in flags + ["no-sandbox"] * (os.geteuid() == 0):
+        options.add_argument(f"--{flag}")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    browser = webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver")))
+    size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": width < 600}
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+    return browser
