@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from bench import twin_fit
+from bench.stand import table
 from lumend.config import Board, Config, load_config
 from lumend.daemon.clock import Clock
 from lumend.daemon.fixture.colour import white_xy, xyz_of
@@ -174,12 +175,6 @@ def bump_s(smoothing: str) -> float:
     return float(rows[rows[:, 1] >= 0.9][0, 0] - 1)
 
 
-def _table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    print(f"\n{title}\n")
-    for row in (header, ["---"] * len(header), *rows):
-        print("| " + " | ".join(map(str, row)) + " |", flush=True)
-
-
 def _spread(errors: Sequence[float]) -> str:
     return f"{np.median(errors):.1%} / {np.percentile(errors, 90):.2%}" if errors else "no rows"
 
@@ -264,23 +259,23 @@ def main() -> None:
     parser.add_argument("--plot", metavar="FILE", help="also draw the fade to black")
     arguments = parser.parse_args()
     set_up = ["Wiring", "Method", "Timer", "On the twin", "Worst tolerances", "No calibration"]
-    _table(
+    table(
         "Twin against TI's rows, each frequency from a fit that did not see it (median / p90)",
         ["Wiring", "7 mA and up", "30 kHz alone", "50 kHz alone", "Below 7 mA"],
         _twin_rows(),
     )
-    _table(
+    table(
         "Duty given for the current of each TI row at 1 % of full or more",
         ["Calibration", "Within 5 %", "Within 7 %", "p95", "Rows"],
         _duty_rows(),
     )
-    _table("Largest step down to 1:100 / 1:1,000", set_up, _step_rows())
-    _table(
+    table("Largest step down to 1:100 / 1:1,000", set_up, _step_rows())
+    table(
         "Δu′v′ of 3,200 K / 5,600 K between 100 % and any level down to 1 %",
         [*set_up, "From the ideal white"],
         _colour_rows(),
     )
-    _table(
+    table(
         "A 10 s 8-bit fade at 44 Hz, and a bump to full",
         ["Smoothing", "Largest step", "Bump reaches 90 % after"],
         (

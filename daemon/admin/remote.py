@@ -1,6 +1,7 @@
 """`lumend status`, `monitor`, `identify` and `record`: the running daemon's local clients."""
 
 import json
+import math
 import os
 import shutil
 import signal
@@ -12,7 +13,6 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
-from typing import BinaryIO
 
 from lumend.config import Config, ConfigError
 
@@ -23,6 +23,7 @@ from ..state.store import Store
 
 REDRAW_S = 0.1
 SYNC_EVERY_S = 1.0
+_DRAIN_S = 0.1  # for what is still on its way
 
 
 def status(arguments: Namespace) -> None:
@@ -69,30 +70,35 @@ def record(arguments: Namespace) -> None:
     config, path = config_of(arguments), arguments.file
     if path.exists():
         raise ConfigError(f"{path}: it exists; a recording never replaces a file")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with daemon_or_listener(config, arguments) as (daemon, _), path.open("xb", buffering=0) as file:
+    deadline = math.inf
+
+    def stop(*_: object) -> None:
+        """An exception here could fall between reading some packets and writing them."""
+        nonlocal deadline
+        deadline = min(deadline, time.monotonic() + _DRAIN_S)
+
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, stop)
+    with daemon_or_listener(config, arguments) as (daemon, _), path.open("xb") as file:
         daemon.send("record")
         file.write(daemon.socket.recv(65536))
+        file.flush()
         print(f"recording to {path}; Ctrl-C stops", file=sys.stderr, flush=True)
-        with suppress(KeyboardInterrupt):
-            _copy(daemon, file, float("inf") if arguments.seconds is None else arguments.seconds)
-        with suppress(Failure):
-            _copy(daemon, file, 0.05)  # what is still on its way
+        if arguments.seconds is not None:
+            deadline = min(deadline, time.monotonic() + arguments.seconds)
+        daemon.socket.settimeout(_DRAIN_S)
+        synced_at = 0.0
+        while time.monotonic() < deadline:
+            with suppress(TimeoutError):
+                if not (data := daemon.socket.recv(1 << 20)):
+                    raise Failure(f"the daemon has stopped; {path} holds all up to then")
+                file.write(data)
+                file.flush()
+            if time.monotonic() - synced_at >= SYNC_EVERY_S:
+                os.fsync(file.fileno())
+                synced_at = time.monotonic()
         os.fsync(file.fileno())
         print(f"wrote {path} ({file.tell()} bytes)", file=sys.stderr)
-
-
-def _copy(daemon: Client, file: BinaryIO, seconds: float) -> None:
-    deadline, synced_at = time.monotonic() + seconds, time.monotonic()
-    while (left_s := deadline - time.monotonic()) > 0:
-        daemon.socket.settimeout(min(left_s, SYNC_EVERY_S))
-        with suppress(TimeoutError):
-            if not (data := daemon.socket.recv(1 << 20)):
-                raise Failure(f"the daemon has stopped; {file.name} holds all up to then")
-            file.write(data)
-        if time.monotonic() - synced_at >= SYNC_EVERY_S:
-            os.fsync(file.fileno())
-            synced_at = time.monotonic()
 
 
 @contextmanager

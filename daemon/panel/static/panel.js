@@ -91,10 +91,8 @@ function showLight() {
 function showSources() {
   const rows = status.sources.map((source) => make("li", source.winning ? "winning" : "",
     source.name || source.address,
-    make("p", "quiet", [
-      source.winning ? "in control" : "standing by", source.protocol, source.name && source.address,
-      `priority ${source.priority}`, `${source.rate_hz.toFixed(0)} Hz`,
-    ].filter(Boolean).join(" · "))));
+    make("p", "quiet", `${source.winning ? "in control" : "standing by"} · ${source.protocol} · priority ${source.priority}`),
+    make("p", "quiet", `${source.address} · ${source.rate_hz.toFixed(0)} frames/s`)));
   if (!rows.length) {
     rows.push(make("li", "", "Nothing is sending to this fixture.", ...status.heard.slice(0, 4).map((other) =>
       make("p", "quiet", `${other.address} sends ${other.protocol} universe ${other.universe}`))));

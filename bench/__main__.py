@@ -1,0 +1,18 @@
+"""All the speed and memory benchmarks, or those named: `python -m bench [PART]...`, as root."""
+
+import os
+import platform
+import sys
+
+from .footprint import footprint
+from .latency import panels, rivals
+from .link import link
+from .rig import rig
+
+PARTS = {part.__name__: part for part in (rivals, panels, footprint, link, rig)}
+
+if not set(sys.argv[1:]) <= PARTS.keys() or os.geteuid():
+    sys.exit(f"{__doc__}\nThe parts are {', '.join(PARTS)}.")
+print(f"{os.cpu_count()} cores, {platform.platform()}, Python {platform.python_version()}")
+for name in sys.argv[1:] or PARTS:
+    PARTS[name]()

@@ -1,0 +1,19 @@
+"""A console's 256 other universes, each at 44 Hz, in one burst a frame: `ADDRESS SECONDS`."""
+
+import socket
+import sys
+import time
+
+from tests.support.wire import art_dmx
+
+UNIVERSES, HZ = 256, 44
+
+if __name__ == "__main__":
+    packets = [art_dmx(b"\x55" * 512, 0x100 + k) for k in range(UNIVERSES)]
+    with socket.socket(type=socket.SOCK_DGRAM) as sock:
+        sock.connect((sys.argv[1], 6454))
+        start = time.monotonic()
+        for frame in range(round(float(sys.argv[2]) * HZ)):
+            time.sleep(max(start + frame / HZ - time.monotonic(), 0))
+            for packet in packets:
+                sock.send(packet)

@@ -1,0 +1,104 @@
+"""The test stand: a PWM class made of files in memory, and what a process costs."""
+
+import ctypes
+import os
+import re
+import select
+import struct
+import tempfile
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+from tests.support.hosts import Host, Lab
+from tests.support.process import Process, Processes
+
+_LIBC = ctypes.CDLL(None)
+_IN_MODIFY = 2
+
+
+class Device:
+    """It enforces nothing, so that a write costs every contender the same, and little."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder, chip = folder, folder / "pwmchip0"
+        self.duties = [chip / f"pwm{n}/duty_cycle" for n in range(4)]
+        for duty in self.duties:
+            duty.parent.mkdir(parents=True)
+            for name in ("duty_cycle", "period", "enable", "polarity"):
+                duty.with_name(name).write_text("normal\n" if name == "polarity" else "0\n")
+        (chip / "npwm").write_text("4\n")
+        (chip / "device").symlink_to("/1f00098000.pwm")
+        self.overrides = [
+            *("output.backend=pwm", "output.wiring=enable", "dac.enabled=false"),
+            *(f"{key}={folder}" for key in ("pwm.sysfs", "state_dir", "runtime_dir")),
+        ]
+
+    def duty_ns(self) -> list[int]:
+        return [int(duty.read_text().partition("\n")[0]) for duty in self.duties]
+
+
+class Watch:
+    """Writes to files, seen through inotify."""
+
+    def __init__(self, paths: Iterable[Path]) -> None:
+        self._file = _LIBC.inotify_init1(os.O_NONBLOCK)
+        for path in paths:
+            _LIBC.inotify_add_watch(self._file, bytes(path), _IN_MODIFY)
+        self._poll = select.poll()
+        self._poll.register(self._file, select.POLLIN)
+
+    def wait(self, seconds: float) -> tuple[float, list[int]]:
+        """When the wait ended, and which of the files were written."""
+        ready = self._poll.poll(1000 * seconds)
+        now = time.perf_counter()
+        events = os.read(self._file, 65536) if ready else b""
+        return now, [number - 1 for (number,) in struct.iter_unpack("i12x", events)]
+
+
+class Stand(NamedTuple):
+    lab: Lab
+    processes: Processes
+    folder: Path
+
+    def device(self) -> Device:
+        return Device(Path(tempfile.mkdtemp(dir=self.folder)))
+
+    def lumend(self, device: Device, host: Host, *overrides: str, ready: bool = True) -> Process:
+        """As shipped, but for the panel: that means automatic smoothing, and sACN on too."""
+        own = [*device.overrides, "dmx.smoothing=auto", *overrides]
+        return self.processes.daemon(*own, host=host, arguments=(), ready=ready)
+
+
+@contextmanager
+def stand() -> Iterator[Stand]:
+    with (
+        tempfile.TemporaryDirectory(dir="/dev/shm") as name,
+        Lab() as lab,
+        Processes(Path(name)) as processes,
+    ):
+        yield Stand(lab, processes, Path(name))
+
+
+def cpu_s(processes: Iterable[Process]) -> float:
+    """With their threads and helpers."""
+    pids = [pid for process in processes for pid in (process.popen.pid, *process.children())]
+    tasks = (task for pid in pids for task in Path(f"/proc/{pid}/task").iterdir())
+    return sum(int((task / "schedstat").read_text().split()[0]) for task in tasks) / 1e9
+
+
+def machine_cpu_s() -> float:
+    idle_ticks = int(Path("/proc/stat").read_text().split()[4])
+    return time.monotonic() * (os.cpu_count() or 1) - idle_ticks / os.sysconf("SC_CLK_TCK")
+
+
+def resident_mb(pid: int) -> float:
+    return int(re.findall(r"VmRSS:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[0]) / 1024
+
+
+def table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print(f"\n{title}\n")
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
