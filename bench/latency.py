@@ -17,7 +17,7 @@ import numpy as np
 
 from tests.interop.ola import olad
 from tests.support.hosts import Host
-from tests.support.process import Process, until
+from tests.support.process import Process, sets, until
 from tests.support.wire import art_dmx, pairs
 
 from .stand import Device, Stand, Watch, cpu_s, machine_cpu_s, stand, table
@@ -93,9 +93,12 @@ def _rivals(at: Stand, desk: Host, stack: ExitStack) -> list[Contender]:
     program = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "floor"
     subprocess.run(["cc", "-O2", "-o", program, _HERE / "floor.c"], check=True)
     floor.processes.append(at.processes.start([program, *floor.device.duties], floor.host))
-    for contender in (ours, ola, floor):
+    bare = Contender(at, "bare Python loop", desk, 5)
+    loop = [sys.executable, _HERE / "bare_loop.py", *bare.device.duties]
+    bare.processes.append(at.processes.start(loop, bare.host))
+    for contender in (ours, ola, floor, bare):
         until(lambda c=contender: c.ping() > 0, contender.name)
-    return [ours, ola, floor]
+    return [ours, ola, floor, bare]
 
 
 def rivals() -> None:
@@ -117,11 +120,16 @@ def rivals() -> None:
                 spent[c.name] += time.monotonic(), cpu_s(c.processes), machine_cpu_s()
                 assert flood.popen.wait() == 0, flood.log
 
+    lost = {name: np.isnan(quiet[name] + flooded[name]).sum() for name in quiet}
     figures = {
         name: (*_percentiles(quiet[name]), *_percentiles(flooded[name]), *100 * cost[1:] / cost[0])
         for name, cost in spent.items()
     }
-    ours, ola, floor = map(np.array, figures.values())
+    ours, ola, floor, _ = map(np.array, figures.values())
+    rows = [
+        [name, *(f"{v:.0f}" for v in row[:4]), *(f"{v:.1f}" for v in row[4:]), lost[name]]
+        for name, row in figures.items()
+    ]
     table(
         f"Packet to output in µs over {len(quiet['lumend'])} frames, and CPU in % of a core",
         [
@@ -135,10 +143,7 @@ def rivals() -> None:
             "Lost",
         ],
         [
-            *(
-                [name, *(f"{v:.0f}" for v in row[:4]), *(f"{v:.1f}" for v in row[4:]), np.isnan(quiet[name] + flooded[name]).sum()]
-                for name, row in figures.items()
-            ),
+            *rows,
             ["lumend / olad", *(f"{ratio:.2f}" for ratio in ours / ola), ""],
             ["lumend / C", *(f"{ratio:.2f}" for ratio in ours / floor), ""],
         ],
@@ -169,4 +174,27 @@ def panels() -> None:
         "Packet to output in µs, with panels open",
         ["Panels", "Median", "p99"],
         [*rows, ["ratio", *(f"{ratio:.2f}" for ratio in some / none)]],
+    )
+
+
+def profile() -> None:
+    """Where lumend's time goes: at 44 Hz, and back to back, when the processor's caches hold it."""
+    columns = []
+    for paced in (True, False):
+        with stand() as at:
+            ours = Contender(at, "lumend", at.lab.host("10.0.0.1/24"), 2)
+            command = [sys.executable, "-m", "bench.stages", "run", "--config", "/dev/null"]
+            command += sets(*ours.device.overrides, "web.enabled=false")
+            daemon = at.processes.start(command, ours.host, cwd=_HERE.parent)
+            daemon.wait_for_log(" Hz\n")
+            for _ in range(600):
+                time.sleep(paced / HZ)
+                ours.ping()
+            daemon.stop()
+            columns.append(daemon.trace[0] | {"All": sum(daemon.trace[0].values())})
+    rows = ([stage, *(f"{column[stage]:.0f}" for column in columns)] for stage in columns[0])
+    table(
+        "Median µs in each stage, with the timing's own cost",
+        ["", "At 44 Hz", "Back to back"],
+        rows,
     )

@@ -62,9 +62,10 @@ class Timer:
 
     def quantise(self, duty: float) -> float:
         """The nearest duty that the timer can make."""
-        if duty * self.period_cycles < self.dead_cycles:
-            return round(duty * self.period_cycles) / self.period_cycles
-        return round(duty * self.steps) / self.steps
+        steps = self.period_cycles
+        if duty * steps >= self.dead_cycles:
+            steps *= self.micro_steps
+        return (duty * steps + 0.5) // 1.0 / steps
 
     def at_least(self, width_s: float) -> float:
         """The smallest duty whose pulse is no shorter than `width_s`, and not nothing."""

@@ -10,6 +10,9 @@ from collections.abc import Callable
 
 from ..clock import Clock
 
+BURST = 64
+"""Reads of one descriptor before the light is written, however fast more come."""
+
 
 class Loop(Clock):
     def __init__(self) -> None:
@@ -51,9 +54,13 @@ class Loop(Clock):
             timeout_s = min(max(due - (monotonic() - self._started), 0), 86_400)
             ready = poll(timeout_s, 16)
             self.now = monotonic() - self._started
-            for descriptor, _ in ready:
-                if callback := readers.get(descriptor):
-                    callback()
+            # Asking epoll again costs less than reading each socket until that raises.
+            rounds = BURST
+            while ready and rounds:
+                for descriptor, _ in ready:
+                    if callback := readers.get(descriptor):
+                        callback()
+                ready, rounds = poll(0, 16), rounds - 1
             if due <= self.now:
                 self.ring()
             after_events()

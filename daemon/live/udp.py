@@ -13,9 +13,6 @@ from .interfaces import Interfaces
 from .loop import Loop
 
 MAX_DATAGRAM_BYTES = 4096
-BURST = 64
-"""Datagrams taken in one go. The light is written after each burst, however fast they come."""
-
 LOOPBACK_BROADCAST = "127.255.255.255"
 
 _IP_PKTINFO, _IP_MULTICAST_ALL, _IPV6_MULTICAST_ALL = 8, 49, 29
@@ -76,7 +73,7 @@ class UdpSocket:
             raise ListenError(
                 f"cannot listen on UDP {address[0]}:{self._port}: {problem}."
             ) from None
-        loop.add_reader(sock.fileno(), self._drain)
+        loop.add_reader(sock.fileno(), self._receive)
 
     def close(self) -> None:
         self._loop.remove_reader(self.socket.fileno())
@@ -92,14 +89,12 @@ class UdpSocket:
                 pointer = struct.pack("HP", len(program) // 8, code.buffer_info()[0])
                 self.socket.setsockopt(socket.SOL_SOCKET, _SO_ATTACH_FILTER, pointer)
 
-    def _drain(self) -> None:
-        receive, handler = self.socket.recvmsg, self._handler
-        for _ in range(BURST):
-            try:
-                self._last = received = receive(MAX_DATAGRAM_BYTES, _ANCILLARY_BYTES)
-            except OSError:
-                return
-            handler(received[0], received[3][0], self)
+    def _receive(self) -> None:
+        try:
+            self._last = received = self.socket.recvmsg(MAX_DATAGRAM_BYTES, _ANCILLARY_BYTES)
+        except OSError:
+            return
+        self._handler(received[0], received[3][0], self)
 
     def return_path(self) -> ReturnPath | None:
         _, ancillary, _, (peer, peer_port, *_) = self._last

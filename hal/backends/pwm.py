@@ -106,10 +106,10 @@ class PwmBackend(Backend):
 
     def _set_duties(self, wanted_ns: list[int]) -> None:
         failure = None
-        for channel, duty_ns in zip(self._channels, wanted_ns, strict=True):
-            if duty_ns != channel.duty_ns:
+        for k, channel in enumerate(self._channels):
+            if wanted_ns[k] != channel.duty_ns:
                 try:
-                    channel.set(duty_ns)
+                    channel.set(wanted_ns[k])
                 except HardwareError as error:  # one broken channel must not leave the others lit
                     failure = error
         if failure:

@@ -40,16 +40,18 @@ class Calibration:
         Any level above 0 is lit. If the levels are a `mixed` colour that holds only for the
         strongest: a trace of another string goes to the nearest light there is, maybe none.
         """
-        quantise, code, step_v = self.timer.quantise, self._converter.code, self._converter.step_v
-        duties, volts = [], []
-        for level, (edges, spans) in zip(levels, self._lookups, strict=True):
+        quantise, converter = self.timer.quantise, self._converter
+        duties: tuple[float, ...] = ()
+        volts: tuple[float, ...] = ()
+        for k, level in enumerate(levels):
+            edges, spans = self._lookups[k]
             base, duty, duty_slope, iadj_v, iadj_slope = spans[bisect_right(edges, level)]
-            if level <= 0 or (mixed and level < edges[0] / 2 and level < max(levels)):
-                duties.append(0.0)
-            else:
-                duties.append(quantise(duty + (level - base) * duty_slope))
-            volts.append(code(iadj_v + (level - base) * iadj_slope) * step_v)
-        return Drive(tuple(duties), tuple(volts))
+            dark = level <= 0.0 or (mixed and level < edges[0] / 2 and level < max(levels))
+            duties += (0.0 if dark else quantise(duty + (level - base) * duty_slope),)
+            if iadj_slope:  # else it is a rung's own voltage, which the converter can make
+                iadj_v = converter.code(iadj_v + (level - base) * iadj_slope) * converter.step_v
+            volts += (iadj_v,)
+        return Drive(duties, volts)
 
 
 _Span = tuple[float, float, float, float, float]

@@ -1,0 +1,48 @@
+"""`lumend run`, with the time of each stage of the frame path printed as JSON when it stops."""
+
+import json
+import statistics
+import sys
+from collections.abc import Callable
+from itertools import pairwise
+from time import perf_counter
+from typing import Any
+
+from lumend.daemon.cli import main
+from lumend.daemon.fixture import Fixture
+from lumend.daemon.inputs.base import Receiver
+from lumend.daemon.live.udp import UdpSocket
+from lumend.daemon.merge import Merger
+from lumend.hal import Calibration
+from lumend.hal.backends.pwm import PwmBackend
+
+# Each stage lasts from the start of its method to the start of the next one's.
+STAGES = {
+    "Receive": (UdpSocket, "_receive"),
+    "Decode and order": (Receiver, "datagram"),
+    "Merge, and look for more": (Merger, "frame"),
+    "Smooth": (Fixture, "follow"),
+    "Render": (Fixture, "render"),
+    "Calibrate": (Calibration, "drive"),
+    "Write four duties": (PwmBackend, "write"),
+}
+marks: list[tuple[str, float]] = []
+
+
+def _marked(name: str, method: Callable[..., Any], last: bool) -> Callable[..., Any]:
+    def marked(*arguments: Any, **options: Any) -> Any:
+        marks.append((name, perf_counter()))
+        result = method(*arguments, **options)
+        if last:
+            marks.append(("", perf_counter()))
+        return result
+
+    return marked
+
+
+if __name__ == "__main__":
+    for name, (owner, method) in STAGES.items():
+        setattr(owner, method, _marked(name, getattr(owner, method), owner is PwmBackend))
+    main(sys.argv[1:])
+    spans = [(name, end - start) for (name, start), (_, end) in pairwise(marks)]
+    print(json.dumps({s: 1e6 * statistics.median(t for n, t in spans if n == s) for s in STAGES}))
