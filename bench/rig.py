@@ -34,7 +34,9 @@ def rig() -> None:
         for node, device in enumerate(devices):
             host = at.lab.host(f"10.0.0.{node + 2}/24")
             host.run("nft", "-f", "-", input=_LOSE, check=True)
-            daemons.append(at.lumend(device, host, f"dmx.address={1 + 8 * node}"))
+            daemons.append(
+                at.lumend(device, host, f"dmx.address={1 + 8 * node}", "dmx.smoothing=off")
+            )
         watch, sock = Watch(d.duties[-1] for d in devices), at.lab.host("10.0.0.1/24").socket()
 
         spreads, early, late, reordered, dice = [], 0, None, 0, random.Random(1)

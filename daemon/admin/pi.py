@@ -8,7 +8,8 @@ from lumend.config import Config
 BEGIN, END = "# BEGIN lumend", "# END lumend"
 PWM_GPIOS = (12, 13, 18, 19)
 
-_BLOCK = re.compile(rf"^{BEGIN}\b.*?^{END}[^\n]*\n?", re.DOTALL | re.MULTILINE)
+# A block whose end was deleted is no block: what follows it is the user's.
+_BLOCK = re.compile(rf"^{BEGIN}\b(?:(?!^{BEGIN}).)*?^{END}[^\n]*\n?", re.DOTALL | re.MULTILINE)
 
 
 class Pi:

@@ -1,6 +1,7 @@
 """A backend with a twin of the board where the LEDs would be."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 from lumend.config import Config
 
@@ -30,12 +31,13 @@ class SimBackend(Backend):
             twin_of(config.board, string, config.output.wiring, self.timer.period_s)
             for string in config.strings
         ]
+        self._current_a = lru_cache(maxsize=8192)(Buck.current_a)  # a trace asks for every frame
 
     def blackout(self) -> None:
         self.drive = Drive.dark(len(self._twins))
 
     def led_a(self) -> tuple[float, ...]:
-        return self._ask(Buck.current_a)
+        return self._ask(self._current_a)
 
     def flowing_a(self) -> tuple[float, ...]:
         return self._ask(Buck.flowing_a)

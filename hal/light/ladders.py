@@ -137,11 +137,23 @@ def _voltages(converter: Converter, least_v: float) -> list[float]:
 
 
 def _rising(rungs: Iterable[Rung]) -> list[Rung]:
-    """Without the rungs that are dark, or no brighter than one before them."""
+    """Without the rungs that are dark, or no brighter than one before them.
+
+    The last rung of a flat stretch stays, halfway to the next. Without it the line across the
+    stretch would hurry through the start of the next rise, which shows as a step.
+    """
     kept: list[Rung] = []
+    flat_end = None
     for rung in rungs:
         if rung.level >= 1:
             continue
-        if rung.level > (kept[-1].level if kept else 0):
-            kept.append(rung)
+        if rung.level <= (kept[-1].level if kept else 0):
+            flat_end = rung
+            continue
+        if kept and flat_end:
+            halfway = (kept[-1].level + rung.level) / 2
+            if kept[-1].level < halfway < rung.level:
+                kept.append(flat_end._replace(level=halfway))
+        kept.append(rung)
+        flat_end = None
     return [*kept, rung._replace(level=1.0)]

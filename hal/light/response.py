@@ -2,7 +2,8 @@
 
 A table is not interpolated by itself. Its rows are divided by the twin's prediction, and that
 ratio, which is near 1 and changes slowly, is interpolated (log-log PCHIP). So the response passes
-through every trusted row, and takes its shape between and beyond them from the physics.
+through each row that is well above the meter's floor, and takes its shape between and beyond them
+from the physics.
 """
 
 import math
@@ -126,9 +127,17 @@ def _correction(sweep: Sweep, predict: Callable[[float], float]) -> _Correction:
     The scaling makes the unit irrelevant, and gives each table its own full current.
     """
     rows = pooled([(x, y) for x, y in sweep.points if x > 0 and y > sweep.floor])
-    ratios = {math.log(x): math.log(y / p) for x, y in rows if (p := predict(x)) > 0}
+    log_xs: list[float] = []
+    ratios: list[float] = []
+    for x, y in reversed(rows):
+        if (predicted := predict(x)) > 0:
+            ratio = math.log(y / predicted)
+            # Trust in a row fades to nothing at the meter's floor, in favour of the one above.
+            if ratios:
+                ratio += (ratios[0] - ratio) * (sweep.floor / y) ** 2
+            log_xs.insert(0, math.log(x))
+            ratios.insert(0, ratio)
     if not ratios:
         return lambda x: 1.0
-    top = ratios[max(ratios)]
-    curve = Pchip(list(ratios), [ratio - top for ratio in ratios.values()])
+    curve = Pchip(log_xs, [ratio - ratios[-1] for ratio in ratios])
     return lambda x: math.exp(curve(math.log(max(x, 1e-12))))

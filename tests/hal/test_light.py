@@ -73,8 +73,9 @@ def test_hybrid_beats_pwm_on_every_board_within_tolerance(wiring):
 
 @pytest.mark.parametrize("kelvin", [3200, 5600])
 @pytest.mark.parametrize("set_up", [("hybrid", "pi5"), ("pwm", "c2000")])
-def test_whites_hold_down_to_one_percent(kelvin, set_up):
-    whites = light.white_sweep(light.config_for("enable", *set_up), kelvin)
+@pytest.mark.parametrize("wiring", light.WIRINGS)
+def test_whites_hold_down_to_one_percent(kelvin, set_up, wiring):
+    whites = light.white_sweep(light.config_for(wiring, *set_up), kelvin)
     assert light.colour_drift(whites) <= 0.004
     assert light.colour_drift(whites, kelvin=kelvin) <= 0.004
 

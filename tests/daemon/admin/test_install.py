@@ -111,3 +111,11 @@ def test_a_config_is_never_overwritten_and_the_boot_lines_follow_it(root):
 @pytest.mark.parametrize("address", ["2.0.0.10", "2.0.0.0/8", "x/8", "2.0.0.10/8\n[x]"])
 def test_a_bad_address_changes_nothing(root, address):
     assert lumend("install", "--root", root, "--ip", address).returncode == 2 and not snapshot(root)
+
+
+def test_a_block_that_lost_its_end_costs_the_user_no_lines(root):
+    text = b"# BEGIN lumend\ndtparam=spi=on\nmy_own=1\n"
+    boot = put(root / "boot/firmware/config.txt", text)
+    for command in ("install", "install", "uninstall"):
+        install(root, command=command)
+    assert boot.read_bytes() == text

@@ -1,0 +1,59 @@
+"""Rewrite the tables that come from declarations in the code: `python docs/generate.py`."""
+
+import dataclasses
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from lumend.config.board import Board
+from lumend.config.kinds import Table, keys_of
+from lumend.config.personalities import PERSONALITIES
+from lumend.config.schema import KEYS
+
+_MARKED = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
+_HEAD = "| Key | Default | Allowed | Meaning |\n| --- | --- | --- | --- |"
+
+
+def _row(name: str, field: "dataclasses.Field[Any]") -> str:
+    default = "required" if field.default is dataclasses.MISSING else ""
+    if not default and field.default not in (None, ()):
+        default = f"`{json.dumps(field.default)}`"
+    return f"| `{name}` | {default} | {field.metadata['kind'].allowed} | {field.metadata['doc']} |"
+
+
+def keys() -> Iterator[str]:
+    yield _HEAD
+    for name, field in KEYS.items():
+        if not re.match(r"emitter\.(green|blue|white)", name):
+            yield _row(name.replace("emitter.red", "emitter.COLOUR"), field)
+
+
+def board(declaration: type = Board, prefix: str = "") -> Iterator[str]:
+    if not prefix:
+        yield _HEAD
+    for name, field in keys_of(declaration).items():
+        if isinstance(kind := field.metadata["kind"], Table):
+            yield from board(kind.declaration, f"{name}.")
+        else:
+            yield _row(prefix + name, field)
+
+
+def charts() -> Iterator[str]:
+    for number, personality in enumerate(PERSONALITIES.values(), 1):
+        yield f"\n### `{personality.name}`: {personality.title}, number {number}\n"
+        yield "| Slots | Parameter | Meaning | Home |\n| --- | --- | --- | --- |"
+        for p, offset in zip(personality.parameters, personality.offsets, strict=True):
+            slots = ", ".join(str(offset + 1 + byte) for byte in range(p.slots))
+            yield f"| {slots} | {p.label} | {p.meaning} | {p.home} |"
+
+
+def current(text: str) -> str:
+    tables = {table.__name__: table for table in (keys, board, charts)}
+    return _MARKED.sub(lambda m: m[1] + "\n".join(tables[m[2]]()) + "\n\n" + m[3], text)
+
+
+if __name__ == "__main__":
+    for page in Path(__file__).parent.rglob("*.md"):
+        page.write_text(current(page.read_text("utf-8")), "utf-8")

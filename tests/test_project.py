@@ -1,0 +1,138 @@
+"""The package, the docs and the first commands that a newcomer types."""
+
+import re
+import runpy
+import shutil
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from lumend.config import ConfigError, load_config
+from lumend.daemon.cli.parser import build_parser
+from lumend.daemon.identity import VERSION
+from tests.support import needs
+from tests.support.needs import ROOT
+from tests.support.process import free_port, json_lines, lumend, sets
+from tests.support.rig import Rig
+from tests.support.wire import art_dmx, pairs
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
+FOLDERS = "config", "daemon", "hal", "protocols", "systemd"
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+OWN_BOARD = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/boards/README.md").read_text(), re.S)[0]
+COMMANDS = build_parser()._subparsers._group_actions[0].choices
+
+
+def test_every_package_is_listed_and_the_version_agrees():
+    folders = [p for name in FOLDERS for p in (ROOT / name).glob("**") if p.name != "__pycache__"]
+    found = {".".join(("lumend", *folder.relative_to(ROOT).parts)) for folder in folders}
+    assert found == set(PROJECT["tool"]["setuptools"]["packages"])
+    assert PROJECT["project"]["version"] == VERSION
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_it_installs_and_runs_outside_the_checkout(tmp_path, processes, source):
+    needs.program("git")
+    clone, env = tmp_path / "clone", tmp_path / "env"
+    for name in FOLDERS:
+        shutil.copytree(ROOT / name, clone / name)
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, clone)
+
+    def run(*command, cwd=tmp_path):
+        return subprocess.run(
+            command, cwd=cwd, check=True, stdout=subprocess.PIPE, text=True
+        ).stdout
+
+    uv = Path(sys.executable).with_name("uv")
+    if source == "wheel":
+        run(uv, "build", "-q", "--wheel", "--python", sys.executable, cwd=clone)
+        (target,) = clone.glob("dist/*.whl")
+    else:
+        git = "git", "-c", "user.name=test", "-c", "user.email=test@example.invalid"
+        for words in ("init -q", "add .", "commit -qm all"):
+            run(*git, *words.split(), cwd=clone)
+        target = f"git+file://{clone}"
+    run(uv, "venv", "-q", "--python", sys.executable, env)
+    run(uv, "pip", "install", "-q", "--python", env, "-c", ROOT / "constraints.txt", target)
+    shutil.rmtree(clone)
+
+    program, port, web_port = env / "bin/lumend", free_port(), free_port()
+    trace = run(program, "replay", ROOT / "tests/captures/qlcplus-fade.pcapng", "--trace", "-")
+    assert json_lines(trace)[-1]["level"][1] == 1
+    own = sets(
+        "artnet.bind=127.0.0.1", f"artnet.port={port}", "sacn.enabled=false", f"web.port={web_port}"
+    )
+    daemon = processes.start([program, "run", "--trace", "-", *own], cwd=tmp_path)
+    daemon.wait_for_log("panel: http")
+    daemon.send(art_dmx(pairs(1, 2, 3, 4)), port)
+    daemon.wait_for(1, 2, 3, 4)
+    shipped = {path.name for path in env.glob("lib/*/site-packages/lumend/**/*")}
+    assert {"panel.js", "index.html", "lumend.service", "lumend-pwm.dts", "pi5.toml"} <= shipped
+
+
+def test_the_demo_shows_light_with_no_console():
+    result = lumend("demo", "--seconds", 1.2, "--trace", "-", *sets("web.enabled=false"))
+    trace = json_lines(result.stdout)
+    assert (
+        result.returncode == 0 and max(trace[-2]["led_a"]) > 0.3 and trace[-1]["level"] == [0] * 4
+    )
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_command_has_examples_that_parse(name):
+    examples = COMMANDS[name].format_help().partition("examples:\n")[2].splitlines()
+    for example in examples:
+        assert build_parser().parse_args(example.partition(">")[0].split()[1:]).command == name
+    assert examples
+
+
+def test_bash_completes_a_command():
+    script = lumend("completion", "bash").stdout
+    script += '\nCOMP_WORDS=(lumend doc); COMP_CWORD=1; _shtab_lumend; echo "${COMPREPLY[@]}"'
+    assert subprocess.check_output(["bash", "-c", script], text=True) == "doctor\n"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_a_page_is_current_and_its_links_and_commands_work(page):
+    text = page.read_text()
+    assert runpy.run_path(ROOT / "docs/generate.py")["current"](text) == text
+    for name, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", text):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+    for words in re.findall(
+        r"^(?:sudo )?\S*lumend ([a-z][^#&\n]*)", "".join(text.split("```")[1::2]), re.M
+    ):
+        build_parser().parse_args(words.split())
+
+
+def test_the_docs_own_board_runs(tmp_path):
+    (tmp_path / "b.toml").write_text(OWN_BOARD)
+    rig = Rig(f"output.board={tmp_path / 'b.toml'}")
+    rig.artnet(art_dmx(pairs(6554)))
+    assert rig.node.backend.led_a() == pytest.approx([0.035, 0.07], rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("full_a = 0.35", "full_a = 350", r"string\[1\].full_a = 350.*0.001 to 50"),
+        ("forward_v = 18", "forward_v = 36", r"string\[2\].forward_v.*below driver.supply_v"),
+        ("inductor_h = 68e-6", "inductor = 68e-6", 'mean "inductor_h"'),
+        ("supply_v = 24\n", "", "driver.supply_v is missing"),
+        ('"white"', '"amber"', '"red", "green", "blue", "white"'),
+        ('"white"', '"red"', "another string"),
+        ("version = 1", 'methods = ["analog"]', r"need an \[iadj\] table"),
+        ("default_hz = 2000", "default_hz = 30000", "200 to 20000"),
+    ],
+)
+def test_mistakes_in_it_get_clear_errors(tmp_path, old, new, message):
+    (tmp_path / "b.toml").write_text(OWN_BOARD.replace(old, new))
+    with pytest.raises(ConfigError, match=message):
+        load_config(None, [f"output.board={tmp_path / 'b.toml'}"])
