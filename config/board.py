@@ -1,5 +1,6 @@
 """Board descriptions. The built-in ones are files in `boards/`; a user's own is read the same."""
 
+import os
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
@@ -123,7 +124,7 @@ def load_board(name_or_path: str | Path) -> Board:
     """A built-in board by its name, or the description in a file."""
     name, known = str(name_or_path), built_in_boards()
     path = _BUILT_IN / f"{name.lower()}.toml" if name.lower() in known else Path(name)
-    if not path.is_file():
+    if not os.path.isfile(path):  # noqa: PTH113  (pathlib raises for a name that is too long)
         raise ConfigError(
             f"no such board: use {', '.join(known)}, or the path of a board description."
             + did_you_mean(path.name, known)

@@ -39,7 +39,9 @@ def read_toml(path: Path, newest_version: int) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         raise ConfigError(f"{path}: not valid TOML: {error}{_advice(text, str(error))}") from None
     version = table.pop("version", 1)
-    if type(version) is not int or not 1 <= version <= newest_version:
+    if type(version) is not int or version < 1:
+        raise mistake(str(path), "version", version, "must be a whole number, with no quotes.")
+    if version > newest_version:
         problem = f"this lumend reads version {newest_version} at most; is the file from a newer?"
         raise mistake(str(path), "version", version, problem)
     return table

@@ -3,6 +3,7 @@
 import dataclasses
 import ipaddress
 import math
+import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import MISSING, dataclass
@@ -80,13 +81,21 @@ class Text(Kind):
         return f"text of {self.shortest} to {self.longest} printable characters"
 
     def read(self, value: object) -> Any:
-        if not isinstance(value, str) or not value.isprintable():
+        if not isinstance(value, str) or not value.replace("\u200d", "").isprintable():  # in emoji
             return None
-        return value if self.shortest <= len(value) <= self.longest else None
+        text = self.composed(value)
+        return text if self.shortest <= len(text) <= self.longest else None
+
+    def composed(self, text: str) -> str:
+        """A Mac may save an accent as a character of its own."""
+        return unicodedata.normalize("NFC", text)
 
 
 class FileName(Text):
     allowed = "a path, in quotes"
+
+    def composed(self, text: str) -> str:
+        return text
 
 
 class Choice(Kind):

@@ -131,7 +131,7 @@ def _file_or_word(name: str, value: str, folder: Path) -> str:
     if name == "output.board":
         if value.strip().lower() in built_in_boards():
             return value.strip().lower()
-        if not (folder / value).exists() and "/" not in value:
+        if not os.path.exists(folder / value) and "/" not in value:  # noqa: PTH110
             return value
     return os.path.abspath(folder / os.path.expanduser(value))  # noqa: PTH100, PTH111
 

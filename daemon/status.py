@@ -1,6 +1,7 @@
 """Everything there is to know about a running node, as plain data."""
 
 import os
+from collections import Counter
 from typing import Any
 
 from .fixture.colour import xyz_of
@@ -20,6 +21,7 @@ def status_of(node: Node) -> dict[str, Any]:
     personality = config.personality
     winners = [merger.winner(index) for index in range(len(personality.parameters))]
     store = node.settings.store
+    link_errors = Counter({("link", why): n for why, n in node.backend.errors().items()})
     heard = [
         {"protocol": protocol, "universe": universe, "address": sender}
         for (protocol, universe), (sender, when) in sorted(node.heard.items())
@@ -56,7 +58,7 @@ def status_of(node: Node) -> dict[str, Any]:
         "frames": dict(node.frames),
         "dropped": [
             {"input": where, "reason": reason, "count": count}
-            for (where, reason), count in sorted(node.dropped.items())
+            for (where, reason), count in sorted((node.dropped + link_errors).items())
         ],
         "faults": node.faults | ({"state": store.error} if store and store.error else {}),
     }

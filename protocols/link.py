@@ -15,7 +15,7 @@ from cobs import cobs
 from .dmx import Dropped
 
 BAUD = 500_000
-MAJOR, MINOR = 1, 0
+MAJOR = 1
 STRINGS = 4
 SUB_CYCLES = 256
 """Lit times are in 256ths of a timer cycle, whatever the chip's micro-steps are just now."""

@@ -36,6 +36,7 @@ _SHIPPED = {
     "etc/udev/rules.d/99-lumend.rules": "99-lumend.rules",
     "usr/local/share/lumend/lumend-pwm.dts": "lumend-pwm.dts",
 }
+_SUBSYSTEMS = ("pwm", "spidev", "i2c-dev", "tty")
 _MODULES = "etc/modules-load.d/lumend.conf"
 _COMMAND = "usr/local/bin/lumend"
 _COMPLETION = "usr/local/share/bash-completion/completions/lumend"
@@ -81,16 +82,14 @@ def install(arguments: Namespace) -> None:
         tree.write(_CONNECTION, _connection(address), 0o600)
     needs_reboot = len(tree.changed) > before_boot
 
-    if tree.changed:
-        tree.run("systemd-sysusers", "lumend.conf")
-        tree.run("chgrp", "lumend", str(SERVICE_CONFIG))
-        tree.run("udevadm", "control", "--reload")
-        tree.run(
-            "udevadm", "trigger", *(f"-s{name}" for name in ("pwm", "spidev", "i2c-dev", "tty"))
-        )
-        tree.run("systemctl", "daemon-reload")
-        if not needs_reboot:
-            tree.run("systemctl", "reload-or-restart", "lumend")
+    # These are harmless to repeat, and an earlier run may have been cut short before them.
+    tree.run("systemd-sysusers", "lumend.conf")
+    tree.run("chgrp", "lumend", str(SERVICE_CONFIG))
+    tree.run("udevadm", "control", "--reload", must=False)
+    tree.run("udevadm", "trigger", *(f"-s{name}" for name in _SUBSYSTEMS), must=False)
+    tree.run("systemctl", "daemon-reload")
+    if not needs_reboot:
+        tree.run("systemctl", "restart" if tree.changed else "start", "lumend", must=False)
     if config.output.backend == "sim":
         print(f"The output is simulated. To drive LEDs, edit {SERVICE_CONFIG} and install again.")
     if arguments.panel_lan and not tree.dry_run:

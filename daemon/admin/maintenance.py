@@ -53,7 +53,7 @@ def reset(arguments: Namespace) -> None:
     config = config_of(arguments)
     store = Store(state_dir(config))
     try:  # a running daemon would only save them again
-        with closing(Client.of(config)) as daemon:
+        with closing(Client.of(config, or_any=False)) as daemon:
             names = daemon.ask("reset")
     except NotRunning:
         state = store.load()

@@ -21,14 +21,14 @@ class Client:
         self.socket = sock
 
     @classmethod
-    def of(cls, config: Config) -> "Client":
-        """The daemon with this config; if that names no folders, the user's or systemd's."""
-        paths = [socket_path(config)]
+    def of(cls, config: Config, *, or_any: bool = True) -> "Client":
+        """The user's or systemd's daemon with this `state_dir`; if none is named, `or_any`."""
+        own = socket_path(config)
+        folders = [own.parent, *[SERVICE_RUNTIME] * (not config.runtime_dir)]
+        paths = [folder / own.name for folder in folders]
         try:
-            if not config.state_dir:
-                folders = [paths[0].parent, *[SERVICE_RUNTIME] * (not config.runtime_dir)]
+            if or_any and not config.state_dir:
                 paths += [path for folder in folders for path in sorted(folder.glob("control*"))]
-                paths.append(folders[-1] / paths[0].name)
             for path in paths:
                 try:
                     return cls(connect_to(path))

@@ -7,6 +7,7 @@ from argparse import Namespace
 from lumend.config import Config, ConfigError
 from lumend.config.quantities import engineering, quantity
 from lumend.hal import Timer
+from lumend.hal.backends.sim import SimBackend
 
 from ..cli.common import config_of
 from .workbench import Workbench, chosen_strings, workbench
@@ -114,16 +115,15 @@ def _show(bench: Workbench, strings: list[str], point: dict[str, float]) -> None
             raise ConfigError(f"micro-steps {micro_steps}: a cycle has {timer.micro_steps}")
         cycles = math.floor(duty * timer.period_cycles + 1e-9) + micro_steps / timer.micro_steps
         duty = min(cycles / timer.period_cycles, 1)
-    drive, readings = bench.light(strings, duty, point["iadj"]), backend.readings()
+    drive = bench.light(strings, duty, point["iadj"])
     for k, name in enumerate(bench.config.output.strings):
         if name in strings:
-            amps = readings.get("led_a")
-            predicted = (
-                f", predicted {engineering(amps[k], 'A')}" if isinstance(amps, tuple) else ""
-            )
             pulse = engineering(drive.duty[k] * timer.period_s, "s")
-            print(
-                f"{name}: duty {drive.duty[k]:.4%} ({pulse} at {1 / timer.period_s:.0f} Hz), "
-                f"I_ADJ {drive.iadj_v[k]:.4f} V{predicted}",
-                flush=True,
-            )
+            line = f"{name}: duty {drive.duty[k]:.4%} ({pulse} at {1 / timer.period_s:.0f} Hz)"
+            line += f", I_ADJ {drive.iadj_v[k]:.4f} V"
+            if isinstance(backend, SimBackend):
+                led, supply = (
+                    engineering(a, "A") for a in (backend.led_a()[k], backend.supply_a())
+                )
+                line += f"; predicted {led}, and {supply} from the supply"
+            print(line, flush=True)

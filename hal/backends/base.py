@@ -69,6 +69,10 @@ class Backend(ABC):
         """The LMT84's voltage, if this backend has one and is answering."""
         return None
 
+    def errors(self) -> dict[str, int]:
+        """Counts of what went wrong beyond the host, by reason."""
+        return {}
+
     def readings(self) -> dict[str, tuple[float, ...] | float]:
         """What the backend knows beyond the drive, for the trace."""
         return {}

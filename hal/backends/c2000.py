@@ -97,6 +97,11 @@ class C2000Backend(Backend):
             return None
         return self.status.adc * ADC_FULL_SCALE_V / ADC_CODES
 
+    def errors(self) -> dict[str, int]:
+        return (
+            {"damaged": self.status.damaged, "refused": self.status.refused} if self.status else {}
+        )
+
     def _deliver(self) -> bool:
         """Send the drive and wait until it has been applied. This blocks, so it is for the end."""
         deadline, sent = time.monotonic() + HANDSHAKE_S, set()

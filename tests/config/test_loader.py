@@ -106,3 +106,16 @@ def test_set_takes_toml_or_a_bare_word_and_outranks_the_file(load):
 
 def test_a_path_is_relative_to_its_file(load, tmp_path):
     assert load('[output]\ncalibration = "c.toml"').output.calibration == str(tmp_path / "c.toml")
+
+
+def test_names_as_a_mac_or_a_phone_saves_them(load):
+    assert load('node.name = "' + "e\u0301" * 17 + '"').node.name == "é" * 17
+    assert load('node.name = "👩\u200d🔧"').node.name == "👩\u200d🔧"
+    with pytest.raises(ConfigError, match="no quotes"):
+        load('version = "1"')
+
+
+@pytest.mark.parametrize("name", ["x" * 300, "/" + "x" * 300])
+def test_a_board_name_too_long_for_a_file_is_an_ordinary_mistake(load, name):
+    with pytest.raises(ConfigError, match="no such board"):
+        load(f'output.board = "{name}"')

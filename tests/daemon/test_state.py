@@ -120,6 +120,7 @@ def test_a_remote_change_outlasts_a_kill_until_reset(processes, tmp_path, runnin
     daemon = processes.daemon(own)
     daemon.send(art_dmx(pairs(1, 2, 3, 4), universe=5))
     daemon.wait_for(1, 2, 3, 4)
+    assert "nothing is saved" in lumend("reset").stdout  # that is another fixture's
     if not running:
         daemon.stop()
     assert "forgot artnet.universe" in lumend("reset", *sets(own)).stdout

@@ -1,7 +1,9 @@
 """The daemon and the virtual LaunchPad, over a pty."""
 
+import json
 import signal
 import time
+from pathlib import Path
 
 import pytest
 
@@ -132,3 +134,14 @@ def test_bench_test_sets_the_registers_directly_and_ends_dark(bench):
     shown, last = launchpad.trace[-2:]
     assert (shown["period"], shown["compare"], shown["micro"][1]) == (1200, [0, 600, 0, 0], 11)
     assert shown["dac"] == [0, 1024, 0, 0] and last["duty"] == last["dac"] == [0] * 4
+
+
+def test_the_status_shows_its_temperature_and_its_errors(bench):
+    launchpad, daemon = bench.launchpad(), bench.lit_daemon("heat.sensor=c2000")
+    launchpad.popen.stdin.write(b"77.5\n")
+    launchpad.popen.stdin.flush()
+    Path(launchpad.output.split()[0]).write_bytes(b"\0noise\0")
+    until(lambda: daemon.trace[-1]["level"][2] == pytest.approx(0.525, abs=0.02))
+    status = json.loads(lumend("status", "--json").stdout)
+    assert status["temperature_c"] == pytest.approx(77.5, abs=0.5)
+    assert status["dropped"] == [{"input": "link", "reason": "damaged", "count": 1}]
