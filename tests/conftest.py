@@ -16,8 +16,8 @@ settings.load_profile("seeded")
 def private_folders(tmp_path, monkeypatch):
     """No test may touch the state of a lumend that is installed on this machine."""
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
-    monkeypatch.setenv("XDG_RUNTIME_DIR", str(tmp_path / "run"))
-    for name in ("STATE_DIRECTORY", "RUNTIME_DIRECTORY", "NOTIFY_SOCKET", "WATCHDOG_USEC"):
+    monkeypatch.setenv("RUNTIME_DIRECTORY", str(tmp_path / "run/lumend"))
+    for name in ("STATE_DIRECTORY", "NOTIFY_SOCKET", "WATCHDOG_USEC"):
         monkeypatch.delenv(name, raising=False)
 
 

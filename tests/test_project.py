@@ -27,7 +27,7 @@ COMMANDS = build_parser()._subparsers._group_actions[0].choices
 
 
 def test_every_package_is_listed_and_the_version_agrees():
-    folders = [p for name in FOLDERS for p in (ROOT / name).glob("**") if p.name != "__pycache__"]
+    folders = [p for name in FOLDERS for p in (ROOT / name).glob("**/") if p.name != "__pycache__"]
     found = {".".join(("lumend", *folder.relative_to(ROOT).parts)) for folder in folders}
     assert found == set(PROJECT["tool"]["setuptools"]["packages"])
     assert PROJECT["project"]["version"] == VERSION

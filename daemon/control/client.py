@@ -1,14 +1,16 @@
 """The asking end of the control socket."""
 
 import json
+import re
 import socket
+from pathlib import Path
 from typing import Any
 
 from lumend.config import Config, ConfigError
 from lumend.config.loader import build_config, layer_of
 
 from ..cli.common import Failure
-from ..state.folders import SERVICE_RUNTIME
+from ..state.folders import SERVICE_RUNTIME, named_runtime_dir
 from .address import connect_to, socket_path
 
 
@@ -24,7 +26,7 @@ class Client:
     def of(cls, config: Config, *, or_any: bool = True) -> "Client":
         """The user's or systemd's daemon with this `state_dir`; if none is named, `or_any`."""
         own = socket_path(config)
-        folders = [own.parent, *[SERVICE_RUNTIME] * (not config.runtime_dir)]
+        folders = [own.parent] if named_runtime_dir(config) else [own.parent, SERVICE_RUNTIME]
         paths = [folder / own.name for folder in folders]
         try:
             if or_any and not config.state_dir:
@@ -35,9 +37,10 @@ class Client:
                 except (FileNotFoundError, ConnectionRefusedError):
                     continue
         except PermissionError:
-            raise Failure(
-                'the daemon is another user\'s; use sudo, or join group "lumend"'
-            ) from None
+            # The service's folder outlasts it, so being shut out does not show that it runs.
+            if re.search(rb"/control[^/\n]*\.sock$", Path("/proc/net/unix").read_bytes(), re.M):
+                problem = 'the daemon is another user\'s; use sudo, or join group "lumend"'
+                raise Failure(problem) from None
         raise NotRunning(f'no lumend is running (at {paths[0]}); try "lumend doctor"')
 
     def send(self, op: str, **fields: object) -> None:

@@ -51,7 +51,7 @@ class Helper:
                 # The socket is its standard input. Our standard output may be the trace.
                 files = [(os.POSIX_SPAWN_DUP2, theirs.fileno(), 0), (os.POSIX_SPAWN_DUP2, 2, 1)]
                 self._pid = os.posix_spawn(
-                    sys.executable, command, os.environ, file_actions=files, setsid=True
+                    sys.executable, command, os.environ, file_actions=files, setpgroup=0
                 )
             os.setpriority(os.PRIO_PROCESS, self._pid, 19)
         except OSError as error:

@@ -18,10 +18,15 @@ def state_dir(config: Config) -> Path:
     return Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "lumend"
 
 
+def named_runtime_dir(config: Config | None) -> str:
+    """What the config or systemd says, if either does."""
+    chosen = config.runtime_dir if config else None
+    return chosen or os.environ.get("RUNTIME_DIRECTORY", "").partition(":")[0]
+
+
 def runtime_dir(config: Config | None) -> Path:
     """A folder in memory that outlasts a restart of the daemon, but not of the machine."""
-    chosen = config and config.runtime_dir
-    if chosen := chosen or os.environ.get("RUNTIME_DIRECTORY", "").partition(":")[0]:
+    if chosen := named_runtime_dir(config):
         return Path(chosen)
     if xdg := os.environ.get("XDG_RUNTIME_DIR"):
         return Path(xdg) / "lumend"
