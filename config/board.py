@@ -16,6 +16,7 @@ STRING_NAMES = ("red", "green", "blue", "white")
 XY = ListOf(Number(0.001, 0.9), 2, 2)
 LIGHT_CURVE = ListOf(ListOf(Number(1e-9, 1e9), 2, 2), 2, MAX_POINTS)
 CELSIUS = Number(30, 140)
+LEAST_FOLDBACK_C = 5
 DAC7564_FULL_SCALE_V = 2.5
 
 _BUILT_IN = Path(__file__).parent / "boards"
@@ -170,8 +171,9 @@ def _check(board: Board, origin: str) -> None:
     lit = pwm.min_shunt_pulse_ns > driver.shunt_delay_ns
     require(lit, "driver.shunt_delay_ns", driver.shunt_delay_ns, "swallows the shortest pulse.")
 
-    gap = board.heat.cutoff_c >= board.heat.start_c + 5
-    require(gap, "heat.start_c", board.heat.start_c, "must be 5 or more below heat.cutoff_c.")
+    gap = board.heat.cutoff_c >= board.heat.start_c + LEAST_FOLDBACK_C
+    problem = f"must be {LEAST_FOLDBACK_C} or more below heat.cutoff_c."
+    require(gap, "heat.start_c", board.heat.start_c, problem)
 
     needs_iadj = "analog and hybrid dimming need an [iadj] table."
     require(iadj or set(board.methods) == {"pwm"}, "methods", board.methods, needs_iadj)

@@ -1,6 +1,6 @@
 """What config keys require of each other and of the board."""
 
-from .board import emitter_problem
+from .board import LEAST_FOLDBACK_C, emitter_problem
 from .errors import ConfigError
 from .kinds import quoted
 from .schema import ADC_CHANNELS, Config
@@ -24,7 +24,7 @@ def check_together(config: Config) -> None:
     if config.osc.port in (config.artnet.port, config.sacn.port):
         raise config.mistake("osc.port", "Art-Net or sACN uses this port; try 8000.")
     web = config.web
-    if web.enabled and not web.bind.startswith("127.") and not web.token:
+    if web.enabled and web.on_lan and not web.token:
         raise config.mistake("web.bind", "a panel that the LAN can reach needs web.token.")
     if config.ble.transport and config.ble.passkey is None:
         raise config.mistake("ble.transport", "needs ble.passkey, the six digits to pair with.")
@@ -97,10 +97,11 @@ def _check_backend(config: Config) -> None:
 
 def _check_sensors(config: Config) -> None:
     heat, daylight = config.heat, config.daylight
-    if heat.cutoff_c < heat.start_c + 5:
+    if heat.cutoff_c < heat.start_c + LEAST_FOLDBACK_C:
         at_fault = "heat.start_c" if "heat.start_c" in config.origins else "heat.cutoff_c"
         problem = (
-            f"start_c ({heat.start_c:g}) must be 5 or more below cutoff_c ({heat.cutoff_c:g})."
+            f"start_c ({heat.start_c:g}) must be {LEAST_FOLDBACK_C} or more below "
+            f"cutoff_c ({heat.cutoff_c:g})."
         )
         raise config.mistake(at_fault, problem)
     if heat.sensor == "c2000" and config.output.backend == "pwm":

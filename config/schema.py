@@ -205,6 +205,10 @@ class Web:
     hosts: tuple[str, ...] = key(ListOf(Text(253), 0, 16), (), "More names that the panel goes by")
     mdns: bool = key(Flag(), True, "Announce a panel that is open to the LAN")
 
+    @property
+    def on_lan(self) -> bool:
+        return not self.bind.startswith("127.")
+
 
 @dataclass(frozen=True)
 class Limits:

@@ -21,7 +21,7 @@ from lumend.protocols.errors import ProtocolError
 from ..cli.common import Failure, config_of
 from ..control.client import Client
 from ..identity import ESTA_PROTOTYPE_ID, uid_text
-from ..live.interfaces import read_interfaces
+from ..live.interfaces import own_addresses
 
 RDM_WAIT_S = 0.5
 MAX_ANSWERS = 20_000
@@ -102,8 +102,7 @@ def discover(arguments: Namespace) -> None:
 
 
 def _broadcast_addresses() -> list[str]:
-    own = [address for i in read_interfaces().values() if i.up for address in i.addresses]
-    return sorted({str(address.network.broadcast_address) for address in own})
+    return sorted({str(address.network.broadcast_address) for address in own_addresses()})
 
 
 def _survey(asker: _Asker, targets: list[str], seconds: float) -> list[_Row]:

@@ -1,8 +1,6 @@
 """Giving a daemon its control socket and its helpers."""
 
 import logging
-from functools import cache
-from typing import TYPE_CHECKING
 
 from lumend.config.kinds import Choice
 
@@ -11,9 +9,7 @@ from .address import socket_path
 from .helper import Helper
 from .operations import Operations, Request
 from .server import STREAMING, Connection, Server
-
-if TYPE_CHECKING:
-    from .tap import Tap
+from .tap import Tap
 
 log = logging.getLogger(__name__)
 
@@ -23,20 +19,13 @@ def attach_control(daemon: Daemon) -> None:
     operations = Operations(node)
     operations.table["survey"] = lambda request: daemon.network.survey()
     known = Choice("record", *operations.table)
-
-    @cache
-    def tap() -> "Tap":
-        from .tap import Tap
-
-        made = Tap(daemon)
-        daemon.cleanups.callback(made.flush)
-        return made
+    tap = Tap(daemon)
 
     def handle(connection: Connection, request: Request) -> object:
         op = known.check("request", "op", request.get("op"))
         if op != "record":
             return operations.table[op](request)
-        tap().add(connection)
+        tap.add(connection)
         return STREAMING
 
     def start() -> None:
@@ -45,6 +34,7 @@ def attach_control(daemon: Daemon) -> None:
             daemon.cleanups.callback(Server(loop, path, handle).close)
         except OSError as error:
             log.warning("%s: %s; status and monitor cannot reach this daemon", path, error.strerror)
+        daemon.cleanups.callback(tap.flush)  # before the server closes its readers
         panel = Helper(node, loop, "panel", lambda c: c.web.enabled and c.web, handle)
         ble = Helper(node, loop, "ble", lambda c: c.ble.transport and c.ble, handle)
         ble.on_end = operations.release_ble

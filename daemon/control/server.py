@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import logging
 import socket
 from collections.abc import Callable
 from pathlib import Path
@@ -14,8 +13,6 @@ from ..clock import Wakeup
 from ..live.loop import Loop
 from ..state.folders import make_private
 from .address import connect_to, shortened
-
-log = logging.getLogger(__name__)
 
 MAX_CLIENTS = 16
 MAX_REQUEST_BYTES = 16384

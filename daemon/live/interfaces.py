@@ -52,6 +52,11 @@ def read_interfaces() -> dict[int, Interface]:
     return found
 
 
+def own_addresses() -> list[IPv4Interface]:
+    """Of every interface that is up, the loopback included."""
+    return [address for i in read_interfaces().values() if i.up for address in i.addresses]
+
+
 def _dump(kind: int, request: bytes) -> Iterator[bytes]:
     with socket.socket(socket.AF_NETLINK, socket.SOCK_RAW, socket.NETLINK_ROUTE) as link:
         link.send(struct.pack("IHHII", 16 + len(request), kind, _DUMP_REQUEST, 1, 0) + request)

@@ -93,6 +93,5 @@ class Show:
             node=replace(config.node, locked=True),
             merge=replace(config.merge, allow=()),
             output=replace(config.output, calibration="none"),
-            failsafe=replace(config.failsafe, mode="hold"),
         )
         return Node(settings, SimBackend(settings.config), Clock())

@@ -10,7 +10,7 @@ from lumend.config import Config
 
 from ..control.client import Client
 from ..identity import host_name_of
-from ..live.interfaces import read_interfaces
+from ..live.interfaces import own_addresses
 
 KINDS = ("_lumend._tcp.local.", "_http._tcp.local.")
 CHECK_S = 5.0
@@ -20,7 +20,7 @@ _ANNOUNCED = ("node.name", "dmx.address", "dmx.personality", "artnet.universe", 
 
 def _facts(daemon: Client, bind: str) -> tuple[list[str], dict[str, str]]:
     status = daemon.ask("status")
-    own = [a.ip for i in read_interfaces().values() if i.up for a in i.addresses]
+    own = [address.ip for address in own_addresses()]
     addresses = [str(ip) for ip in own if not ip.is_loopback and bind in ("0.0.0.0", str(ip))]
     text = {name: str(status["settings"][name]) for name in _ANNOUNCED}
     return addresses, text | {"uid": status["uid"], "version": status["version"]}

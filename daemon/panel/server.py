@@ -46,7 +46,7 @@ async def serve(daemon: Client) -> None:
             await asyncio.sleep(RETRY_S)
     daemon.ask("report", part="panel", news=f"http://{bind}:{port}/")
     try:
-        if config.web.mdns and not bind.startswith("127."):
+        if config.web.mdns and config.web.on_lan:
             from .mdns import announce
 
             await announce(daemon, config)

@@ -12,7 +12,7 @@ from lumend.config import Config, ConfigError
 from lumend.hal import HardwareError, open_backend
 
 from ...cli.common import Failure
-from ...live.interfaces import read_interfaces
+from ...live.interfaces import own_addresses
 from ...live.loop import Loop
 from ..remote import daemon_or_listener
 from .findings import Finding, failed, passed, warned
@@ -40,7 +40,7 @@ _REFUSALS = {
 
 
 def check_network(config: Config, arguments: Namespace) -> Iterator[Finding]:
-    own = [address for i in read_interfaces().values() if i.up for address in i.addresses]
+    own = own_addresses()
     if outside := [str(address) for address in own if not address.is_loopback]:
         yield passed("network", ", ".join(outside))
     else:
