@@ -24,6 +24,7 @@ from .stand import Device, Stand, Watch, cpu_s, machine_cpu_s, stand, table
 
 HZ = 44
 ROUNDS, ROUND_S = 6, 8.0
+_DIM, _BRIGHT = range(2000, 24000), range(40000, 65536)
 _HERE = Path(__file__).parent
 _VIEWER = """
 import socket, sys, time
@@ -45,16 +46,15 @@ class Contender:
         self._watch, self._socket = Watch(self.device.duties[-1:]), desk.socket()
         self._socket.setblocking(True)
         self._socket.connect((self.address, 6454))
-        self._looks = [
-            art_dmx(pairs(*range(base, base + 4000, 1000)) + bytes(504), universe)
-            for base in (9000, 50000)
-        ]
+        self._universe, self._sent = universe, 0
 
     def ping(self) -> float:
-        """Seconds until a new look is written, or NaN."""
+        """Seconds until a new look is written, or NaN. Dim and bright looks take turns."""
         self._watch.wait(0)
-        self._looks.reverse()
-        packet, send = self._looks[0], self._socket.send
+        self._sent += 1
+        levels = random.sample(_BRIGHT if self._sent % 2 else _DIM, 5)
+        packet = art_dmx(pairs(*levels) + bytes(502), self._universe, self._sent % 255 + 1)
+        send = self._socket.send
         try:
             start = time.perf_counter()
             send(packet)

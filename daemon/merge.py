@@ -38,6 +38,8 @@ class Source:
         self.slot_priorities: bytes | None = None
         self.sequence = 0
         self.frame = b""
+        self.packet: tuple[bytes, object] | None = None
+        """The datagram that `frame` came in, and its port. A change of config forgets it."""
         self.values: _Partial = ()
         self.waiting: _Partial | None = None
         """Values that a sync packet will release."""
@@ -69,13 +71,16 @@ class Merger:
     def configure(self, config: Config) -> None:
         self._ltp = config.merge.mode == "ltp"
         self.reconsider()
+        for source in self.sources.values():
+            source.packet = None
         personality, first = config.personality, config.dmx.address - 1
         if self._patch == (personality, first):
             return
         self._patch = personality, first
         self._first, self._end = first, first + personality.footprint
-        layout = "".join("H" if p.slots == 2 else "B" for p in personality.parameters)
-        self._unpack = struct.Struct(">" + layout).unpack_from
+        self.layout = "".join("H" if p.slots == 2 else "B" for p in personality.parameters)
+        """The parameters, as `struct` codes."""
+        self._unpack = struct.Struct(">" + self.layout).unpack_from
         self._spans = [
             (first + offset, first + offset + p.slots)
             for offset, p in zip(personality.offsets, personality.parameters, strict=True)
@@ -173,6 +178,14 @@ class Merger:
                 if rank > best_rank:
                     best, best_rank = source, rank
         return best
+
+    def ruler(self) -> Source | None:
+        """The source that wins every parameter whatever values it sends, if there is one."""
+        sources = sorted(self.sources.values(), key=lambda source: -source.priority)
+        if not sources or any(source.slot_priorities is not None for source in sources):
+            return None
+        tied = len(sources) > 1 and sources[0].priority == sources[1].priority
+        return None if tied or None in sources[0].values else sources[0]
 
     def _merged(self, index: int) -> int:
         if source := self.winner(index):

@@ -83,6 +83,15 @@ class Node:
         """Have the next `flush` render the fixture."""
         self._stale = True
 
+    @property
+    def written(self) -> bool:
+        """Whether the hardware is known to be at `drive`."""
+        return not self._unwritten
+
+    def rewrite(self) -> None:
+        """Have the next `flush` render the fixture and hand it to the backend, changed or not."""
+        self._stale = self._unwritten = True
+
     def assume_output(self) -> None:
         """The hardware already shows the fixture's look: write nothing until something happens."""
         self.levels = self.fixture.render(self.clock.now)
@@ -102,7 +111,7 @@ class Node:
         """The backend's timer has changed."""
         self.calibration = Calibration(self.config, self.backend.timer)
         self.fixture.configure(self.config, self.calibration.full_a, self.clock.now)
-        self._stale = self._unwritten = True
+        self.rewrite()
 
     def show(self, levels: Sequence[float], fade_s: float = 0.0) -> None:
         self.fixture.show(levels, self.clock.now, fade_s)
@@ -143,7 +152,7 @@ class Node:
         self.config = self.backend.config = config
         self.calibration = calibration
         self.merger.configure(config)
-        self._stale = self._unwritten = True
+        self.rewrite()
         if retune:
             try:
                 self.backend.retune(config.output.frequency_hz)

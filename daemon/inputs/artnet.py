@@ -10,7 +10,7 @@ from ..clock import Wakeup
 from ..merge import Source
 from ..node import Node
 from .artnet_management import Management
-from .base import Port, Receiver
+from .base import Port, Receiver, Shape
 
 MERGE_TIMEOUT_S = 10.0
 SYNC_TIMEOUT_S = 4.0
@@ -19,6 +19,8 @@ MAX_MERGED = 2
 # one that came a moment ago; anything else is a sender that has restarted.
 LATE_FRAMES = 64
 LATE_S = 0.5
+
+_SHAPE = Shape(artnet.DMX_SEQUENCE_OFFSET, artnet.DMX_SLOTS_OFFSET, least_step=0)
 
 
 class ArtnetReceiver(Receiver):
@@ -48,7 +50,7 @@ class ArtnetReceiver(Receiver):
         except MalformedPacket as error:
             return self.drop(str(error))
         if type(message) is artnet.Dmx:
-            self.levels(message, sender)
+            self.levels(message, sender, packet=(data, port) if port else None)
         elif type(message) is artnet.Sync:
             self._sync(sender)
         elif message is None:
@@ -56,7 +58,17 @@ class ArtnetReceiver(Receiver):
         else:
             self._management.handle(message, sender, port)
 
-    def levels(self, dmx: artnet.Dmx, sender: str, timeout_s: float = MERGE_TIMEOUT_S) -> None:
+    def shape_of_next(self, source: Source) -> Shape | None:
+        waits = self.node.clock.now < self._synchronous_until
+        return None if waits or self._cancelling_merge else _SHAPE
+
+    def levels(
+        self,
+        dmx: artnet.Dmx,
+        sender: str,
+        timeout_s: float = MERGE_TIMEOUT_S,
+        packet: tuple[bytes, Port] | None = None,
+    ) -> None:
         node = self.node
         port_address, slots, sequence, physical = dmx
         if port_address != node.config.artnet.universe:
@@ -75,7 +87,7 @@ class ArtnetReceiver(Receiver):
         )
         if late and now - source.last_seen < LATE_S:
             return self.drop("out of order")
-        source.sequence, self._last_sender = sequence, sender
+        source.sequence, source.packet, self._last_sender = sequence, packet, sender
         node.frames[self.protocol] += 1
         node.merger.frame(source, slots, wait=now < self._synchronous_until)
 

@@ -18,6 +18,15 @@ class ReturnPath(NamedTuple):
     send: Callable[[bytes], None]
 
 
+class Shape(NamedTuple):
+    """Where a level packet's changing parts are."""
+
+    sequence_at: int
+    slots_at: int
+    least_step: int
+    """A sequence number is in order from this far past the last one, for 128 numbers."""
+
+
 class Port(Protocol):
     def return_path(self) -> ReturnPath | None:
         """For the datagram that is being handled."""
@@ -45,6 +54,10 @@ class Receiver(ABC):
 
     @abstractmethod
     def handle(self, data: bytes, sender: str, port: Port | None) -> None: ...
+
+    def shape_of_next(self, source: Source) -> Shape | None:
+        """None, unless `source.packet` with new levels and sequence would be taken at once."""
+        return None
 
     def drop(self, reason: str) -> None:
         self.node.dropped[self.protocol, reason] += 1

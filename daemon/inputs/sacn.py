@@ -11,10 +11,12 @@ from lumend.protocols.errors import MalformedPacket
 from ..clock import Wakeup
 from ..merge import Source
 from ..node import Node
-from .base import Port, Receiver
+from .base import Port, Receiver, Shape
 
 E131_NETWORK_DATA_LOSS_TIMEOUT_S = 2.5
 MAX_SYNC_GROUPS = 2
+
+_SHAPE = Shape(sacn.SEQUENCE_OFFSET, sacn.SLOTS_OFFSET, least_step=1)
 
 
 class _SacnSource(Source):
@@ -48,13 +50,17 @@ class SacnReceiver(Receiver):
         except MalformedPacket as error:
             return self.drop(str(error))
         if type(message) is sacn.Data:
-            self._data(message, sender)
+            self._data(message, sender, (data, port) if port else None)
         elif type(message) is sacn.Sync:
             self._sync(message)
         else:
             self.drop("unused vector")
 
-    def _data(self, data: sacn.Data, sender: str) -> None:
+    def shape_of_next(self, source: Source) -> Shape | None:
+        waits = isinstance(source, _SacnSource) and self.node.clock.now < source.synchronous_until
+        return None if waits else _SHAPE
+
+    def _data(self, data: sacn.Data, sender: str, packet: tuple[bytes, Port] | None) -> None:
         node, merger, now = self.node, self.node.merger, self.node.clock.now
         if data.universe != node.config.sacn.universe:
             return node.note_other_universe(self.protocol, data.universe, sender)
@@ -90,6 +96,7 @@ class SacnReceiver(Receiver):
             source.sync_address, source.synchronous_until = data.sync_address, -math.inf
             self.on_universes()
         node.frames[self.protocol] += 1
+        source.packet = packet
         merger.frame(source, data.slots, wait=now < source.synchronous_until)
 
     def _sync(self, sync: sacn.Sync) -> None:

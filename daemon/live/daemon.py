@@ -13,6 +13,7 @@ from lumend.config import Config, ConfigError
 from lumend.hal import open_backend
 from lumend.hal.sensors import SENSOR_KEYS
 
+from ..express import Express
 from ..identity import VERSION
 from ..local.sensing import attach_sensors
 from ..local.show import Show, check_show
@@ -94,7 +95,7 @@ class Daemon:
         gc.collect()
         gc.freeze()
 
-        loop.run(node.flush)
+        loop.run(node.flush, wait=Express(node, self.network.receivers, loop.poll).wait)
 
         notify("STOPPING=1")
         node.black_out()

@@ -13,11 +13,16 @@ from ..clock import Clock
 BURST = 64
 """Reads of one descriptor before the light is written, however fast more come."""
 
+Ready = list[tuple[int, int]]
+Poll = Callable[[float, int], Ready]
+"""Given a time-out and a greatest number, it gives the descriptors that can be read."""
+
 
 class Loop(Clock):
     def __init__(self) -> None:
         super().__init__()
         self._epoll = select.epoll()
+        self.poll: Poll = self._epoll.poll
         self._readers: dict[int, Callable[[], None]] = {}
         self._started = time.monotonic()
         self._running = True
@@ -46,13 +51,16 @@ class Loop(Clock):
         self._handlers.setdefault(number, signal.signal(number, lambda *_: self.post(callback)))
         signal.pthread_sigmask(signal.SIG_UNBLOCK, [number])
 
-    def run(self, after_events: Callable[[], None], until: float = math.inf) -> None:
-        """Until `stop`, or until `now` reaches `until`."""
-        poll, readers, monotonic = self._epoll.poll, self._readers, time.monotonic
+    def run(
+        self, after_events: Callable[[], None], until: float = math.inf, wait: Poll | None = None
+    ) -> None:
+        """Until `stop`, or until `now` reaches `until`. It sleeps in `wait`, or else in `poll`."""
+        poll, readers, monotonic = self.poll, self._readers, time.monotonic
+        wait = wait or poll
         while self._running and self.now < until:
             due = min(self.next_alarm(), until)
             timeout_s = min(max(due - (monotonic() - self._started), 0), 86_400)
-            ready = poll(timeout_s, 16)
+            ready = wait(timeout_s, 16)
             self.now = monotonic() - self._started
             # Asking epoll again costs less than reading each socket until that raises.
             rounds = BURST

@@ -42,6 +42,7 @@ class Network:
     """Other universes are let through for a sample, so that the node can say what it hears.
 
     Then they are dropped in the kernel; and while there is no signal, sampled now and again.
+    Where there are none no filter is attached, since it would delay each frame a little.
     """
 
     def __init__(self, node: Node, loop: Loop) -> None:
@@ -50,7 +51,7 @@ class Network:
         """Given the protocol, payload and sender of each datagram, before it is handled."""
         self.interfaces = Interfaces(loop)
         self._sacn = SacnReceiver(node)
-        self._receivers: dict[str, Receiver] = {"Art-Net": ArtnetReceiver(node), "sACN": self._sacn}
+        self.receivers: dict[str, Receiver] = {"Art-Net": ArtnetReceiver(node), "sACN": self._sacn}
         self._sockets: dict[_Spec, UdpSocket] = {}
         self._joined: set[tuple[UdpSocket, int, int]] = set()
         self._unfiltered_left = SURVEY_DATAGRAMS
@@ -129,26 +130,29 @@ class Network:
         return wanted
 
     def _open(self, spec: _Spec) -> UdpSocket:
-        if spec.protocol not in self._receivers:
+        if spec.protocol not in self.receivers:
             from ..inputs.osc import OscReceiver
 
-            self._receivers[spec.protocol] = OscReceiver(self._node)
+            self.receivers[spec.protocol] = OscReceiver(self._node)
         return UdpSocket(
             self._loop,
             self.interfaces,
             (spec.address, spec.port),
-            self._handler(self._receivers[spec.protocol]),
+            self._handler(self.receivers[spec.protocol]),
             device=spec.device,
             answer_as=spec.answer_as,
             standard_port=spec.protocol != "OSC",
         )
 
     def _handler(self, receiver: Receiver) -> Handler:
+        dropped, other_universe = self._node.dropped, (receiver.protocol, "other universe")
+
         def handle(data: bytes, sender: str, port: Port) -> None:
             if self.on_datagram:
                 self.on_datagram(receiver.protocol, data, sender)
+            others = dropped[other_universe]
             receiver.datagram(data, sender, port)
-            if self._unfiltered_left:
+            if self._unfiltered_left and dropped[other_universe] != others:
                 self._unfiltered_left -= 1
                 if not self._unfiltered_left:
                     self._apply_filters()

@@ -18,7 +18,7 @@ LOOPBACK_BROADCAST = "127.255.255.255"
 _IP_PKTINFO, _IP_MULTICAST_ALL, _IPV6_MULTICAST_ALL = 8, 49, 29
 _SO_ATTACH_FILTER, _SO_DETACH_FILTER = 26, 27
 _PACKET_INFO = struct.Struct("i4s4s")
-_ANCILLARY_BYTES = socket.CMSG_SPACE(_PACKET_INFO.size)
+ANCILLARY_BYTES = socket.CMSG_SPACE(_PACKET_INFO.size)
 _RECEIVE_BUFFER_BYTES = 1 << 20
 
 Handler = Callable[[bytes, str, Port], None]
@@ -44,6 +44,7 @@ class UdpSocket:
         self._loop, self._interfaces, self._handler = loop, interfaces, handler
         self._port, self._answer_as, self._standard = address[1], answer_as, standard_port
         self._last: Any = None
+        self._put_back: Any = None
         ipv6 = ":" in address[0]
         family = socket.AF_INET6 if ipv6 else socket.AF_INET
         self.socket = sock = socket.socket(family, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK)
@@ -89,11 +90,16 @@ class UdpSocket:
                 pointer = struct.pack("HP", len(program) // 8, code.buffer_info()[0])
                 self.socket.setsockopt(socket.SOL_SOCKET, _SO_ATTACH_FILTER, pointer)
 
+    def put_back(self, received: tuple[bytes, Any, int, Any]) -> None:
+        """Have the reader, which the loop is about to call, take this in place of a `recvmsg`."""
+        self._put_back = received
+
     def _receive(self) -> None:
         try:
-            self._last = received = self.socket.recvmsg(MAX_DATAGRAM_BYTES, _ANCILLARY_BYTES)
+            received = self._put_back or self.socket.recvmsg(MAX_DATAGRAM_BYTES, ANCILLARY_BYTES)
         except OSError:
             return
+        self._last, self._put_back = received, None
         self._handler(received[0], received[3][0], self)
 
     def return_path(self) -> ReturnPath | None:

@@ -1,7 +1,7 @@
 """The interface of a backend."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from lumend.config import Config
@@ -52,6 +52,16 @@ class Backend(ABC):
     @abstractmethod
     def write(self, drive: Drive) -> None:
         """Move to `drive`, through nothing brighter than it or the one before."""
+
+    def table_writer(
+        self, places: Sequence[int], tables: Sequence[Sequence[int]]
+    ) -> Callable[[Sequence[int]], None] | None:
+        """The quickest way to new duties, with I_ADJ as it is; None if that is `write`.
+
+        Given `numbers`, it sets string `k` to `tables[k][numbers[places[k]]]` steps of the timer.
+        It raises nothing, so a `write` must follow it, which tries again whatever has failed.
+        """
+        return None
 
     @abstractmethod
     def retune(self, frequency_hz: int) -> None:

@@ -1,6 +1,7 @@
 """The Pi's own hardware PWM, with I_ADJ from a DAC7564 or a filtered PWM."""
 
 import time
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from lumend.config import Config
@@ -62,6 +63,11 @@ class PwmBackend(Backend):
         if drive.iadj_v != self._volts:
             self._move_iadj(wanted, drive.iadj_v)
         self._set_duties(wanted)
+
+    def table_writer(
+        self, places: Sequence[int], tables: Sequence[Sequence[int]]
+    ) -> Callable[[Sequence[int]], None]:
+        return Channel.table_writer(self._channels, places, tables, _CYCLE_NS)
 
     def retune(self, frequency_hz: int) -> None:
         self.timer = Timer.pi(frequency_hz)

@@ -29,7 +29,7 @@ from .messages import (
 _PREFIX_BYTES = 10
 _DMX_PREFIX = ID + Opcode.DMX.to_bytes(2, "little")
 _dmx_header = struct.Struct("<12xBBHBB").unpack_from
-_DMX_HEADER_BYTES = 18
+DMX_SEQUENCE_OFFSET, DMX_SLOTS_OFFSET = 12, 18
 
 _POLL_ON_CHANGE = 0x02
 _POLL_TARGETED = 0x20
@@ -43,11 +43,11 @@ def decode(datagram: bytes) -> Message | None:
     """The message in a datagram, or None for an opcode that is no concern of lumend's."""
     if datagram[:_PREFIX_BYTES] == _DMX_PREFIX:
         # By hand, because this is the frame path. A test holds it equal to layouts.DMX.
-        if len(datagram) < _DMX_HEADER_BYTES:
+        if len(datagram) < DMX_SLOTS_OFFSET:
             raise MalformedPacket("truncated")
         sequence, physical, port_address, high, low = _dmx_header(datagram)
         length = high << 8 | low
-        slots = datagram[_DMX_HEADER_BYTES : _DMX_HEADER_BYTES + length]
+        slots = datagram[DMX_SLOTS_OFFSET : DMX_SLOTS_OFFSET + length]
         if len(slots) != length or not 0 < length <= UNIVERSE_SLOTS:
             raise MalformedPacket("bad length")
         return Dmx(port_address & MAX_PORT_ADDRESS, slots, sequence, physical)

@@ -29,6 +29,7 @@ class Rig:
             SacnReceiver(node),
             OscReceiver(node),
         )
+        self.receivers = {r.protocol: r for r in (self._artnet, self._sacn)}
         self._serial = SerialReceiver(node)
         self._serial.connected()
         node.start_backend()

@@ -1,0 +1,48 @@
+"""The loop's sleep, which writes a forecast packet's duties on waking."""
+
+from collections.abc import Mapping
+
+from ..inputs.base import Receiver
+from ..live.loop import Poll, Ready
+from ..live.udp import ANCILLARY_BYTES, MAX_DATAGRAM_BYTES, UdpSocket
+from ..node import Node
+from .forecast import Forecaster
+
+
+class Express:
+    def __init__(self, node: Node, receivers: Mapping[str, Receiver], poll: Poll) -> None:
+        self._node, self._poll = node, poll
+        self._forecaster = Forecaster(node, receivers)
+
+    def wait(self, timeout_s: float, most: int) -> Ready:
+        """Like `poll`. A datagram that this reads is put back, for the socket's own reader."""
+        poll, clock = self._poll, self._node.clock
+        alarm = clock.next_alarm()
+        forecast = self._forecaster.forecast()
+        if clock.next_alarm() < alarm:  # the tables have work to do
+            return poll(0, most)
+        if not (forecast and timeout_s):
+            return poll(timeout_s, most)
+        port, sender, size, unpack, head, tail, sequence, windows, write = forecast
+        assert isinstance(port, UdpSocket)
+        descriptor, receive = port.socket.fileno(), port.socket.recvmsg
+
+        # From here to the write, each call and attribute costs microseconds: hence the locals.
+        ready = poll(timeout_s, most)
+        if len(ready) != 1 or ready[0][0] != descriptor:
+            return ready
+        try:
+            packet, _, _, peer = received = receive(MAX_DATAGRAM_BYTES, ANCILLARY_BYTES)
+        except OSError:
+            return ready
+        if len(packet) == size and peer[0] == sender:
+            fields = unpack(packet)
+            if fields[0] == head and fields[2] == tail and not (fields[1] - sequence) & 0x80:
+                for place, lowest, highest in windows:
+                    if not lowest <= fields[place] <= highest:
+                        if not poll(0, 1):  # a burst gets one write, at its end
+                            write(fields)
+                            self._node.rewrite()
+                        break
+        port.put_back(received)
+        return ready
