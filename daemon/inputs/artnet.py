@@ -59,8 +59,7 @@ class ArtnetReceiver(Receiver):
             self._management.handle(message, sender, port)
 
     def shape_of_next(self, source: Source) -> Shape | None:
-        waits = self.node.clock.now < self._synchronous_until
-        return None if waits or self._cancelling_merge else _SHAPE
+        return None if self.node.clock.now < self._synchronous_until else _SHAPE
 
     def levels(
         self,

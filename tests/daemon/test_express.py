@@ -5,6 +5,7 @@ The expected writes are those of a second node that is told the same and has no 
 
 import random
 import socket
+import sys
 from contextlib import ExitStack, closing
 
 import pytest
@@ -16,8 +17,9 @@ from lumend.daemon.live.interfaces import Interfaces
 from lumend.daemon.live.loop import Loop
 from lumend.daemon.live.udp import UdpSocket
 from lumend.daemon.state.settings import Settings
+from lumend.hal import HardwareError
 from lumend.hal.backends import pwm
-from tests.support.kernel import PwmClass, StandInSysfs
+from tests.support.kernel import Dac, PwmClass, StandInSysfs
 from tests.support.process import free_port
 from tests.support.rig import Rig
 from tests.support.wire import ART_SYNC, art_address, art_dmx, pairs, sacn, sacn_sync
@@ -296,6 +298,41 @@ def test_a_write_that_fails_is_reported_and_made_good(twins):
         kernel.broken.clear()
     pair.both(lambda rig: rig.wait(0.3))
     assert pair.kernels[0].high(1) == 0 and not pair.quick.node.faults
+
+
+def test_the_frame_path_has_the_last_word(twins, monkeypatch):
+    """Even were the tables wrong, and the frame to change nothing."""
+    pair = twins("limits.current_a=0.001")
+    backend, right = pair.quick.node.backend, pwm.PwmBackend.table_writer
+    wrong = [[1000] * 65536] * 4
+    monkeypatch.setattr(backend, "table_writer", lambda places, _: right(backend, places, wrong))
+    pair.settle(art_dmx(BRIGHT))
+    shown = [pair.kernels[0].high(n) for n in range(4)]
+    with pytest.raises(AssertionError):
+        pair.send(art_dmx(pairs(1000, 1000, 1000, 1000)))
+    assert [pair.kernels[0].high(n) for n in range(4)] == shown
+
+
+@pytest.mark.parametrize("method", ["hybrid", "analog"])
+def test_it_leaves_alone_the_methods_that_move_iadj(twins, monkeypatch, method):
+    monkeypatch.setitem(sys.modules, "spidev", Dac().as_spidev_module())
+    pair = twins("dac.enabled=true", f"output.method={method}", "dmx.personality=dimmer8")
+    pair.settle(art_dmx(b"\0"))
+    assert not any(pair.send(art_dmx(bytes([value]))) for value in (255, 1, 128))
+
+
+def test_no_duty_rises_while_iadj_is_in_doubt(twins, monkeypatch):
+    dac = Dac()
+    monkeypatch.setitem(sys.modules, "spidev", dac.as_spidev_module())
+    pair = twins("dac.enabled=true", "dmx.personality=dimmer8")
+    pair.settle(art_dmx(b"\0"))
+    assert pair.send(art_dmx(b"\x80"))
+    dac.broken = True
+    for rig in pair.rigs:
+        with pytest.raises(HardwareError):
+            rig.node.backend.blackout()
+    pair.both(lambda rig: rig.node.rewrite())
+    assert not pair.send(art_dmx(b"\xff")) and pair.kernels[0].high(0) == 0
 
 
 def test_the_daemon_writes_a_bump_before_it_counts_the_frame(monkeypatch):
