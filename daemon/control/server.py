@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import math
 import socket
 from collections.abc import Callable
 from pathlib import Path
@@ -17,6 +18,8 @@ from .address import connect_to, shortened
 MAX_CLIENTS = 16
 MAX_REQUEST_BYTES = 16384
 MAX_UNSENT_BYTES = 8 << 20
+PIPELINED_GAP_S = 0.005
+"""Between the answers to a client that asks again without waiting."""
 STREAMING = object()
 """What a handler returns when it will send something other than an answer."""
 
@@ -28,6 +31,8 @@ class Connection:
         self._loop, self._socket, self._handler = loop, sock, handler
         self._received, self._unsent = b"", bytearray()
         self._retry = Wakeup(loop, lambda: self.send(b""))
+        self._resume_soon = Wakeup(loop, self._resume)
+        self._answered_at = -math.inf
         self.on_close: list[Callable[[], None]] = []
         self.closed = False
         sock.setblocking(False)
@@ -39,8 +44,8 @@ class Connection:
             del self._unsent[: self._socket.send(self._unsent)]
         except BlockingIOError:
             pass
-        except OSError:
-            return self.close()
+        except OSError:  # it has gone; what it asked is still done, and then `_read` closes
+            self._unsent.clear()
         if len(self._unsent) > MAX_UNSENT_BYTES:
             self.close()
         elif self._unsent:
@@ -50,6 +55,7 @@ class Connection:
         if not self.closed:
             self.closed = True
             self._retry.cancel()
+            self._resume_soon.cancel()
             self._loop.remove_reader(self._socket.fileno())
             self._socket.close()
             for listener in self.on_close:
@@ -62,12 +68,25 @@ class Connection:
             return
         except OSError:
             data = b""
-        *lines, self._received = (self._received + data).split(b"\n")
-        if not data or len(self._received) > MAX_REQUEST_BYTES:
+        self._received += data
+        if not data or len(self._received.partition(b"\n")[0]) > MAX_REQUEST_BYTES:
             return self.close()
-        for line in lines:
+        self._serve()
+
+    def _serve(self) -> None:
+        """One request in each turn of the loop, so that a frame never waits behind a queue."""
+        line, whole, rest = self._received.partition(b"\n")
+        if whole and self._answered_at != self._loop.now:
+            self._received, self._answered_at = rest, self._loop.now
             if answer := answer_to(line, lambda request: self._handler(self, request)):
                 self.send(answer)
+        if b"\n" in self._received and not self.closed:
+            self._loop.remove_reader(self._socket.fileno())
+            self._resume_soon.by(self._loop.now + PIPELINED_GAP_S)
+
+    def _resume(self) -> None:
+        self._loop.add_reader(self._socket.fileno(), self._read)
+        self._serve()
 
 
 def answer_to(line: bytes, handle: Callable[[dict[str, Any]], object]) -> bytes:

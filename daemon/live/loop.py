@@ -10,8 +10,8 @@ from collections.abc import Callable
 
 from ..clock import Clock
 
-BURST = 64
-"""Reads of one descriptor before the light is written, however fast more come."""
+BURST, BURST_S = 64, 0.003
+"""Reads of one descriptor, and processor time, after which the light is written regardless."""
 
 Ready = list[tuple[int, int]]
 Poll = Callable[[float, int], Ready]
@@ -63,12 +63,16 @@ class Loop(Clock):
             ready = wait(timeout_s, 16)
             self.now = monotonic() - self._started
             # Asking epoll again costs less than reading each socket until that raises.
-            rounds = BURST
+            rounds, limit_s = BURST, math.inf
             while ready and rounds:
                 for descriptor, _ in ready:
                     if callback := readers.get(descriptor):
                         callback()
                 ready, rounds = poll(0, 16), rounds - 1
+                if ready:  # reading this clock is a system call, which a lone frame is spared
+                    limit_s = min(limit_s, (used_s := time.thread_time()) + BURST_S)
+                    if used_s >= limit_s:
+                        break
             if due <= self.now:
                 self.ring()
             after_events()
