@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from .board import String, built_in_boards, load_board
+from .board import Board, String, built_in_boards, load_board
 from .errors import ConfigError, did_you_mean, mistake
 from .files import read_toml
 from .kinds import FileName
@@ -74,12 +74,12 @@ def layer_of(values: Mapping[str, object], origin: str, folder: Path = Path()) -
     return layer
 
 
-def build_config(layer: Layer) -> Config:
-    """Fill in the defaults, load the board, and check the keys against each other."""
+def build_config(layer: Layer, board: Board | None = None) -> Config:
+    """Fill in the defaults, load the board unless given, and check the keys against each other."""
     values = {name: entry.value for name, entry in layer.items()}
     board_name = values.get("output.board", KEYS["output.board"].default)
     try:
-        board = load_board(board_name)
+        board = board or load_board(board_name)
     except ConfigError as error:
         origin = layer["output.board"].origin
         raise mistake(origin, "output.board", board_name, str(error)) from None

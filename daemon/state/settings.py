@@ -91,7 +91,7 @@ class Settings:
             if name in values or name in self._pinned
         }
         pinned = {name: entry for name, entry in pinned.items() if name not in new}
-        config = build_config(self._file | remote | pinned)
+        config = build_config(self._file | remote | pinned, self.config.board)
         apply(config)
         changed = [name for name in values if config.get(name) != self.config.get(name)]
         forgotten = self._remote.keys() - remote.keys()

@@ -126,3 +126,13 @@ def test_a_remote_change_outlasts_a_kill_until_reset(processes, tmp_path, runnin
     assert "forgot artnet.universe" in lumend("reset", *sets(own)).stdout
     daemon.stop()
     assert "Art-Net universe 0" in processes.daemon(own).log
+
+
+def test_a_remote_change_keeps_the_board_that_the_daemon_started_with(tmp_path):
+    path = tmp_path / "board.toml"
+    path.write_text((needs.ROOT / "config/boards/lm3414.toml").read_text())
+    settings = Settings(None, [f"output.board={path}"])
+    board = settings.config.board
+    path.write_text("half-edited [")
+    settings.change({"dmx.address": 17}, "a test", lambda config: None)
+    assert (settings.config.dmx.address, settings.config.board) == (17, board)
