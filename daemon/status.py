@@ -4,6 +4,8 @@ import os
 from collections import Counter
 from typing import Any
 
+from lumend.config import Config
+
 from .fixture.colour import xyz_of
 from .identity import VERSION, uid_of, uid_text
 from .merge import Source
@@ -37,6 +39,7 @@ def status_of(node: Node) -> dict[str, Any]:
         "method": config.output.method,
         "locked": config.node.locked,
         "settings": {name: config.get(name) for name in sorted(REMOTE_KEYS)},
+        "universes": _universes(config),
         "personalities": {p.name: p.footprint for p in config.personalities},
         "state": state_of(node),
         "strings": config.output.strings,
@@ -76,6 +79,15 @@ def state_of(node: Node) -> str:
     if node.failsafe.unattended and node.config.daylight.mode != "off":
         return node.config.daylight.mode
     return "failsafe" if node.failsafe.engaged else "holding" if any(node.levels) else "waiting"
+
+
+def _universes(config: Config) -> dict[str, int]:
+    """Of the protocols whose levels are taken."""
+    inputs = (
+        ("Art-Net", config.artnet.universe, config.artnet.enabled and config.artnet.levels),
+        ("sACN", config.sacn.universe, config.sacn.enabled),
+    )
+    return {protocol: universe for protocol, universe, taken in inputs if taken}
 
 
 def _source(node: Node, source: Source, winning: bool) -> dict[str, Any]:

@@ -36,11 +36,10 @@ def view_of(status: dict[str, Any]) -> RenderableType:
             f"{level:8.3%}",
             Text(f"duty {duty:7.2%} {iadj_v:5.3f} V", "dim"),
         )
-    title = (
-        f"{settings['node.name']}: {settings['dmx.personality']} at {settings['dmx.address']}, "
-        f"Art-Net {settings['artnet.universe']}, sACN {settings['sacn.universe']} "
-        f"({status['state']})"
-    )
+    patch = [f"{settings['dmx.personality']} at {settings['dmx.address']}"]
+    # A daemon that has run since before an upgrade may not say.
+    patch += (f"{protocol} {number}" for protocol, number in status.get("universes", {}).items())
+    title = f"{settings['node.name']}: {', '.join(patch)} ({status['state']})"
     lines = [
         Text(
             "  ".join(f"{p['slot']} {p['name']} {p['value']}" for p in status["parameters"]), "dim"

@@ -106,8 +106,8 @@ function showSettings() {
   const settings = status.settings;
   document.title = settings["node.name"];
   say("name", settings["node.name"]);
-  say("patch", `${settings["dmx.personality"]} at ${settings["dmx.address"]} · ` +
-    `Art-Net ${settings["artnet.universe"]} · sACN ${settings["sacn.universe"]}`);
+  const universes = Object.entries(status.universes).map((entry) => entry.join(" "));
+  say("patch", [`${settings["dmx.personality"]} at ${settings["dmx.address"]}`, ...universes].join(" · "));
   say("about", `${status.board} through ${status.backend} · RDM ${status.uid} · lumend ${status.version}`);
   for (const field of form.querySelectorAll("[name]")) {
     field.disabled = status.locked;

@@ -8,11 +8,15 @@ import socket
 from contextlib import closing
 
 import pytest
+from rich.console import Console
 
+from lumend.daemon.cli.display import view_of
 from lumend.daemon.control.address import connect_to
+from lumend.daemon.status import status_of
 from tests.support import tshark
 from tests.support.process import LUMEND, free_port, json_lines, lumend, sets, until
 from tests.support.pty import Pty
+from tests.support.rig import Rig
 from tests.support.wire import art_dmx, enttec, pairs, sacn
 
 
@@ -67,6 +71,21 @@ def test_the_live_view_in_a_terminal(processes, command):
     daemon.send(sacn(pairs(65535, 0, 0, 0), name=b"[red]desk"), daemon.sacn_port)
     read_terminal(master, "48;2;255;0;0", "[red]desk", "frames/s", "100.000%", "255 255", "°C")
     os.close(slave)
+
+
+@pytest.mark.parametrize(
+    ("override", "title"),
+    [
+        ("sacn.universe=7", "at 1, Art-Net 0, sACN 7 ("),
+        ("sacn.enabled=false", "at 1, Art-Net 0 ("),
+        ("artnet.enabled=false", "at 1, sACN 1 ("),
+        ("artnet.levels=false", "at 1, sACN 1 ("),
+    ],
+)
+def test_the_title_names_only_the_universes_that_are_listened_to(override, title):
+    console = Console(width=100, record=True)
+    console.print(view_of(status_of(Rig(override).node)))
+    assert title in console.export_text()
 
 
 def test_nonsense_on_the_control_socket_harms_nothing(processes, tmp_path):
