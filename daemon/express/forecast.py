@@ -34,17 +34,22 @@ class Forecaster:
     def __init__(self, node: Node, receivers: Mapping[str, Receiver]) -> None:
         self._node, self._receivers = node, receivers
         self._tables = Tables(node, _FIRST_PARAMETER)
+        self.busy = False
+        """Whether all that the last forecast lacked was tables, which more calls will fill."""
 
     def forecast(self) -> Forecast | None:
         """The node must have been flushed. This holds until it is next told anything."""
-        node, merger = self._node, self._node.merger
+        node, merger, self.busy = self._node, self._node.merger, False
         source = merger.ruler()
-        if not (source and source.packet and (write := self._tables.writer()) and node.written):
+        if not (source and source.packet and node.written):
             return None
         shape = self._receivers[source.protocol].shape_of_next(source)
         gentle = node.fixture.gentle_changes(node.clock.now)
         personality, first = node.config.personality, node.config.dmx.address - 1
         if not (shape and gentle and len(source.frame) >= first + personality.footprint):
+            return None
+        if not (write := self._tables.writer()):
+            self.busy = self._tables.filling
             return None
 
         packet, port = source.packet

@@ -4,15 +4,12 @@ import itertools
 from array import array
 from collections.abc import Callable, Iterator, Sequence
 
-from ..clock import Wakeup
 from ..fixture.looks import Look
 from ..node import Node
 
 Writer = Callable[[Sequence[int]], None]
 
-# The tables take tens of thousands of questions, so they are filled a little at a time.
-_QUESTIONS_AT_ONCE = 16
-_BETWEEN_QUESTIONS_S = 0.001
+_QUESTIONS_AT_ONCE = 16  # of tens of thousands; a frame may have to wait for these
 
 
 class Tables:
@@ -22,13 +19,18 @@ class Tables:
         self._look: Look | None = None
         self._writer: Writer | None = None
         self._filling: Iterator[None] | None = None
-        self._fill_soon = Wakeup(node.clock, self._fill)
 
     def writer(self) -> Writer | None:
-        """None if no table can describe this fixture, and until the tables are full."""
+        """None if no table can describe this fixture, and while `filling`: each call adds some."""
         if self._look is not self._node.fixture.look:  # any change of config or timer makes one
             self._begin()
+        if self._filling and not list(itertools.islice(self._filling, _QUESTIONS_AT_ONCE)):
+            self._filling = None
         return None if self._filling else self._writer
+
+    @property
+    def filling(self) -> bool:
+        return self._filling is not None
 
     def _begin(self) -> None:
         node = self._node
@@ -50,13 +52,6 @@ class Tables:
         self._writer = node.backend.table_writer(places, tables)
         if self._writer:
             self._filling = _halving(tables, ask)
-            self._fill_soon.by(node.clock.now)
-
-    def _fill(self) -> None:
-        if self._filling and list(itertools.islice(self._filling, _QUESTIONS_AT_ONCE)):
-            self._fill_soon.by(self._node.clock.now + _BETWEEN_QUESTIONS_S)
-        else:
-            self._filling = None
 
 
 def _halving(tables: Sequence["array[int]"], ask: Callable[[int], list[int]]) -> Iterator[None]:

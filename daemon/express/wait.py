@@ -8,6 +8,8 @@ from ..live.udp import ANCILLARY_BYTES, MAX_DATAGRAM_BYTES, UdpSocket
 from ..node import Node
 from .forecast import Forecaster
 
+_WHILE_BUSY_S = 0.001
+
 
 class Express:
     def __init__(self, node: Node, receivers: Mapping[str, Receiver], poll: Poll) -> None:
@@ -16,13 +18,9 @@ class Express:
 
     def wait(self, timeout_s: float, most: int) -> Ready:
         """Like `poll`. A datagram that this reads is put back, for the socket's own reader."""
-        poll, clock = self._poll, self._node.clock
-        alarm = clock.next_alarm()
-        forecast = self._forecaster.forecast()
-        if clock.next_alarm() < alarm:  # the tables have work to do
-            return poll(0, most)
-        if not (forecast and timeout_s):
-            return poll(timeout_s, most)
+        poll, forecaster = self._poll, self._forecaster
+        if not (timeout_s and (forecast := forecaster.forecast())):
+            return poll(min(timeout_s, _WHILE_BUSY_S) if forecaster.busy else timeout_s, most)
         port, sender, size, unpack, head, tail, sequence, windows, write = forecast
         assert isinstance(port, UdpSocket)
         descriptor, receive = port.socket.fileno(), port.socket.recvmsg

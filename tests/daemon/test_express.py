@@ -52,7 +52,7 @@ class Twins:
             for name, receiver in self.quick.receivers.items()
         }
         self._express = Express(self.quick.node, self.quick.receivers, self._poll)
-        self._arriving, self._compared = [], 0
+        self._arriving, self._compared, self.slept_s = [], 0, 0
 
     def both(self, act):
         for rig in self.rigs:
@@ -65,8 +65,9 @@ class Twins:
     def settle(self, packet, protocol="Art-Net"):
         """Have a source known, and the tables full."""
         self.send(packet, protocol)
-        self._express.wait(0, 16)
-        self.both(lambda rig: rig.wait(2))
+        self.slept_s = 0
+        while self.slept_s < 1:
+            self._express.wait(1, 16)
 
     def send(self, packet, protocol="Art-Net", sender=DESK, after_s=0.02, burst=()):
         """Whether the express wrote. It has gone to sleep before the time passes."""
@@ -95,7 +96,8 @@ class Twins:
             with socket.socket(type=socket.SOCK_DGRAM) as sock:
                 sock.bind((sender, 0))
                 sock.sendto(packet, self._ports[protocol].socket.getsockname())
-        return self._loop.poll(timeout_s, most)
+        self.slept_s = timeout_s if most > 1 else self.slept_s
+        return self._loop.poll(timeout_s if arriving else 0, most)
 
 
 @pytest.fixture
@@ -201,7 +203,9 @@ class Desk:
     ],
 )
 def test_the_hardware_sees_the_same_writes_with_it_as_without(twins, protocol, overrides):
-    desk = Desk(twins(*overrides.split()), protocol, seed=overrides)
+    pair = twins(*overrides.split())
+    pair.settle(sacn(bytes(10)) if protocol == "sACN" else art_dmx(bytes(10)), protocol)
+    desk = Desk(pair, protocol, seed=overrides)
     assert sum(desk.step() for _ in range(1500)) > 30
 
 
@@ -218,7 +222,8 @@ def test_a_table_has_the_frame_paths_duty_for_every_value(overrides):
     rig = rig_on(kernel, *overrides.split())
     tables, look = Tables(rig.node, 0), rig.node.fixture.look
     assert tables.writer() is None
-    rig.wait(5)
+    while tables.filling:
+        tables.writer()
     write, steps = tables.writer(), rig.node.backend.timer.steps
     for value in range(65536):
         values = [value, 65535 - value, value * 3 % 65536, value * 7 % 65536]
@@ -253,6 +258,13 @@ def test_a_backup_console_of_lower_priority_does_not_stop_it(twins):
     pair.settle(sacn(DIM), "sACN")
     assert not pair.send(sacn(BRIGHT, priority=99, cid=bytes(16)), "sACN", BACKUP)
     assert pair.send(sacn(BRIGHT, sequence=1), "sACN")
+
+
+def test_no_table_is_made_for_a_source_that_waits_for_sync(twins):
+    pair = twins()
+    pair.send(art_dmx(DIM), burst=[ART_SYNC])
+    pair.send(art_dmx(BRIGHT))
+    assert pair.slept_s == 1
 
 
 def test_a_burst_gets_one_write(twins):
