@@ -1,10 +1,11 @@
 """The real sockets, between hosts in network namespaces."""
 
+import json
 import socket
 
 import pytest
 
-from tests.support.process import until
+from tests.support.process import lumend, until
 from tests.support.wire import art_address, art_dmx, art_poll, pairs, sacn, sacn_sync
 
 ARTNET, SACN = 6454, 5568
@@ -128,3 +129,17 @@ def test_the_kernel_filter_lets_management_through_and_follows_the_address(lab, 
 
         for red in range(100, 130):
             send_until_shown(daemon, sock, ("239.255.0.9", SACN), synchronised, red)
+
+
+def test_with_no_other_universe_about_nothing_is_filtered(lab, processes):
+    desk, fixture = lab.host("10.0.0.1/24"), lab.host("10.0.0.2/24")
+    daemon = processes.daemon(host=fixture)
+    with desk.socket(("", ARTNET)) as sock:
+        for burst in range(1, 16):
+            for _ in range(100):
+                sock.sendto(art_dmx(bytes(8)), ("10.0.0.2", ARTNET))
+            send_until_shown(daemon, sock, ("10.0.0.2", ARTNET), art_dmx, burst)
+        sock.sendto(art_dmx(bytes(8), 5), ("10.0.0.2", ARTNET))
+        send_until_shown(daemon, sock, ("10.0.0.2", ARTNET), art_dmx, 99)
+    status = json.loads(lumend("status", "--json").stdout)
+    assert status["heard"] == [{"protocol": "Art-Net", "universe": 5, "address": "10.0.0.1"}]
