@@ -50,6 +50,7 @@ def _endurance(at: Stand) -> Iterator[_Row]:
                 sock.send(packets[(sent := sent + 1) % len(packets)])
             taken = daemon.ask("status")["frames"].get("Art-Net", 0)
             before = before or (resident_mb(pid) if taken > 10_000 else 0)
+    yield "Resident memory, with a source", f"{resident_mb(pid):.1f} MB"
     yield f"Growth over {taken / 1e6:.0f} million frames", f"{resident_mb(pid) - before:.2f} MB"
 
 

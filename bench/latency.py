@@ -15,6 +15,8 @@ from pathlib import Path
 
 import numpy as np
 
+from lumend.config import load_config
+from lumend.daemon.control.address import socket_path
 from tests.interop.ola import olad
 from tests.support.hosts import Host
 from tests.support.process import Process, sets, until
@@ -24,6 +26,8 @@ from .stand import Device, Stand, Watch, cpu_s, machine_cpu_s, stand, table
 
 HZ = 44
 ROUNDS, ROUND_S = 6, 8.0
+WARM_UP_S = 4.0  # lumend fills its tables once it has a source
+NO_EXPRESS = "dmx.personality=full16"
 _DIM, _BRIGHT = range(2000, 24000), range(40000, 65536)
 _HERE = Path(__file__).parent
 _VIEWER = """
@@ -34,6 +38,18 @@ for panel in panels:
     panel.sendall(b"GET /api/events HTTP/1.1\\r\\nHost: localhost\\r\\n\\r\\n")
 while all(panel.recv(65536) for panel in panels[1:]):
     print(flush=True)
+"""
+_ASKER = """
+import socket, sys, threading
+sock = socket.socket(socket.AF_UNIX)
+sock.connect(sys.argv[1])
+def ask():
+    while True:
+        sock.sendall(b'{"op":"status"}\\n' * 1000)
+threading.Thread(target=ask).start()
+print(len(sock.recv(1)), flush=True)
+while sock.recv(1 << 20):
+    pass
 """
 
 
@@ -96,16 +112,19 @@ def _rivals(at: Stand, desk: Host, stack: ExitStack) -> list[Contender]:
     bare = Contender(at, "bare Python loop", desk, 5)
     loop = [sys.executable, _HERE / "bare_loop.py", *bare.device.duties]
     bare.processes.append(at.processes.start(loop, bare.host))
-    for contender in (ours, ola, floor, bare):
+    plain = Contender(at, "lumend as full16", desk, 6)
+    plain.processes.append(at.lumend(plain.device, plain.host, NO_EXPRESS))
+    contenders = [ours, ola, floor, bare, plain]
+    for contender in contenders:
         until(lambda c=contender: c.ping() > 0, contender.name)
-    return [ours, ola, floor, bare]
+    return contenders
 
 
 def rivals() -> None:
     with stand() as at, ExitStack() as stack:
         desk = at.lab.host("10.0.0.1/24")
         contenders = _rivals(at, desk, stack)
-        _pings(contenders, 1)
+        _pings(contenders, WARM_UP_S)
         quiet, flooded = ({c.name: [] for c in contenders} for _ in range(2))
         spent = {c.name: np.zeros(3) for c in contenders}  # time, its CPU, the machine's
         for _ in range(ROUNDS):
@@ -125,7 +144,7 @@ def rivals() -> None:
         name: (*_percentiles(quiet[name]), *_percentiles(flooded[name]), *100 * cost[1:] / cost[0])
         for name, cost in spent.items()
     }
-    ours, ola, floor, _ = map(np.array, figures.values())
+    ours, ola, floor, _, plain = map(np.array, figures.values())
     rows = [
         [name, *(f"{v:.0f}" for v in row[:4]), *(f"{v:.1f}" for v in row[4:]), lost[name]]
         for name, row in figures.items()
@@ -146,6 +165,8 @@ def rivals() -> None:
             *rows,
             ["lumend / olad", *(f"{ratio:.2f}" for ratio in ours / ola), ""],
             ["lumend / C", *(f"{ratio:.2f}" for ratio in ours / floor), ""],
+            ["as full16 / olad", *(f"{ratio:.2f}" for ratio in plain / ola), ""],
+            ["as full16 / C", *(f"{ratio:.2f}" for ratio in plain / floor), ""],
         ],
     )
 
@@ -158,6 +179,7 @@ def panels() -> None:
         ]
         for c in contenders:
             at.lumend(c.device, c.host, "web.enabled=true").wait_for_log("panel: http")
+        _pings(contenders, WARM_UP_S)
         times = {c.name: [] for c in contenders}
         for _ in range(ROUNDS):
             times["none"] += _pings(contenders[:1], ROUND_S)["none"]
@@ -177,14 +199,35 @@ def panels() -> None:
     )
 
 
+def requests() -> None:
+    """With a local client that sends requests as fast as the control socket takes them."""
+    times = {"none": [], "without pause": []}
+    with stand() as at:
+        ours = Contender(at, "lumend", at.lab.host("10.0.0.1/24"), 2)
+        at.lumend(ours.device, ours.host)
+        _pings([ours], WARM_UP_S)
+        path = socket_path(load_config(None, ours.device.overrides))
+        for _ in range(ROUNDS):
+            times["none"] += _pings([ours], ROUND_S / 2)["lumend"]
+            asker = at.processes.start([sys.executable, "-c", _ASKER, path])
+            until(lambda a=asker: a.output, "answers")
+            times["without pause"] += _pings([ours], ROUND_S / 2)["lumend"]
+            asker.kill()
+    rows = [
+        [name, *(f"{v:.0f}" for v in _percentiles(t)), np.isnan(t).sum()]
+        for name, t in times.items()
+    ]
+    table("Packet to output in µs, with requests", ["Requests", "Median", "p99", "Lost"], rows)
+
+
 def profile() -> None:
-    """Where lumend's time goes: at 44 Hz, and back to back, when the processor's caches hold it."""
+    """Where the frame path's time goes: at 44 Hz, and back to back, when the caches hold it."""
     columns = []
     for paced in (True, False):
         with stand() as at:
             ours = Contender(at, "lumend", at.lab.host("10.0.0.1/24"), 2)
             command = [sys.executable, "-m", "bench.stages", "run", "--config", "/dev/null"]
-            command += sets(*ours.device.overrides, "web.enabled=false")
+            command += sets(*ours.device.overrides, "web.enabled=false", NO_EXPRESS)
             daemon = at.processes.start(command, ours.host, cwd=_HERE.parent)
             daemon.wait_for_log(" Hz\n")
             for _ in range(600):
