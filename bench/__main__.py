@@ -13,6 +13,7 @@ PARTS = {part.__name__: part for part in (rivals, profile, panels, requests, foo
 
 if not set(sys.argv[1:]) <= PARTS.keys() or os.geteuid():
     sys.exit(f"{__doc__}\nThe parts are {', '.join(PARTS)}.")
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed lumend has its bytecode
 print(f"{os.cpu_count()} cores, {platform.platform()}, Python {platform.python_version()}")
 for name in sys.argv[1:] or PARTS:
     PARTS[name]()

@@ -1,5 +1,6 @@
-"""A console's 256 other universes, each at 44 Hz, in one burst a frame: `ADDRESS SECONDS`."""
+"""A console's 256 other universes, each at 44 Hz, in one burst a frame, until ended: `ADDRESS`."""
 
+import itertools
 import os
 import socket
 import sys
@@ -15,8 +16,9 @@ if __name__ == "__main__":
     packets = [art_dmx(b"\x55" * 512, 0x100 + k) for k in range(UNIVERSES)]
     with socket.socket(type=socket.SOCK_DGRAM) as sock:
         sock.connect((sys.argv[1], 6454))
+        print("flooding", flush=True)
         start = time.monotonic()
-        for frame in range(round(float(sys.argv[2]) * HZ)):
+        for frame in itertools.count():
             time.sleep(max(start + frame / HZ - time.monotonic(), 0))
             for packet in packets:
                 sock.send(packet)

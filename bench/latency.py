@@ -1,15 +1,9 @@
-"""Packet to output and CPU, beside olad with a client and a C loop; and with panels open.
+"""Packet to output and CPU: beside olad with a client and a C loop, and with other work to do."""
 
-The time runs from just before `sendto` until this process wakes from the write of the last of the
-four duties. Its own waking is therefore in every contender's figure.
-"""
-
-import random
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -19,16 +13,16 @@ from lumend.config import load_config
 from lumend.daemon.control.address import socket_path
 from tests.interop.ola import olad
 from tests.support.hosts import Host
-from tests.support.process import Process, sets, until
-from tests.support.wire import art_dmx, pairs
+from tests.support.process import sets, until
 
-from .stand import Device, Stand, Watch, cpu_s, machine_cpu_s, stand, table
+from .pings import HZ, Contender, Times, measure, percentiles, ping
+from .stand import Stand, cpu_s, machine_cpu_s, stand, table
+from .writes import traced
 
-HZ = 44
-ROUNDS, ROUND_S = 6, 8.0
+ROUNDS, ROUND_S = 8, 8
 WARM_UP_S = 4.0  # lumend fills its tables once it has a source
 NO_EXPRESS = "dmx.personality=full16"
-_DIM, _BRIGHT = range(2000, 24000), range(40000, 65536)
+_COLUMNS = ["Median", "p99", "p99 with stolen time"]
 _HERE = Path(__file__).parent
 _VIEWER = """
 import socket, sys, time
@@ -53,49 +47,6 @@ while sock.recv(1 << 20):
 """
 
 
-class Contender:
-    def __init__(self, at: Stand, name: str, desk: Host, number: int, universe: int = 0) -> None:
-        self.name, self.address = name, f"10.0.0.{number}"
-        self.host: Host = at.lab.host(f"{self.address}/24")
-        self.device: Device = at.device()
-        self.processes: list[Process] = []
-        self._watch, self._socket = Watch(self.device.duties[-1:]), desk.socket()
-        self._socket.setblocking(True)
-        self._socket.connect((self.address, 6454))
-        self._universe, self._sent = universe, 0
-
-    def ping(self) -> float:
-        """Seconds until a new look is written, or NaN. Dim and bright looks take turns."""
-        self._watch.wait(0)
-        self._sent += 1
-        levels = random.sample(_BRIGHT if self._sent % 2 else _DIM, 5)
-        packet = art_dmx(pairs(*levels) + bytes(502), self._universe, self._sent % 255 + 1)
-        send = self._socket.send
-        try:
-            start = time.perf_counter()
-            send(packet)
-        except ConnectionRefusedError:
-            return np.nan
-        end, written = self._watch.wait(0.25)
-        return end - start if written else np.nan
-
-
-def _pings(contenders: Sequence[Contender], seconds: float) -> dict[str, list[float]]:
-    """Each at 44 Hz, in turn. The jitter keeps them from locking to a flood or a panel."""
-    times: dict[str, list[float]] = {contender.name: [] for contender in contenders}
-    slot_s, start = 1 / HZ / len(contenders), time.monotonic()
-    for k in range(round(seconds / slot_s)):
-        time.sleep(max(start + (k + random.uniform(0, 0.7)) * slot_s - time.monotonic(), 0))
-        contender = contenders[k % len(contenders)]
-        times[contender.name].append(contender.ping())
-    return times
-
-
-def _percentiles(times: Sequence[float]) -> tuple[float, float]:
-    median, p99 = 1e6 * np.nanpercentile(times, (50, 99))
-    return median, p99
-
-
 def _rivals(at: Stand, desk: Host, stack: ExitStack) -> list[Contender]:
     ours = Contender(at, "lumend", desk, 2)
     ours.processes.append(at.lumend(ours.device, ours.host))
@@ -116,108 +67,112 @@ def _rivals(at: Stand, desk: Host, stack: ExitStack) -> list[Contender]:
     plain.processes.append(at.lumend(plain.device, plain.host, NO_EXPRESS))
     contenders = [ours, ola, floor, bare, plain]
     for contender in contenders:
-        until(lambda c=contender: c.ping() > 0, contender.name)
+        until(lambda c=contender: c.ping()[1] > 0, contender.name)
     return contenders
 
 
+def _beside(title: str, header: list[str], figures: dict[str, list[float]], digits: int) -> None:
+    ours, ola, floor, _, plain = map(np.array, figures.values())
+    ratios = {
+        "lumend / olad": ours / ola,
+        "lumend / C": ours / floor,
+        "as full16 / olad": plain / ola,
+        "as full16 / C": plain / floor,
+    }
+    rows = [[name, *(f"{v:.{digits}f}" for v in row)] for name, row in figures.items()]
+    rows += [[name, *(f"{v:.2f}" for v in row)] for name, row in ratios.items()]
+    table(title, ["", *header], rows)
+
+
+def _figures(times: Times) -> list[float]:
+    return [*percentiles(times.calm), percentiles(times.all)[1]]
+
+
 def rivals() -> None:
-    with stand() as at, ExitStack() as stack:
+    with stand() as at, ExitStack() as stack, traced() as writes:
         desk = at.lab.host("10.0.0.1/24")
         contenders = _rivals(at, desk, stack)
-        _pings(contenders, WARM_UP_S)
-        quiet, flooded = ({c.name: [] for c in contenders} for _ in range(2))
-        spent = {c.name: np.zeros(3) for c in contenders}  # time, its CPU, the machine's
+        ping(contenders, WARM_UP_S)
+        quiet, flooded = ({c: Times() for c in contenders} for _ in range(2))
+        spent = {c: np.zeros(3) for c in contenders}  # time, its CPU, the machine's
         for _ in range(ROUNDS):
-            for name, times in _pings(contenders, ROUND_S).items():
-                quiet[name] += times
+            measure(writes, quiet, 2 * ROUND_S)
             for c in contenders:
-                command = [sys.executable, "-m", "bench.flood", c.address, ROUND_S + 1]
+                command = [sys.executable, "-m", "bench.flood", c.address]
                 flood = at.processes.start(command, desk, cwd=_HERE.parent)
-                time.sleep(0.6)
-                spent[c.name] -= time.monotonic(), cpu_s(c.processes), machine_cpu_s()
-                flooded[c.name] += _pings([c], ROUND_S)[c.name]
-                spent[c.name] += time.monotonic(), cpu_s(c.processes), machine_cpu_s()
-                assert flood.popen.wait() == 0, flood.log
+                until(lambda f=flood: f.output, "the flood")
+                spent[c] -= time.monotonic(), cpu_s(c.processes), machine_cpu_s()
+                measure(writes, {c: flooded[c]}, ROUND_S // 2)
+                spent[c] += time.monotonic(), cpu_s(c.processes), machine_cpu_s()
+                assert flood.popen.poll() is None, flood.log
+                flood.kill()
 
-    lost = {name: np.isnan(quiet[name] + flooded[name]).sum() for name in quiet}
-    figures = {
-        name: (*_percentiles(quiet[name]), *_percentiles(flooded[name]), *100 * cost[1:] / cost[0])
-        for name, cost in spent.items()
-    }
-    ours, ola, floor, _, plain = map(np.array, figures.values())
-    rows = [
-        [name, *(f"{v:.0f}" for v in row[:4]), *(f"{v:.1f}" for v in row[4:]), lost[name]]
-        for name, row in figures.items()
-    ]
-    table(
-        f"Packet to output in µs over {len(quiet['lumend'])} frames, and CPU in % of a core",
-        [
-            "",
-            "Median",
-            "p99",
-            "Flooded median",
-            "Flooded p99",
-            "Flooded CPU",
-            "Whole machine",
-            "Lost",
-        ],
-        [
-            *rows,
-            ["lumend / olad", *(f"{ratio:.2f}" for ratio in ours / ola), ""],
-            ["lumend / C", *(f"{ratio:.2f}" for ratio in ours / floor), ""],
-            ["as full16 / olad", *(f"{ratio:.2f}" for ratio in plain / ola), ""],
-            ["as full16 / C", *(f"{ratio:.2f}" for ratio in plain / floor), ""],
-        ],
+    _beside(
+        "Packet to output in µs",
+        [*_COLUMNS, "Median to the sender's waking", "Its p99"],
+        {c.name: [*_figures(times), *percentiles(times.woken)] for c, times in quiet.items()},
+        digits=0,
     )
+    _beside("Flooded", _COLUMNS, {c.name: _figures(t) for c, t in flooded.items()}, digits=0)
+    _beside(
+        "Flooded CPU in % of a core",
+        ["Its own", "Whole machine"],
+        {c.name: list(100 * cost[1:] / cost[0]) for c, cost in spent.items()},
+        digits=1,
+    )
+    table(
+        "Frames",
+        ["", "Quiet", "Of them calm", "Lost", "Flooded", "Of them calm", "Lost"],
+        (
+            [
+                c.name,
+                *(n for t in (quiet[c], flooded[c]) for n in (len(t.all), len(t.calm), t.lost)),
+            ]
+            for c in contenders
+        ),
+    )
+
+
+def _with_and_without(title: str, header: str, times: dict[str, Times]) -> None:
+    none, some = (np.array(_figures(found)) for found in times.values())
+    rows = [[name, *(f"{v:.0f}" for v in _figures(t)), t.lost] for name, t in times.items()]
+    rows.append(["ratio", *(f"{ratio:.2f}" for ratio in some / none), ""])
+    table(f"Packet to output in µs, {title}", [header, *_COLUMNS, "Lost"], rows)
 
 
 def panels() -> None:
-    with stand() as at:
-        desk = at.lab.host("10.0.0.1/24")
-        contenders = [
-            Contender(at, n, desk, k) for k, n in enumerate(("none", "five, and one stalled"), 2)
-        ]
-        for c in contenders:
-            at.lumend(c.device, c.host, "web.enabled=true").wait_for_log("panel: http")
-        _pings(contenders, WARM_UP_S)
-        times = {c.name: [] for c in contenders}
+    without, busy = Times(), Times()
+    with stand() as at, traced() as writes:
+        ours = Contender(at, "lumend", at.lab.host("10.0.0.1/24"), 2)
+        ours.processes.append(at.lumend(ours.device, ours.host, "web.enabled=true"))
+        ours.processes[0].wait_for_log("panel: http")
+        ping([ours], WARM_UP_S)
         for _ in range(ROUNDS):
-            times["none"] += _pings(contenders[:1], ROUND_S)["none"]
-            busy = contenders[1]
-            viewer = at.processes.start([sys.executable, "-c", _VIEWER], busy.host)
+            measure(writes, {ours: without}, ROUND_S)
+            viewer = at.processes.start([sys.executable, "-c", _VIEWER], ours.host)
             until(lambda v=viewer: v.output, "the panels")
-            times[busy.name] += _pings([busy], ROUND_S)[busy.name]
+            measure(writes, {ours: busy}, ROUND_S)
             assert len(viewer.output) > 5 * ROUND_S, viewer.log
             viewer.kill()
-    figures = {name: _percentiles(found) for name, found in times.items()}
-    none, some = map(np.array, figures.values())
-    rows = [[name, *(f"{v:.0f}" for v in row)] for name, row in figures.items()]
-    table(
-        "Packet to output in µs, with panels open",
-        ["Panels", "Median", "p99"],
-        [*rows, ["ratio", *(f"{ratio:.2f}" for ratio in some / none)]],
-    )
+            ping([ours], 1)
+    _with_and_without("with panels open", "Panels", {"none": without, "five, one stalled": busy})
 
 
 def requests() -> None:
     """With a local client that sends requests as fast as the control socket takes them."""
-    times = {"none": [], "without pause": []}
-    with stand() as at:
+    without, busy = Times(), Times()
+    with stand() as at, traced() as writes:
         ours = Contender(at, "lumend", at.lab.host("10.0.0.1/24"), 2)
-        at.lumend(ours.device, ours.host)
-        _pings([ours], WARM_UP_S)
+        ours.processes.append(at.lumend(ours.device, ours.host))
+        ping([ours], WARM_UP_S)
         path = socket_path(load_config(None, ours.device.overrides))
         for _ in range(ROUNDS):
-            times["none"] += _pings([ours], ROUND_S / 2)["lumend"]
+            measure(writes, {ours: without}, ROUND_S // 2)
             asker = at.processes.start([sys.executable, "-c", _ASKER, path])
             until(lambda a=asker: a.output, "answers")
-            times["without pause"] += _pings([ours], ROUND_S / 2)["lumend"]
+            measure(writes, {ours: busy}, ROUND_S // 2)
             asker.kill()
-    rows = [
-        [name, *(f"{v:.0f}" for v in _percentiles(t)), np.isnan(t).sum()]
-        for name, t in times.items()
-    ]
-    table("Packet to output in µs, with requests", ["Requests", "Median", "p99", "Lost"], rows)
+    _with_and_without("with requests", "Requests", {"none": without, "without pause": busy})
 
 
 def profile() -> None:

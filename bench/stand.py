@@ -94,6 +94,11 @@ def machine_cpu_s() -> float:
     return time.monotonic() * (os.cpu_count() or 1) - idle_ticks / os.sysconf("SC_CLK_TCK")
 
 
+def stolen_ticks() -> int:
+    """How long a hypervisor has kept this machine's cores from running."""
+    return int(Path("/proc/stat").read_text().split()[8])
+
+
 def resident_mb(pid: int) -> float:
     return int(re.findall(r"VmRSS:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[0]) / 1024
 
