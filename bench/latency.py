@@ -34,16 +34,13 @@ while all(panel.recv(65536) for panel in panels[1:]):
     print(flush=True)
 """
 _ASKER = """
-import socket, sys, threading
-sock = socket.socket(socket.AF_UNIX)
+import socket, sys
+sock, request = socket.socket(socket.AF_UNIX), b'{"op":"status"}\\n'
 sock.connect(sys.argv[1])
-def ask():
-    while True:
-        sock.sendall(b'{"op":"status"}\\n' * 1000)
-threading.Thread(target=ask).start()
+sock.sendall(100 * request)
 print(len(sock.recv(1)), flush=True)
-while sock.recv(1 << 20):
-    pass
+while answers := sock.recv(1 << 20):
+    sock.sendall(answers.count(b"\\n") * request)
 """
 
 
@@ -159,7 +156,7 @@ def panels() -> None:
 
 
 def requests() -> None:
-    """With a local client that sends requests as fast as the control socket takes them."""
+    """With a local client that always has a hundred requests waiting at the control socket."""
     without, busy = Times(), Times()
     with stand() as at, traced() as writes:
         ours = Contender(at, "lumend", at.lab.host("10.0.0.1/24"), 2)
@@ -172,6 +169,7 @@ def requests() -> None:
             until(lambda a=asker: a.output, "answers")
             measure(writes, {ours: busy}, ROUND_S // 2)
             asker.kill()
+            ping([ours], 1)  # what it had asked is still carried out
     _with_and_without("with requests", "Requests", {"none": without, "without pause": busy})
 
 
