@@ -35,6 +35,8 @@ class Node:
         """Called after a change of config, with the config from before it."""
         self.on_status: list[Callable[[], None]] = []
         """Called when the sources, the config or identify have changed."""
+        self.on_other_universe: list[Callable[[], None]] = []
+        """Called for each packet that is dropped as another universe's."""
 
         self.dropped: Counter[tuple[str, str]] = Counter()
         """Packets that were of no use, by input and reason."""
@@ -169,6 +171,8 @@ class Node:
         if len(self.heard) >= MAX_HEARD and (protocol, universe) not in self.heard:
             del self.heard[next(iter(self.heard))]
         self.heard[protocol, universe] = sender, self.clock.now
+        for listener in self.on_other_universe:
+            listener()
 
     def fault(self, part: str, message: str | None) -> None:
         """Record that a part is failing, or with None that it works. Each change is logged once."""

@@ -60,6 +60,7 @@ class Network:
         self._sacn.on_universes = lambda: self._update_soon.by(loop.now + 0.01)
         self.interfaces.on_change.append(self._update_or_warn)
         node.on_config.append(lambda before: self._update_soon.by(loop.now))
+        node.on_other_universe.append(self._sampled)
 
     def update(self) -> None:
         """Open and close what the config now asks for. Raises `ListenError`."""
@@ -145,20 +146,19 @@ class Network:
         )
 
     def _handler(self, receiver: Receiver) -> Handler:
-        dropped, other_universe = self._node.dropped, (receiver.protocol, "other universe")
-
         def handle(data: bytes, sender: str, port: Port) -> None:
             if self.on_datagram:
                 self.on_datagram(receiver.protocol, data, sender)
-            others = dropped[other_universe]
             receiver.datagram(data, sender, port)
-            if self._unfiltered_left and dropped[other_universe] != others:
-                self._unfiltered_left -= 1
-                if not self._unfiltered_left:
-                    self._apply_filters()
-                    self._survey.by(self._loop.now + SURVEY_EVERY_S)
 
         return handle
+
+    def _sampled(self) -> None:
+        if self._unfiltered_left:
+            self._unfiltered_left -= 1
+            if not self._unfiltered_left:
+                self._apply_filters()
+                self._survey.by(self._loop.now + SURVEY_EVERY_S)
 
     def _survey_if_silent(self) -> None:
         if self._node.merger.sources:
