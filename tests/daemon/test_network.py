@@ -29,6 +29,14 @@ def send_until_shown(daemon, sock, target, packet_for, red):
     until(shown, lambda: f"red at {red}\n{daemon.log}")
 
 
+def send_bursts(daemon, sock, packets, count):
+    """A frame is shown after each, so that the socket's buffer never overflows."""
+    for burst in range(1, count + 1):
+        for packet in packets:
+            sock.sendto(packet, ("10.0.0.2", ARTNET))
+        send_until_shown(daemon, sock, ("10.0.0.2", ARTNET), art_dmx, burst)
+
+
 def test_a_reply_names_the_interface_that_the_poll_came_in_on(lab, processes):
     fixture, desks = lab.host(), {"10.1.0": lab.host(), "10.2.0": lab.host()}
     for number, (net, desk) in enumerate(desks.items()):
@@ -112,10 +120,7 @@ def test_the_kernel_filter_lets_management_through_and_follows_the_address(lab, 
     desk, fixture = lab.host("10.0.0.1/24"), lab.host("10.0.0.2/24")
     daemon = processes.daemon(host=fixture)
     with desk.socket(("", ARTNET)) as sock:
-        for burst in range(1, 31):
-            for universe in range(100):
-                sock.sendto(art_dmx(b"\xff" * 8, 0x100 + universe), ("10.0.0.2", ARTNET))
-            send_until_shown(daemon, sock, ("10.0.0.2", ARTNET), art_dmx, burst)
+        send_bursts(daemon, sock, [art_dmx(b"\xff" * 8, 0x100 + k) for k in range(100)], 30)
         assert 0 < fixture.udp_drops(ARTNET) < 3000
 
         sock.sendto(art_address(net=0x82, out=0x85), ("10.0.0.2", ARTNET))
@@ -135,10 +140,7 @@ def test_with_no_other_universe_about_nothing_is_filtered(lab, processes):
     desk, fixture = lab.host("10.0.0.1/24"), lab.host("10.0.0.2/24")
     daemon = processes.daemon(host=fixture)
     with desk.socket(("", ARTNET)) as sock:
-        for burst in range(1, 16):
-            for _ in range(100):
-                sock.sendto(art_dmx(bytes(8)), ("10.0.0.2", ARTNET))
-            send_until_shown(daemon, sock, ("10.0.0.2", ARTNET), art_dmx, burst)
+        send_bursts(daemon, sock, [art_dmx(bytes(8))] * 100, 15)
         sock.sendto(art_dmx(bytes(8), 5), ("10.0.0.2", ARTNET))
         send_until_shown(daemon, sock, ("10.0.0.2", ARTNET), art_dmx, 99)
     status = json.loads(lumend("status", "--json").stdout)
