@@ -1,4 +1,4 @@
-"""sACN (ANSI E1.31): data and synchronisation packets."""
+"""sACN (ANSI E1.31): data and synchronisation packets, and data in the format of its draft."""
 
 import struct
 from typing import NamedTuple
@@ -18,6 +18,7 @@ PER_ADDRESS_PRIORITY = 0xDD
 PREVIEW, TERMINATED, FORCE_SYNC = 0x80, 0x40, 0x20
 
 PREAMBLE = b"\x00\x10\x00\x00ASC-E1.17\0\0\0"
+VECTOR_ROOT_DRAFT = 3
 VECTOR_ROOT_E131_DATA = 4
 VECTOR_ROOT_E131_EXTENDED = 8
 VECTOR_E131_DATA_PACKET = 2
@@ -74,6 +75,7 @@ SYNC_LAYOUT = _root(VECTOR_ROOT_E131_EXTENDED) + Struct(
 # Decoding is on the frame path, so it is by hand. Tests hold it equal to the layouts.
 _HEAD = struct.Struct(">16s2xI16s2xI")
 _DATA = struct.Struct(">44x64sBHBBH2xH4xHB")
+_DRAFT = struct.Struct(">44x32sBBH2xHH2xH")
 _SYNC = struct.Struct(">44xBH2x")
 _SET_PROPERTY = 0x02A1
 _FLAGS = 0x7000
@@ -88,6 +90,8 @@ def decode(datagram: bytes) -> Data | Sync | None:
         if root == VECTOR_ROOT_E131_EXTENDED and framing == VECTOR_E131_EXTENDED_SYNCHRONIZATION:
             sequence, sync_address = _SYNC.unpack_from(datagram)
             return Sync(cid, sync_address, sequence)
+        if root == VECTOR_ROOT_DRAFT and framing == VECTOR_E131_DATA_PACKET:
+            return _decode_draft(datagram, cid)
         if root != VECTOR_ROOT_E131_DATA or framing != VECTOR_E131_DATA_PACKET:
             return None
         name, priority, sync_address, sequence, options, universe, dmp, values, start_code = (
@@ -101,6 +105,22 @@ def decode(datagram: bytes) -> Data | Sync | None:
     if dmp != _SET_PROPERTY or priority > MAX_PRIORITY:
         raise MalformedPacket("bad field")
     return Data(cid, universe, slots, sequence, priority, options, sync_address, start_code, name)
+
+
+def is_draft(datagram: bytes) -> bool:
+    """Whether a data packet has the draft's layout, to which the offsets above do not apply."""
+    return datagram[21] == VECTOR_ROOT_DRAFT
+
+
+def _decode_draft(datagram: bytes, cid: bytes) -> Data:
+    """The draft has no options or sync, and keeps the start code in DMP's first address."""
+    name, priority, sequence, universe, dmp, start_code, count = _DRAFT.unpack_from(datagram)
+    slots = datagram[_DRAFT.size : _DRAFT.size + count]
+    if len(slots) != count or count > UNIVERSE_SLOTS:
+        raise MalformedPacket("bad length")
+    if dmp != _SET_PROPERTY or priority > MAX_PRIORITY or start_code > 0xFF:
+        raise MalformedPacket("bad field")
+    return Data(cid, universe, slots, sequence, priority, 0, 0, start_code, name)
 
 
 def encode(message: Data | Sync) -> bytes:
