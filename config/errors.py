@@ -11,8 +11,15 @@ class ConfigError(Exception):
 
 def shown(value: object) -> str:
     """A value as it would be written in TOML, shortened for a message."""
-    text = json.dumps(value, ensure_ascii=False, default=str)
-    return text if len(text) <= 60 else text[:57] + "..."
+    text = ""
+    try:  # piece by piece, so that a huge or deeply nested value costs no more than its start
+        for piece in json.JSONEncoder(ensure_ascii=False, default=str).iterencode(value):
+            text += piece
+            if len(text) > 60:
+                return text[:57] + "..."
+    except ValueError:  # Python refuses to print a number of thousands of digits
+        return text + "(a huge number)"
+    return text
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
@@ -22,4 +29,4 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
 
 
 def mistake(origin: str, key: str, value: object, problem: str) -> ConfigError:
-    return ConfigError(f"{origin}: {key} = {shown(value)}: {problem}")
+    return ConfigError(f"{origin}: {key[:100]} = {shown(value)}: {problem}")

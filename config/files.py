@@ -1,15 +1,25 @@
 """Reading text files as people save them, and writing files so that a power cut spares them."""
 
-import codecs
 import os
 import re
 import tomllib
 from pathlib import Path
 from typing import Any
 
+from lumend.protocols.text import decoded
+
 from .errors import ConfigError, mistake
 
 MAX_FILE_BYTES = 1 << 20
+MAX_KEYS = 5000
+MAX_KEY_PARTS = 32
+
+# A string or a comment, whose dots mean nothing; or one of the marks that are counted.
+_TOKEN = re.compile(
+    r'''"""(?:[^"\\]++|\\.|"(?!""))*+"{0,5}|"(?:[^"\\\n]++|\\.)*+"?'''
+    r"""|'''(?:[^']++|'(?!''))*+'{0,5}|'[^'\n]*+'?|#[^\n]*+|[.=,\n]""",
+    re.DOTALL,
+)
 
 
 def read_text(path: Path) -> str:
@@ -21,11 +31,7 @@ def read_text(path: Path) -> str:
         raise ConfigError(f"{path}: {error.strerror}") from None
     if len(data) > MAX_FILE_BYTES:
         raise ConfigError(f"{path}: larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
-    utf16 = data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-    try:
-        text = data.decode("utf-16" if utf16 else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", "replace")
+    text = "".join(decoded([data]))
     if "\0" in text:
         raise ConfigError(f"{path}: this is not a text file; save it as UTF-8")
     return re.sub(r"\r+\n?", "\n", text).replace("\u00a0", " ").rstrip("\x1a")
@@ -35,16 +41,38 @@ def read_toml(path: Path, newest_version: int) -> dict[str, Any]:
     """A TOML file's contents, less its `version` key, which may be left out."""
     text = read_text(path)
     try:
-        table = tomllib.loads(text)
+        table = parse_toml(text, str(path))
     except (ValueError, RecursionError) as error:
-        raise ConfigError(f"{path}: not valid TOML: {error}{_advice(text, str(error))}") from None
+        problem = f"{str(error)[:200]}{_advice(text, str(error))}"
+        raise ConfigError(f"{path}: not valid TOML: {problem}") from None
     version = table.pop("version", 1)
     if type(version) is not int or version < 1:
         raise mistake(str(path), "version", version, "must be a whole number, with no quotes.")
     if version > newest_version:
-        problem = f"this lumend reads version {newest_version} at most; is the file from a newer?"
+        problem = (
+            f"this file was written by a newer lumend; this one reads version {newest_version} "
+            "at most. Upgrade, or restore an older copy."
+        )
         raise mistake(str(path), "version", version, problem)
     return table
+
+
+def parse_toml(text: str, origin: str) -> dict[str, Any]:
+    """`tomllib.loads`, within limits: its time and memory grow with the square of a key's parts."""
+    keys = dots = 0
+    for token in _TOKEN.finditer(text):
+        mark = text[token.start()]
+        keys += mark == "="
+        dots = 0 if mark in "=,\n" else dots + (mark == ".")
+        if keys > MAX_KEYS:
+            raise ConfigError(f"{origin}: more keys than the limit of {MAX_KEYS}")
+        if dots >= MAX_KEY_PARTS:
+            line = text.count("\n", 0, token.start()) + 1
+            raise ConfigError(
+                f"{origin}: line {line} has a key of more dotted parts than the limit of "
+                f"{MAX_KEY_PARTS}"
+            )
+    return tomllib.loads(text)
 
 
 def _advice(text: str, error: str) -> str:

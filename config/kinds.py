@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from dataclasses import MISSING, dataclass
 from typing import Any, TypeVar
 
-from .errors import ConfigError, did_you_mean, mistake
+from .errors import ConfigError, did_you_mean, mistake, shown
 
 T = TypeVar("T")
 
@@ -111,7 +111,7 @@ class Choice(Kind):
         return word if word in self.words else None
 
     def hint(self, value: object) -> str:
-        return did_you_mean(str(value), self.words)
+        return did_you_mean(value if isinstance(value, str) else shown(value), self.words)
 
 
 class Ipv4(Kind):

@@ -1,7 +1,6 @@
 """From a config file and `--set` options to a checked `Config`."""
 
 import os
-import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -9,12 +8,15 @@ from typing import Any, NamedTuple, TypeVar
 
 from .board import Board, String, built_in_boards, load_board
 from .errors import ConfigError, did_you_mean, mistake
-from .files import read_toml
+from .files import parse_toml, read_toml
 from .kinds import FileName
 from .rules import check_together
 from .schema import KEYS, VERSION, Config
 
 T = TypeVar("T")
+MAX_MISTAKES_LISTED = 20
+
+_SECTIONS = {name.rsplit(".", cut)[0] for name in KEYS if "." in name for cut in (1, 2)}
 
 
 class Entry(NamedTuple):
@@ -46,8 +48,8 @@ def override_layer(overrides: Iterable[str]) -> Layer:
         if not equals:
             raise ConfigError(f"--set {override}: write KEY=VALUE, such as --set dmx.address=17")
         try:
-            value = tomllib.loads(f"value = {text}")["value"]
-        except (ValueError, RecursionError):
+            value = parse_toml(f"value = {text}", "--set")["value"]
+        except (ConfigError, ValueError, RecursionError):
             value = text
         kind = KEYS[name].metadata["kind"] if name in KEYS else None
         is_text = kind and kind.read(value) is None and text[:1] not in "\"'[" and kind.read(text)
@@ -56,7 +58,7 @@ def override_layer(overrides: Iterable[str]) -> Layer:
 
 
 def layer_of(values: Mapping[str, object], origin: str, folder: Path = Path()) -> Layer:
-    """Check each value by itself. The error lists every mistake, not just the first."""
+    """Check each value by itself. The error lists the mistakes, not just the first."""
     layer, mistakes = {}, []
     for name, value in values.items():
         try:
@@ -69,8 +71,10 @@ def layer_of(values: Mapping[str, object], origin: str, folder: Path = Path()) -
             layer[name] = Entry(value, origin)
         except ConfigError as error:
             mistakes.append(str(error))
+            if len(mistakes) == MAX_MISTAKES_LISTED:
+                break
     if mistakes:
-        raise ConfigError("\n".join(mistakes[:20]))
+        raise ConfigError("\n".join(mistakes))
     return layer
 
 
@@ -105,9 +109,8 @@ def build_config(layer: Layer, board: Board | None = None) -> Config:
 def _flatten(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for name, value in table.items():
         dotted = prefix + name
-        is_section = any(known.startswith(dotted + ".") for known in KEYS)
         is_table = isinstance(value, dict) and dotted not in KEYS and dotted.count(".") < 3
-        if is_table and (value or is_section):
+        if is_table and (value or dotted in _SECTIONS):
             yield from _flatten(value, dotted + ".")
         else:
             yield dotted, value

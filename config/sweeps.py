@@ -1,6 +1,5 @@
 """Calibration files: measured sweeps of duty or I_ADJ. TI's tables ship in the same format."""
 
-import json
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +11,8 @@ VERSION = 1
 WIRINGS = ("enable", "shunt")
 MAX_POINTS = 1000
 POINTS = ListOf(ListOf(Number(-1e9, 1e9), 2, 2), 1, MAX_POINTS)
+
+_POINTS_IN_A_LINE = 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,19 +53,17 @@ def load_measurements(path: Path) -> Measurements:
 
 def measurements_text(measurements: Measurements) -> str:
     """The file that `load_measurements` reads back."""
-    lines = [f"version = {VERSION}", f"board = {_toml(measurements.board)}"]
-    lines.append(f"unit = {_toml(measurements.unit)}")
+    import tomlkit  # here, so that the running daemon does without it
+
+    sweeps = []
     for sweep in measurements.sweep:
-        lines += ["", "[[sweep]]"]
-        duty_only = () if sweep.vary == "duty" else ("wiring", "frequency_hz")
-        for name, value in vars(sweep).items():
-            if value and name not in ("points", *duty_only):
-                lines.append(f"{name} = {_toml(value)}")
-        points = [f"[{x:.9g}, {y:.9g}]," for x, y in sweep.points]
-        rows = [" ".join(points[at : at + 5]) for at in range(0, len(points), 5)]
-        lines += ["points = [", *(f"    {row}" for row in rows), "]"]
-    return "\n".join(lines) + "\n"
-
-
-def _toml(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False)
+        left_out = ("points",) if sweep.vary == "duty" else ("points", "wiring", "frequency_hz")
+        points = tomlkit.array()
+        for at in range(0, len(sweep.points), _POINTS_IN_A_LINE):
+            line = sweep.points[at : at + _POINTS_IN_A_LINE]
+            points.add_line(*([float(f"{number:.9g}") for number in point] for point in line))
+        points.add_line(indent="")
+        keys = {name: v for name, v in vars(sweep).items() if v and name not in left_out}
+        sweeps.append(keys | {"points": points})
+    head = {"version": VERSION, "board": measurements.board, "unit": measurements.unit}
+    return tomlkit.dumps(head | {"sweep": sweeps})

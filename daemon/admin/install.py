@@ -1,9 +1,7 @@
 """`lumend install` and `lumend uninstall`."""
 
 import ipaddress
-import json
 import os
-import re
 import secrets
 import shutil
 import socket
@@ -14,6 +12,8 @@ import uuid
 from argparse import Namespace
 from importlib.resources import files
 from pathlib import Path
+
+import tomlkit
 
 from lumend.config import Config, ConfigError, load_config
 from lumend.config.files import read_text
@@ -57,7 +57,10 @@ def install(arguments: Namespace) -> None:
     config = _checked(start, tree.root / _CONFIG)
     _refuse_conflict(arguments, config, start)
     token = config.web.token or secrets.token_urlsafe(12)
-    text = _with_open_panel(start, token) if arguments.panel_lan else start
+    text, web = start, config.web
+    if arguments.panel_lan and not (web.enabled and web.token and web.bind == "0.0.0.0"):
+        existing = tree.root / _CONFIG
+        text = _with_open_panel(read_text(existing) if existing.exists() else start, token)
     config = _checked(text, tree.root / _CONFIG)
     overlay = None if pi.is_older else _compiled_overlay()
 
@@ -127,11 +130,14 @@ def _starting_config(arguments: Namespace) -> str:
     if arguments.config:
         load_config(arguments.config)
         return read_text(arguments.config)
-    text = (files("lumend.config") / "pi5.toml").read_text("utf-8")
+    document = tomlkit.parse((files("lumend.config") / "pi5.toml").read_text("utf-8"))
+    output = document.setdefault("output")
     if arguments.wiring:
-        return text.replace('wiring = "enable"', f'wiring = "{arguments.wiring}"')
-    text = text.replace('backend = "pwm"', 'backend = "sim" # "pwm", once the wiring below is set')
-    return text.replace('wiring = "enable"', '# wiring = "enable"')
+        output["wiring"] = arguments.wiring
+    else:
+        output["backend"] = tomlkit.item("sim").comment('"pwm", once you add wiring = "…" below')
+        del output["wiring"]
+    return tomlkit.dumps(document)
 
 
 def _refuse_conflict(arguments: Namespace, config: Config, text: str) -> None:
@@ -161,16 +167,11 @@ def _checked(text: str, path: Path) -> Config:
 
 
 def _with_open_panel(text: str, token: str) -> str:
-    if not re.search(r"^\s*\[web\]", text, re.MULTILINE):
-        text = text.rstrip("\n") + "\n\n[web]\n"
-    section = re.search(r"^\s*\[web\][^\n]*\n?(.*?)(?=^\s*\[|\Z)", text, re.MULTILINE | re.DOTALL)
-    assert section
-    body = section[1]
-    for name, value in (("token", token), ("bind", "0.0.0.0"), ("enabled", True)):
-        line = f"{name} = {json.dumps(value)}"
-        old = re.search(rf"^[ \t]*{name}[ \t]*=[^\r\n]*", body, re.MULTILINE)
-        body = body.replace(old[0], line) if old else f"{line}\n{body}"
-    return text[: section.start(1)].removesuffix("\n") + "\n" + body + text[section.end(1) :]
+    """The config with its comments and layout kept."""
+    document = tomlkit.parse(text)
+    web = document.setdefault("web", tomlkit.table())
+    web.update(enabled=True, bind="0.0.0.0", token=token)
+    return tomlkit.dumps(document)
 
 
 def _address(text: str) -> ipaddress.IPv4Interface:

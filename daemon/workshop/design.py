@@ -7,6 +7,8 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
+import tomlkit
+
 from lumend.config import ConfigError, load_board
 from lumend.config.board import VERSION
 from lumend.config.quantities import engineering, quantity
@@ -67,19 +69,14 @@ def _positive(flag: str, text: str, unit: str) -> float:
 
 
 def _write_board(path: Path, name: str, board: dict[str, Any]) -> None:
-    def keys(table: dict[str, Any]) -> list[str]:
-        return [
-            f"{key} = {value:.6g}" if isinstance(value, float) else f"{key} = {json.dumps(value)}"
-            for key, value in table.items()
-            if not isinstance(value, dict)
-        ]
+    def rounded(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: rounded(item) for key, item in value.items()}
+        return float(f"{value:.6g}") if isinstance(value, float) else value
 
-    board["string"] = {"name": "white"} | board["string"]
-    lines = ["# Calculated, not measured.", *keys({"version": VERSION, "name": name} | board)]
-    for key, table in board.items():
-        if isinstance(table, dict):
-            lines += ["", "[[string]]" if key == "string" else f"[{key}]", *keys(table)]
-    text = "\n".join(lines) + "\n"
+    strings = [rounded({"name": "white"} | board["string"])]
+    tables = {"version": VERSION, "name": name} | rounded(board) | {"string": strings}
+    text = "# Calculated, not measured.\n" + tomlkit.dumps(tables)
     with tempfile.NamedTemporaryFile("w", encoding="utf-8") as trial:
         print(text, file=trial, flush=True)
         try:

@@ -10,7 +10,7 @@ from ..errors import CaptureCutOff, CaptureError
 from . import ola, pcap
 from .events import Datagram, Event, SerialFrame, ShowFrame
 
-__all__ = ["Datagram", "Event", "SerialFrame", "ShowFrame", "read_capture"]
+__all__ = ["Datagram", "Event", "SerialFrame", "ShowFrame", "read_capture", "scan_capture"]
 
 _GZIP_MAGIC = b"\x1f\x8b"
 
@@ -20,6 +20,14 @@ def read_capture(file: BufferedReader) -> Iterator[Event]:
 
     Raises `CaptureCutOff` after the last whole event of a file that ends too soon.
     """
+    yield from filter(None, scan_capture(file))
+
+
+def scan_capture(file: BufferedReader) -> Iterator[Event | None]:
+    """As `read_capture`, with None for each record or line that holds no event.
+
+    So each step takes little time, however much other traffic lies between two events.
+    """
     start = file.peek(64)[:64]
     if start.startswith(_GZIP_MAGIC):
         yield from _read_gzip(file)
@@ -27,17 +35,17 @@ def read_capture(file: BufferedReader) -> Iterator[Event]:
         yield from _read_plain(file, start)
 
 
-def _read_plain(file: BufferedReader, start: bytes) -> Iterator[Event]:
+def _read_plain(file: BufferedReader, start: bytes) -> Iterator[Event | None]:
     if not start:
         raise CaptureError("the file is empty")
     if pcap.recognises(start):
-        return pcap.read(file)
+        return pcap.scan(file)
     if ola.recognises(start):
-        return ola.read(file)
+        return ola.scan(file)
     raise CaptureError("this is not a pcap or pcapng capture, nor an OLA show file")
 
 
-def _read_gzip(file: BufferedReader) -> Iterator[Event]:
+def _read_gzip(file: BufferedReader) -> Iterator[Event | None]:
     try:
         inner = cast(BufferedReader, gzip.GzipFile(fileobj=file))
         yield from _read_plain(inner, inner.peek(64)[:64])

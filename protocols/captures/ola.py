@@ -1,31 +1,36 @@
 """OLA show files: `OLA Show`, then lines of `universe v,v,…` between delays in milliseconds."""
 
-import codecs
 import io
 from collections.abc import Iterator
-from typing import BinaryIO
 
 from ..dmx import UNIVERSE_SLOTS
 from ..errors import CaptureCutOff, CaptureError
+from ..text import decoded
 from .events import ShowFrame
 
 MAX_LINE_CHARS = 16384
 _HEADER = "ola show"
-
-
-def _encoding(start: bytes) -> str:
-    return "utf-16" if start[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig"
+_CHUNK_BYTES = 4096
 
 
 def recognises(start: bytes) -> bool:
-    return start.decode(_encoding(start), "ignore").lstrip().lower().startswith(_HEADER)
+    return "".join(decoded([start])).lstrip().lower().startswith(_HEADER)
 
 
 def read(file: io.BufferedReader) -> Iterator[ShowFrame]:
-    lines = _lines(file, _encoding(file.peek(2)))
-    next(lines)
-    elapsed_ms, width, expect_delay = 0, 0, False
-    for number, line in lines:
+    return filter(None, scan(file))
+
+
+def scan(file: io.BufferedReader) -> Iterator[ShowFrame | None]:
+    """As `read`, with None for each blank line."""
+    elapsed_ms, width, in_body, expect_delay = 0, 0, False, False
+    for number, line in enumerate(_lines(file), 1):
+        if len(line) >= MAX_LINE_CHARS:
+            raise CaptureError(f"line {number} is longer than {MAX_LINE_CHARS} characters")
+        if not (in_body and line.strip()):
+            in_body = in_body or bool(line.strip())
+            yield None
+            continue
         try:
             if expect_delay:
                 elapsed_ms += _number(line, "a delay in milliseconds", 2**32 - 1)
@@ -42,13 +47,15 @@ def read(file: io.BufferedReader) -> Iterator[ShowFrame]:
         expect_delay = not expect_delay
 
 
-def _lines(file: BinaryIO, encoding: str) -> Iterator[tuple[int, str]]:
-    with io.TextIOWrapper(file, encoding, "replace") as text:
-        for number, line in enumerate(iter(lambda: text.readline(MAX_LINE_CHARS), ""), 1):
-            if len(line) == MAX_LINE_CHARS:
-                raise CaptureError(f"line {number} is longer than {MAX_LINE_CHARS} characters")
-            if line.strip():
-                yield number, line
+def _lines(file: io.BufferedReader) -> Iterator[str]:
+    """Each with its line end, if it has one. A line that is too long is the last."""
+    newlines, partial = io.IncrementalNewlineDecoder(None, translate=True), ""
+    for text in decoded(iter(lambda: file.read1(_CHUNK_BYTES), b"")):
+        *whole, partial = (partial + newlines.decode(text)).split("\n")
+        yield from (line + "\n" for line in whole)
+        if len(partial) >= MAX_LINE_CHARS:
+            break
+    yield partial + newlines.decode("", final=True)
 
 
 def _frame(line: str) -> tuple[int, bytes]:

@@ -39,19 +39,28 @@ def recognises(start: bytes) -> bool:
 
 def read(file: BinaryIO) -> Iterator[Datagram | SerialFrame]:
     """The UDP datagrams and serial frames in a capture. All other traffic is passed over."""
+    return filter(None, scan(file))
+
+
+def scan(file: BinaryIO) -> Iterator[Datagram | SerialFrame | None]:
+    """As `read`, with None for each record that is passed over."""
     magic = file.read(4)
     records = _pcapng(file) if magic == _SECTION else _pcap(file, *_PCAP[magic])
     first_ns = None
     link_types = set()
-    for ns, link_type, frame in records:
+    for record in records:
+        if record is None:
+            yield None
+            continue
+        ns, link_type, frame = record
         if first_ns is None:
             first_ns = ns
         if link_type == _SERIAL:
             yield SerialFrame((ns - first_ns) / 1e9, frame[1:513] if frame else None)
             continue
         link_types.add(link_type)
-        if udp := udp_of(link_type, frame):
-            yield Datagram((ns - first_ns) / 1e9, *udp)
+        udp = udp_of(link_type, frame)
+        yield Datagram((ns - first_ns) / 1e9, *udp) if udp else None
     if link_types and link_types.isdisjoint(LINK_TYPES):
         raise CaptureError(
             f"link type {min(link_types)} cannot be read; capture on an Ethernet or loopback "
@@ -77,7 +86,7 @@ def _pcap(file: BinaryIO, order: str, ticks_per_s: int) -> Iterator[_Record]:
         yield seconds * 10**9 + ticks * tick_ns, link_type, _take(file, size)
 
 
-def _pcapng(file: BinaryIO) -> Iterator[_Record]:
+def _pcapng(file: BinaryIO) -> Iterator[_Record | None]:
     interfaces: list[_Interface] = []
     order, ns, is_recording = "<", 0, False
     head = _SECTION + _take(file, 8)
@@ -105,6 +114,8 @@ def _pcapng(file: BinaryIO) -> Iterator[_Record]:
                 yield ns, link_type, body[20 : 20 + length]
             elif kind == _SIMPLE_PACKET:  # it has no time of its own
                 yield ns, interfaces[0].link_type, body[4:]
+            if kind not in (_ENHANCED_PACKET, _OLD_PACKET, _SIMPLE_PACKET):
+                yield None
             head = _take(file, 12, may_end=True)
     except (struct.error, LookupError):
         raise CaptureError("the file is damaged: a pcapng block makes no sense") from None
