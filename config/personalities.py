@@ -4,7 +4,7 @@ Decoding, the charts in the docs, RDM's slot descriptions and console profiles a
 RDM numbers personalities by their place in `PERSONALITIES`, so new ones go at the end.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 CCT_RANGE_K = (2000, 10000)
@@ -23,6 +23,8 @@ class Parameter:
     """Two slots make a 16-bit pair, coarse byte first."""
     home: int = 0
     """The value that a console should give it when nothing is programmed."""
+    passes_through: bool = False
+    """Whether the light follows from its value alone, not from time too. The express needs that."""
 
     @property
     def top(self) -> int:
@@ -56,12 +58,12 @@ class Personality:
 
 def _strings(slots: int, home: int = 0) -> tuple[Parameter, ...]:
     return tuple(
-        Parameter(name, name.title(), "0 to 100 %", slots, home)
+        Parameter(name, name.title(), "0 to 100 %", slots, home, passes_through=True)
         for name in ("red", "green", "blue", "white")
     )
 
 
-_INTENSITY = Parameter("intensity", "Intensity", "0 to 100 %")
+_INTENSITY = Parameter("intensity", "Intensity", "0 to 100 %", passes_through=True)
 _STROBE = Parameter(
     "strobe",
     "Strobe",
@@ -93,8 +95,6 @@ PERSONALITIES = {
         Personality("cct16", "CCT 16-bit", (_INTENSITY, _CCT, _TINT)),
         Personality("xy16", "CIE xy 16-bit", (_INTENSITY, _X, _Y)),
         Personality("dimmer16", "Dimmer 16-bit", (_INTENSITY,)),
-        Personality(
-            "dimmer8", "Dimmer 8-bit", (Parameter("intensity", "Intensity", "0 to 100 %", 1),)
-        ),
+        Personality("dimmer8", "Dimmer 8-bit", (replace(_INTENSITY, slots=1),)),
     )
 }

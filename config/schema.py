@@ -75,6 +75,10 @@ class Sacn:
     bind: str = key(Ipv4(), "0.0.0.0", "Listen on one address's interface only")
     port: int = key(_PORT, 5568, "UDP port")
     ipv6: bool = key(Flag(), True, "Listen on IPv6 as well")
+    levels: bool = key(Flag(), True, "Take levels from sACN; a console can select Art-Net alone")
+    priority_wait_s: float = key(
+        Number(0, 10), 1.5, "Wait for a new source's slot priorities; 0 takes its levels at once"
+    )
 
 
 @dataclass(frozen=True)
@@ -101,14 +105,17 @@ class Merge:
 
 @dataclass(frozen=True)
 class Failsafe:
-    mode: str = key(Choice("hold", "fade", "scene"), "hold", "When the last source is lost")
-    hold_s: float = key(_SECONDS, 0.0, "Wait this long before the fade or scene")
-    fade_s: float = key(_SECONDS, 3.0, "Time to reach black or the scene")
+    mode: str = key(
+        Choice("hold", "fade", "scene", "level"), "hold", "When the last source is lost"
+    )
+    hold_s: float = key(_SECONDS, 0.0, "Wait this long before the fade, scene or level")
+    fade_s: float = key(_SECONDS, 3.0, "Time to reach black, the scene or the level")
     scene: tuple[float, ...] = key(_SCENE, (1.0,), "A level for each string, or one for all")
     scene_s: str | float = key(
-        Either(Choice(FOREVER), _SECONDS), FOREVER, "Fade the scene out after this long"
+        Either(Choice(FOREVER), _SECONDS), FOREVER, "Fade the scene or level out after this long"
     )
     power_on: tuple[float, ...] = key(_SCENE, (0.0,), "The scene until a source is heard")
+    level: float = key(Number(0, 1), 1.0, "For all strings, in mode `level`; the scene is kept")
 
 
 @dataclass(frozen=True)

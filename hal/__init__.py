@@ -1,8 +1,16 @@
 """Boards, calibration and backends. This layer is asked for light, and knows nothing of DMX."""
 
-from .backends import Backend, open_backend
+from .backends import Backend, backend_class, open_backend
 from .drive import Drive, Timer
 from .errors import HardwareError
 from .light import Calibration
 
-__all__ = ["Backend", "Calibration", "Drive", "HardwareError", "Timer", "open_backend"]
+__all__ = [
+    "Backend",
+    "Calibration",
+    "Drive",
+    "HardwareError",
+    "Timer",
+    "backend_class",
+    "open_backend",
+]

@@ -1,7 +1,7 @@
 """What a backend is told, and the steps in which the hardware can do it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from lumend.config import Config
@@ -48,9 +48,14 @@ class Timer:
     @classmethod
     def nominal(cls, config: Config, frequency_hz: int | None = None) -> "Timer":
         """The configured backend's timer, as far as it is known without asking the hardware."""
-        backend = config.output.backend
-        fine = backend == "c2000" or (backend == "sim" and config.sim.timer == "c2000")
-        return (cls.c2000 if fine else cls.pi)(frequency_hz or config.output.frequency_hz)
+        from .backends import backend_class  # here, because the backends import this module
+
+        hz = frequency_hz or config.output.frequency_hz
+        return backend_class(config).nominal_timer(config, hz)
+
+    def at(self, frequency_hz: int) -> "Timer":
+        """The same timer at another frequency."""
+        return replace(self, period_cycles=round(self.clock_hz / frequency_hz))
 
     @property
     def steps(self) -> int:

@@ -10,7 +10,7 @@ __all__ = ["decoded"]
 # Excel and older editors on Windows save Windows-1252, which has no mark to tell it by.
 codecs.register_error(
     "as-windows-1252",
-    lambda bad: (bad.object[bad.start :].decode("cp1252", "replace"), len(bad.object)),  # type: ignore[attr-defined]
+    lambda bad: (bad.object[bad.start :].decode("cp1252", "replace"), len(bad.object)),  # type: ignore[union-attr]
 )
 
 

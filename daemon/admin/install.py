@@ -17,6 +17,7 @@ import tomlkit
 
 from lumend.config import Config, ConfigError, load_config
 from lumend.config.files import read_text
+from lumend.hal import backend_class
 
 from ..cli.common import Failure
 from ..cli.parser import completion_script
@@ -93,7 +94,7 @@ def install(arguments: Namespace) -> None:
     tree.run("systemctl", "daemon-reload")
     if not needs_reboot:
         tree.run("systemctl", "restart" if tree.changed else "start", "lumend", must=False)
-    if config.output.backend == "sim":
+    if not backend_class(config).outlives_process:
         print(f"The output is simulated. To drive LEDs, edit {SERVICE_CONFIG} and install again.")
     if arguments.panel_lan and not tree.dry_run:
         host = address.ip if address else f"{socket.gethostname()}.local"

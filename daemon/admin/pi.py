@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from lumend.config import Config
+from lumend.hal import backend_class
 
 BEGIN, END = "# BEGIN lumend", "# END lumend"
 PWM_GPIOS = (12, 13, 18, 19)
@@ -49,12 +50,12 @@ class Pi:
         return lines
 
     def wanted_lines(self, config: Config) -> list[str]:
-        lines = ["dtparam=spi=on", "dtparam=i2c_arm=on"]
-        if config.output.backend == "pwm" and self.is_older:
+        lines, backend = ["dtparam=spi=on", "dtparam=i2c_arm=on"], backend_class(config)
+        if backend.uses_pi_pwm and self.is_older:
             lines.append("dtparam=audio=off")
         if self._uses_header_uart(config):
             lines.append("dtoverlay=disable-bt" if self.is_older else "dtparam=uart0=on")
-        if config.output.backend == "c2000":
+        if backend.link_device(config):
             return lines
         shunt = config.output.wiring == "shunt"
         # The firmware drives the pins dark seconds before Linux would.

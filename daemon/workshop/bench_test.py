@@ -6,8 +6,7 @@ from argparse import Namespace
 
 from lumend.config import Config, ConfigError
 from lumend.config.quantities import engineering, quantity
-from lumend.hal import Timer
-from lumend.hal.backends.sim import SimBackend
+from lumend.hal import Timer, backend_class
 
 from ..cli.common import config_of
 from .workbench import Workbench, chosen_strings, workbench
@@ -80,10 +79,14 @@ def _converse(
 
 def _limits(config: Config, micro_steps: int) -> dict[str, tuple[float, float]]:
     pwm, iadj = config.board.pwm, config.board.iadj
+    clock_hz, cycles = Timer.nominal(config).clock_hz, backend_class(config).period_cycles
     return {
         "duty": (0, 1),
         "iadj": (0, iadj.max_v if iadj else 0),
-        "frequency": (pwm.min_hz, pwm.max_hz),
+        "frequency": (
+            max(pwm.min_hz, math.ceil(clock_hz / cycles[-1])),
+            min(pwm.max_hz, clock_hz // cycles[0]),
+        ),
         "micro-steps": (0, micro_steps - 1),
     }
 
@@ -121,9 +124,7 @@ def _show(bench: Workbench, strings: list[str], point: dict[str, float]) -> None
             pulse = engineering(drive.duty[k] * timer.period_s, "s")
             line = f"{name}: duty {drive.duty[k]:.4%} ({pulse} at {1 / timer.period_s:.0f} Hz)"
             line += f", I_ADJ {drive.iadj_v[k]:.4f} V"
-            if isinstance(backend, SimBackend):
-                led, supply = (
-                    engineering(a, "A") for a in (backend.led_a()[k], backend.supply_a())
-                )
+            if predicted := backend.predicted_a():
+                led, supply = (engineering(a, "A") for a in (predicted[0][k], predicted[1]))
                 line += f"; predicted {led}, and {supply} from the supply"
             print(line, flush=True)

@@ -1,22 +1,24 @@
 """The ways to make PWM and I_ADJ, behind one interface."""
 
+from importlib import import_module
+
 from lumend.config import Config
 
 from .base import Backend, Reactor
 
-__all__ = ["Backend", "Reactor", "open_backend"]
+__all__ = ["Backend", "Reactor", "backend_class", "open_backend"]
+
+_CLASSES = {"sim": "SimBackend", "pwm": "PwmBackend", "c2000": "C2000Backend"}
+"""By the value of `output.backend`, which is also the module's name."""
+
+
+def backend_class(config: Config) -> type[Backend]:
+    """Ask this what a config's backend needs or can do; do not test `output.backend`."""
+    name = config.output.backend
+    found: type[Backend] = getattr(import_module(f".{name}", __name__), _CLASSES[name])
+    return found
 
 
 def open_backend(config: Config, reactor: Reactor) -> Backend:
     """The backend that the config names. Nothing moves until its `start`."""
-    if config.output.backend == "pwm":
-        from .pwm import PwmBackend
-
-        return PwmBackend(config)
-    if config.output.backend == "c2000":
-        from .c2000 import C2000Backend
-
-        return C2000Backend(config, reactor)
-    from .sim import SimBackend
-
-    return SimBackend(config)
+    return backend_class(config).open(config, reactor)

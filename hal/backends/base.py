@@ -1,12 +1,13 @@
 """The interface of a backend."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Protocol
 
 from lumend.config import Config
 
 from ..drive import Converter, Drive, Timer
+from ..sensors.gauge import Background, Sensor
 
 
 class Cancellable(Protocol):
@@ -26,12 +27,21 @@ class Reactor(Protocol):
 
 
 class Backend(ABC):
-    """Makes a `Drive`. Errors are `HardwareError`s."""
+    """Makes a `Drive`. Errors are `HardwareError`s.
+
+    A backend brings its own timer, sensors and checks, so nothing else needs to know which it is.
+    """
 
     outlives_process = True
-    """Whether the light stays on when the process dies."""
+    """Whether the light stays on when the process dies. Only a simulator's does not."""
+    uses_pi_pwm = False
+    """Whether it drives the Pi's own PWM pins, which need an overlay."""
+    period_cycles = range(1, 1 << 32)
+    """The periods that its timer can count."""
 
     timer: Timer
+    found_duty: tuple[float, ...] | None = None
+    """What each string was lit at when `start` was asked to adopt; None if it cannot be told."""
 
     def __init__(self, config: Config) -> None:
         self.config = config
@@ -40,6 +50,39 @@ class Backend(ABC):
         """Called when the hardware turns out to have another `timer` than was thought."""
         self.on_fault: Callable[[str | None], None] = lambda message: None
         """Called with what has gone wrong between writes, and with None when it is mended."""
+
+    @classmethod
+    def open(cls, config: Config, reactor: Reactor) -> "Backend":
+        """Make one, giving it the loop if it needs one."""
+        return cls(config)
+
+    @classmethod
+    def nominal_timer(cls, config: Config, frequency_hz: int) -> Timer:
+        """Its timer, as far as that is known without asking the hardware."""
+        return Timer.pi(frequency_hz)
+
+    @classmethod
+    def link_device(cls, config: Config) -> str | None:
+        """The serial port of its co-processor, if it has one."""
+        return None
+
+    @classmethod
+    def check(cls, config: Config, timer: Timer | None = None) -> None:
+        """Raise `ConfigError` if it cannot do what the config asks, with this timer or its own."""
+        hz, cycles = config.output.frequency_hz, cls.period_cycles
+        timer = timer.at(hz) if timer else cls.nominal_timer(config, hz)
+        if timer.period_cycles not in cycles:
+            least, most = -(-timer.clock_hz // cycles[-1]), timer.clock_hz // cycles[0]
+            problem = f"this backend's timer cannot make it; it makes {least} to {most} Hz."
+            raise config.mistake("output.frequency_hz", problem)
+
+    def can_make(self, frequency_hz: int) -> bool:
+        return self.timer.at(frequency_hz).period_cycles in self.period_cycles
+
+    @property
+    def outputs(self) -> Collection[str]:
+        """The paths of the devices that it drives, once it has started."""
+        return ()
 
     @abstractmethod
     def start(self, *, adopt: bool = False) -> bool:
@@ -71,8 +114,29 @@ class Backend(ABC):
     def blackout(self) -> None:
         """Go dark, zero I_ADJ, and leave the pins driven."""
 
+    def darken(self, in_use: Collection[str]) -> None:
+        """In place of `start`: put out what a dead daemon left lit, apart from outputs `in_use`."""
+        self.start()
+        self.blackout()
+
     def close(self) -> None:  # noqa: B027
         """Let go of the devices. The light stays as it is."""
+
+    def heat_sensor(self) -> Sensor:
+        """The sensor that `heat.sensor` names, in degrees Celsius."""
+        from ..sensors.lmt84 import OnAdc
+
+        return Background(OnAdc(self.config.heat))
+
+    def light_sensor(self) -> Sensor:
+        """The sensor that `daylight.sensor` names, in lux."""
+        from ..sensors.opt3001 import Opt3001
+
+        return Background(Opt3001(self.config.daylight.bus, self.config.daylight.address))
+
+    def predicted_a(self) -> tuple[tuple[float, ...], float] | None:
+        """A twin's currents, in each string and from the supply; None for real hardware."""
+        return None
 
     @property
     def sensor_v(self) -> float | None:

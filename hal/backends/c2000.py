@@ -10,14 +10,17 @@ import os
 import select
 import termios
 import time
+from collections.abc import Collection
+from pathlib import Path
 
 import serial
 
-from lumend.config import Config
+from lumend.config import Config, ConfigError
 from lumend.protocols import link
 
 from ..drive import Drive, Timer
 from ..errors import CoprocessorError
+from ..sensors.gauge import Sensor
 from .base import Backend, Cancellable, Reactor
 
 log = logging.getLogger(__name__)
@@ -33,6 +36,8 @@ _PORT_ERRORS = (OSError, termios.error, ValueError)
 
 
 class C2000Backend(Backend):
+    period_cycles = range(100, 0xFFFF)
+
     def __init__(self, config: Config, reactor: Reactor) -> None:
         super().__init__(config)
         self.timer = Timer.c2000(config.output.frequency_hz)
@@ -48,9 +53,26 @@ class C2000Backend(Backend):
         self._refusal: Exception | None = None
         self._drive: Drive | None = None
         self._sequence = 0
+        self._refused_before = 0xFFFF  # the count that was there before we came
         self._heard_at = self._line_free_at = 0.0
         self._waiting: Cancellable | None = None
         self._keep_alive: Cancellable | None = None
+
+    @classmethod
+    def open(cls, config: Config, reactor: Reactor) -> Backend:
+        return cls(config, reactor)
+
+    @classmethod
+    def nominal_timer(cls, config: Config, frequency_hz: int) -> Timer:
+        return Timer.c2000(frequency_hz)
+
+    @classmethod
+    def link_device(cls, config: Config) -> str | None:
+        return config.c2000.device
+
+    @property
+    def outputs(self) -> Collection[str]:
+        return (str(Path(self._device).resolve()),)
 
     def start(self, *, adopt: bool = False) -> bool:
         """To adopt is just not to go dark: the firmware holds the light until the first write."""
@@ -62,6 +84,8 @@ class C2000Backend(Backend):
             self._read_within(0.05)
         if self._refusal:
             raise self._refusal
+        if adopt and self._has_gone_dark():
+            self.found_duty = (0.0,) * len(self._outputs)
         self._tick()
         return False
 
@@ -72,7 +96,7 @@ class C2000Backend(Backend):
 
     def retune(self, frequency_hz: int) -> None:
         self._frequency_hz = frequency_hz
-        self.timer = Timer.c2000(frequency_hz, self.timer.micro_steps, self.timer.clock_hz)
+        self.timer = self.timer.at(frequency_hz)
 
     def blackout(self) -> None:
         self._drive = Drive.dark(len(self._outputs))
@@ -81,6 +105,15 @@ class C2000Backend(Backend):
                 f"{self._device} did not confirm the blackout. If it is running, its own "
                 "watchdog will fade the light out."
             )
+
+    def darken(self, in_use: Collection[str]) -> None:
+        if set(self.outputs).isdisjoint(in_use):  # else every frame darkens the unused strings
+            super().darken(in_use)
+
+    def heat_sensor(self) -> Sensor:
+        from ..sensors.lmt84 import OnCoprocessor
+
+        return OnCoprocessor(self) if self.config.heat.sensor == "c2000" else super().heat_sensor()
 
     def close(self) -> None:
         if self._waiting:
@@ -98,9 +131,24 @@ class C2000Backend(Backend):
         return self.status.adc * ADC_FULL_SCALE_V / ADC_CODES
 
     def errors(self) -> dict[str, int]:
-        return (
-            {"damaged": self.status.damaged, "refused": self.status.refused} if self.status else {}
-        )
+        if self.status is None:
+            return {}
+        refused = self.status.refused - self._refused_before
+        return {"damaged": self.status.damaged, "refused": refused}
+
+    def _has_gone_dark(self) -> bool:
+        """Whether the firmware has been reset, or has faded out, since it last had a host.
+
+        The link cannot read the registers back. But a frame with no period is refused, which
+        changes nothing, and is answered with a status.
+        """
+        nothing = link.Set(0, self._shunt, 0, (0,) * link.STRINGS, (0,) * link.STRINGS)
+        deadline = time.monotonic() + HANDSHAKE_S
+        while self.hello and not self.status and time.monotonic() < deadline:
+            self._put(nothing)
+            self._read_within(0.05)
+        status = self.status
+        return bool(status and (not status.sequence or status.state & link.State.HOST_SILENT))
 
     def _deliver(self) -> bool:
         """Send the drive and wait until it has been applied. This blocks, so it is for the end."""
@@ -205,6 +253,7 @@ class C2000Backend(Backend):
                 self._greeted(message)
             elif isinstance(message, link.Status) and self.hello:
                 self._heard_at, self.status = time.monotonic(), message
+                self._refused_before = min(self._refused_before, message.refused)
                 hot = message.state & link.State.OVERHEATED
                 self.on_fault(
                     "the co-processor has cut off: too hot, or no sensor" if hot else None
@@ -240,8 +289,8 @@ class C2000Backend(Backend):
                 f'the firmware on {self._device} was built for "{built}". Check the jumpers, then '
                 f"change the config or flash {flash}.",
             )
-        if not 100 <= hello.clock_hz / self._frequency_hz < 0xFFFF:
-            return self.config.mistake(
-                "output.frequency_hz", "the co-processor's timer cannot make it."
-            )
+        try:
+            self.check(self.config, Timer(hello.clock_hz, 1))
+        except ConfigError as error:
+            return error
         return None

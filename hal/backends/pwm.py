@@ -1,8 +1,10 @@
 """The Pi's own hardware PWM, with I_ADJ from a DAC7564 or a filtered PWM."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
+from contextlib import closing
 from pathlib import Path
+from typing import TypeVar
 
 from lumend.config import Config
 
@@ -13,9 +15,24 @@ from .iadj import Dac7564, FilteredPwm, IadjSource
 from .pwm_class import Channel, Sysfs, find_chip
 
 _CYCLE_NS = 10**9 // PI_CLOCK_HZ
+_T = TypeVar("_T")
+
+
+def _each(channels: Iterable[_T], act: Callable[[_T], None]) -> None:
+    """Act on every channel before raising: one that is broken must not leave the others lit."""
+    failure = None
+    for channel in channels:
+        try:
+            act(channel)
+        except HardwareError as error:
+            failure = error
+    if failure:
+        raise failure
 
 
 class PwmBackend(Backend):
+    uses_pi_pwm = True
+
     def __init__(self, config: Config, sysfs: Sysfs | None = None) -> None:
         super().__init__(config)
         self.timer = Timer.pi(config.output.frequency_hz)
@@ -23,27 +40,35 @@ class PwmBackend(Backend):
         self._channels: list[Channel] = []
         self._iadj: IadjSource | None = None
         self._volts: tuple[float, ...] | None = None  # unknown: a DAC cannot be read back
+        self._mistimed = False  # some channel has refused the timer's period
+
+    @property
+    def outputs(self) -> Collection[str]:
+        chip = self._chip()
+        pins = [str(chip / f"pwm{number}") for number in self.config.pwm_channels]
+        return [*pins, self.config.dac.device] if self._has_dac else pins
 
     def start(self, *, adopt: bool = False) -> bool:
-        config, iadj = self.config, self.config.board.iadj if self.config.dac.enabled else None
-        count, numbers = len(config.strings), config.pwm_channels
-        chip = find_chip(self._sysfs, Path(config.pwm.sysfs), config.pwm.device, numbers)
+        config, iadj = self.config, self.config.board.iadj
+        count, numbers, chip = len(config.strings), config.pwm_channels, self._chip()
         inverted = config.output.wiring == "shunt"
         for number in numbers[:count]:
             self._channels.append(Channel(self._sysfs, chip, number, inverted=inverted))
         adopted = adopt and all(channel.runs_as(self._period_ns) for channel in self._channels)
+        if adopt:
+            self.found_duty = tuple(channel.lit_share() for channel in self._channels)
 
         # Reversing a running pin passes through light whatever the order, so those channels
         # wait until I_ADJ is down. The others go dark even if the DAC turns out to be missing.
         reversing = [channel for channel in self._channels if channel.runs_inverted_from_wanted()]
         try:
-            for channel in self._channels:
-                if not adopted and channel not in reversing:
-                    channel.start_dark(self._period_ns)
+            if not adopted:
+                others = [channel for channel in self._channels if channel not in reversing]
+                _each(others, lambda channel: channel.start_dark(self._period_ns))
             if iadj and config.filtered_iadj:
                 spare = [Channel(self._sysfs, chip, n, inverted=False) for n in numbers[count:]]
                 self._iadj = FilteredPwm(spare, iadj.filter_hz)
-            elif iadj:
+            elif self._has_dac:
                 on_dac = [config.board.string_names.index(name) for name in config.output.strings]
                 self._iadj = Dac7564(config.dac.device, on_dac)
             if self._iadj:
@@ -51,8 +76,7 @@ class PwmBackend(Backend):
             if reversing:
                 self._set_iadj((0.0,) * count)
         finally:
-            for channel in reversing:
-                channel.start_dark(self._period_ns)
+            _each(reversing, lambda channel: channel.start_dark(self._period_ns))
         if not adopted:
             time.sleep(self.timer.period_s)  # the dark duty starts with the next period
         return adopted
@@ -70,15 +94,32 @@ class PwmBackend(Backend):
         return Channel.table_writer(self._channels, places, tables, _CYCLE_NS)
 
     def retune(self, frequency_hz: int) -> None:
-        self.timer = Timer.pi(frequency_hz)
-        for channel in self._channels:
-            channel.start_dark(self._period_ns)
+        self.timer, self._mistimed = Timer.pi(frequency_hz), True
+        _each(self._channels, lambda channel: channel.retime(self._period_ns))
+        self._mistimed = False
 
     def blackout(self) -> None:
         try:
             self._set_duties([0] * len(self._channels))
         finally:
             self._set_iadj((0.0,) * len(self.config.strings))
+
+    def darken(self, in_use: Collection[str]) -> None:
+        config, chip = self.config, self._chip()
+
+        def darken_pin(number: int) -> None:
+            if str(chip / f"pwm{number}") not in in_use:
+                is_string = number in config.pwm_channels[: len(config.strings)]
+                inverted = is_string and config.output.wiring == "shunt"
+                with closing(Channel(self._sysfs, chip, number, inverted=inverted)) as channel:
+                    channel.go_dark(self._period_ns)
+
+        try:
+            _each(config.pwm_channels, darken_pin)
+        finally:
+            if self._has_dac and config.dac.device not in in_use:
+                with closing(Dac7564(config.dac.device, ())) as dac:
+                    dac.set(())
 
     def close(self) -> None:
         for channel in self._channels:
@@ -91,6 +132,15 @@ class PwmBackend(Backend):
     def _period_ns(self) -> int:
         return self.timer.period_cycles * _CYCLE_NS
 
+    @property
+    def _has_dac(self) -> bool:
+        config = self.config
+        return bool(config.board.iadj and config.dac.enabled and not config.filtered_iadj)
+
+    def _chip(self) -> Path:
+        pwm = self.config.pwm
+        return find_chip(self._sysfs, Path(pwm.sysfs), pwm.device, self.config.pwm_channels)
+
     def _move_iadj(self, wanted_ns: list[int], volts: tuple[float, ...]) -> None:
         """Duty and I_ADJ cannot change at one instant, so whatever dims a string goes first.
 
@@ -100,7 +150,11 @@ class PwmBackend(Backend):
         moves = list(
             zip(now_ns, wanted_ns, self._volts or (None,) * len(volts), volts, strict=True)
         )
-        self._set_duties(list(map(min, now_ns, wanted_ns)))
+        try:
+            self._set_duties(list(map(min, now_ns, wanted_ns)))
+        except HardwareError:  # no I_ADJ may rise now, but those that were to fall still do
+            self._set_iadj(tuple(map(min, self._volts or (0.0,) * len(volts), volts)))
+            raise
         if any(ns < old_ns and (old_v is None or v > old_v) for old_ns, ns, old_v, v in moves):
             time.sleep(self.timer.period_s)
         self._set_iadj(volts)
@@ -112,14 +166,17 @@ class PwmBackend(Backend):
 
     def _set_duties(self, wanted_ns: list[int]) -> None:
         failure = None
-        for k, channel in enumerate(self._channels):
-            if wanted_ns[k] != channel.duty_ns:
-                try:
+        for k, channel in enumerate(self._channels):  # as `_each`, less the cost of the calls
+            try:
+                if self._mistimed and channel.period_ns != self._period_ns:
+                    channel.retime(self._period_ns)
+                if wanted_ns[k] != channel.duty_ns:
                     channel.set(wanted_ns[k])
-                except HardwareError as error:  # one broken channel must not leave the others lit
-                    failure = error
+            except HardwareError as error:
+                failure = error
         if failure:
             raise failure
+        self._mistimed = False
 
     def _set_iadj(self, volts: tuple[float, ...]) -> None:
         self._volts = None

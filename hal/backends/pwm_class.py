@@ -84,6 +84,12 @@ class Channel:
             self.close()
             raise PwmError(f"Another lumend is driving {self._folder}; stop it first.") from None
         self.duty_ns = int(self._get("duty_cycle"))
+        self.period_ns = int(self._get("period"))
+
+    def lit_share(self) -> float:
+        """0 for a channel that is not running, or not with the polarity that is wanted."""
+        running = (self._get("enable"), self._get("polarity")) == ("1", self._polarity)
+        return self.duty_ns / self.period_ns if running and self.period_ns else 0.0
 
     def runs_as(self, period_ns: int) -> bool:
         state = self._get("enable"), self._get("period"), self._get("polarity")
@@ -100,7 +106,22 @@ class Channel:
             self._set_polarity()
         self.set(0)
         self._set("period", period_ns)
+        self.period_ns = period_ns
         self._set("enable", 1)
+
+    def go_dark(self, period_ns: int) -> None:
+        """Like `start_dark`, but a running channel keeps the period and polarity that it has."""
+        if self._get("enable") == "1":
+            self.set(0)
+        else:
+            self.start_dark(period_ns)
+
+    def retime(self, period_ns: int) -> None:
+        """Change the period while lit. Neither the pulse nor its share of the period grows."""
+        if period_ns < self.period_ns:
+            self.set(self.duty_ns * period_ns // self.period_ns)
+        self._set("period", period_ns)
+        self.period_ns = period_ns
 
     def set(self, duty_ns: int) -> None:
         try:

@@ -6,6 +6,8 @@ from functools import lru_cache
 from lumend.config import Config
 
 from ..drive import Drive, Timer
+from ..sensors.gauge import Sensor
+from ..sensors.simulated import HeatSink, Room
 from ..twin import Buck, twin_of
 from .base import Backend
 
@@ -17,6 +19,10 @@ class SimBackend(Backend):
         super().__init__(config)
         self.drive = Drive.dark(len(config.strings))
         self.retune(config.output.frequency_hz)
+
+    @classmethod
+    def nominal_timer(cls, config: Config, frequency_hz: int) -> Timer:
+        return (Timer.c2000 if config.sim.timer == "c2000" else Timer.pi)(frequency_hz)
 
     def start(self, *, adopt: bool = False) -> bool:
         return False
@@ -35,6 +41,15 @@ class SimBackend(Backend):
 
     def blackout(self) -> None:
         self.drive = Drive.dark(len(self._twins))
+
+    def heat_sensor(self) -> Sensor:
+        return HeatSink(self)
+
+    def light_sensor(self) -> Sensor:
+        return Room(self)
+
+    def predicted_a(self) -> tuple[tuple[float, ...], float]:
+        return self.led_a(), self.supply_a()
 
     def led_a(self) -> tuple[float, ...]:
         return self._ask(self._current_a)

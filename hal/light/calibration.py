@@ -14,6 +14,8 @@ from . import ladders
 from .ladders import Rung
 from .response import Evidence, Response
 
+_HALVINGS = 32
+
 
 class Calibration:
     def __init__(
@@ -22,6 +24,7 @@ class Calibration:
         """`measurements` stands in for the files that the config names; the first has priority."""
         self.timer = timer
         self._converter = converter = Converter.of(config)
+        own = [0.0] * len(config.strings)
         if config.output.calibration == "none":
             plain = ladders.uncalibrated(config.output.method, timer, converter)
             self.ladders = [plain for _ in config.strings]
@@ -32,6 +35,10 @@ class Calibration:
             self.ladders = [_ladder(config, response, timer) for response in responses]
             vary = "iadj_v" if config.output.method == "analog" else "duty"
             self.full_a = [response.full_a(vary) for response in responses]
+            if config.output.calibration and files:
+                own = [response.most_a(files[0]) for response in responses]
+        self.most_a = list(map(max, own, self.full_a, (s.full_a for s in config.strings)))
+        """The most current that each string is known to take at full, for limits to go by."""
         self._lookups = [_lookup(ladder) for ladder in self.ladders]
 
     def drive(self, levels: Sequence[float], *, mixed: bool = False) -> Drive:
@@ -52,6 +59,17 @@ class Calibration:
                 iadj_v = converter.code(iadj_v + (level - base) * iadj_slope) * converter.step_v
             volts += (iadj_v,)
         return Drive(duties, volts)
+
+    def level_of(self, string: int, duty: float) -> float:
+        """The least level at which the string with this index has as much as this duty."""
+        levels, low, high = [0.0] * len(self.ladders), 0.0, 1.0
+        for _ in range(_HALVINGS):
+            levels[string] = (low + high) / 2
+            if self.drive(levels).duty[string] < duty - 1e-9:
+                low = levels[string]
+            else:
+                high = levels[string]
+        return high if duty else 0.0
 
 
 _Span = tuple[float, float, float, float, float]

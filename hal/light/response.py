@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from lumend.config import Board
 from lumend.config.board import String
-from lumend.config.sweeps import Sweep
+from lumend.config.sweeps import Measurements, Sweep
 
 from ..twin import twin_of
 from .emitter import Emitter
@@ -82,6 +82,18 @@ class Response:
         if unit != "amperes" or not tops or min(tops.values()) <= 0:
             return self.twin.string.full_a
         return linear(sorted(tops), [tops[hz] for hz in sorted(tops)], 1 / self.twin.period_s)
+
+    def most_a(self, file: Measurements) -> float:
+        """The highest full current that a file implies, even by a sweep that stops short of it."""
+        found = [0.0]
+        for sweep in file.sweep if file.unit == "amperes" else ():
+            x, amps = max(sweep.points)
+            duty, volts = (x, self.max_v) if sweep.vary == "duty" else (1, min(x, self.max_v))
+            if sweep.string == self.twin.string.name and (
+                twin_a := self.twin.current_a(duty, volts)
+            ):
+                found.append(amps * self.twin.current_a(1, self.max_v) / twin_a)
+        return max(found)
 
     def modelled(self, duty: float, iadj_v: float) -> float:
         """The twin alone."""

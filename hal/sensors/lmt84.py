@@ -2,11 +2,10 @@
 
 import math
 import statistics
-from typing import Any
+from typing import Any, Protocol
 
 from lumend.config.schema import Heat
 
-from ..backends import Backend
 from ..errors import SensorError
 from .gauge import Sensor
 
@@ -50,8 +49,13 @@ class OnAdc(Sensor):
             self._adc.close()
 
 
+class _Coprocessor(Protocol):
+    @property
+    def sensor_v(self) -> float | None: ...
+
+
 class OnCoprocessor(Sensor):
-    def __init__(self, backend: Backend) -> None:
+    def __init__(self, backend: _Coprocessor) -> None:
         self._backend = backend
 
     def read(self, now: float) -> float:

@@ -1,18 +1,30 @@
 """Twins of the heat sink and the room. Like every twin, they give predictions."""
 
 import math
+from typing import Protocol
 
-from ..backends.sim import SimBackend
+from lumend.config import Config
+
 from ..light import Emitter
 from .gauge import Sensor
 
 _SENSOR_LAG_S = 5.0  # assumed, for a TO-92 held against the heat sink
 
 
+class _Twin(Protocol):
+    config: Config
+
+    def led_a(self) -> tuple[float, ...]: ...
+
+    def flowing_a(self) -> tuple[float, ...]: ...
+
+    def led_w(self) -> float: ...
+
+
 class HeatSink(Sensor):
     """One lump of metal that takes all the LEDs' power, and loses it to the air."""
 
-    def __init__(self, backend: SimBackend) -> None:
+    def __init__(self, backend: _Twin) -> None:
         self._backend = backend
         self.celsius = self._sensed_c = backend.config.sim.ambient_c
         self._time: float | None = None
@@ -30,7 +42,7 @@ class HeatSink(Sensor):
 
 
 class Room(Sensor):
-    def __init__(self, backend: SimBackend) -> None:
+    def __init__(self, backend: _Twin) -> None:
         self._backend = backend
 
     def read(self, now: float) -> float:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from lumend.config import Config, ConfigError
 from lumend.config.schema import ADC_CHANNELS
-from lumend.hal import Calibration, HardwareError, Timer
+from lumend.hal import Calibration, HardwareError, Timer, backend_class
 from lumend.hal.backends import pwm_class
 
 from ...live.serial_port import driver_of, is_mini_uart
@@ -20,24 +20,28 @@ _INSTALL = 'run "sudo lumend install" and reboot'
 
 
 def check_hardware(pi: Pi, config: Config) -> Iterator[Finding]:
-    backend = config.output.backend
+    backend = backend_class(config)
+    try:
+        backend.check(config)
+    except ConfigError as error:
+        yield failed("output", str(error), "correct the config as it says")
     try:
         Calibration(config, Timer.nominal(config))
     except ConfigError as error:
         yield failed("calibration", str(error), "correct the file, or unset output.calibration")
-    if backend == "sim" and pi.is_pi:
+    if not backend.outlives_process and pi.is_pi:
         fix = 'set output.backend = "pwm" and output.wiring in the config'
         yield warned("output", "the backend is the simulator, so no LED will light", fix)
-    if backend == "pwm":
+    if backend.uses_pi_pwm:
         yield from _pwm(pi, config)
     if config.uses_spi_dac:
         yield _device(pi, "spi", config.dac.device, "spi", _boot_fix(pi, "dtparam=spi=on"))
-    if backend != "sim":
+    if backend.outlives_process:
         yield from _sensors(pi, config)
     if config.serial.device:
         yield from _serial(pi, "serial", config.serial.device, raw=config.serial.kind == "uart")
-    if backend == "c2000":
-        yield from _serial(pi, "co-processor", str(config.c2000.device), raw=False)
+    if device := backend.link_device(config):
+        yield from _serial(pi, "co-processor", device, raw=False)
 
 
 def _boot_fix(pi: Pi, line: str) -> str:

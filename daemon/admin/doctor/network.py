@@ -9,7 +9,7 @@ from ipaddress import IPv4Interface, ip_address
 from typing import Any
 
 from lumend.config import Config, ConfigError
-from lumend.hal import HardwareError, open_backend
+from lumend.hal import HardwareError, backend_class, open_backend
 
 from ...cli.common import Failure
 from ...live.interfaces import own_addresses
@@ -29,12 +29,16 @@ _FIXES = {
     "panel": "free the port, or change web.port",
     "config": 'correct the config, then run "sudo systemctl reload lumend"',
     "state": "make room on the disk, or make it writable",
+    "sACN sequence": "update the sender; until then a packet that comes late can show as a flicker",
+    "sACN CID": "give each sender a CID of its own, in its sACN settings",
+    "show": "put show.file back, or correct it",
     "output": "check the overlay and the SPI device, then restart lumend",
 }
 _SECTIONS = {"Art-Net": "artnet", "sACN": "sacn"}
 _REFUSALS = {
     "not allowed": ("merge.allow keeps a sender out", "add the console's address to merge.allow"),
     "sACN is selected": ("a console has switched Art-Net's levels off", 'run "lumend reset"'),
+    "Art-Net is selected": ("a console has switched sACN's levels off", 'run "lumend reset"'),
     "preview": ("a console sends only preview data", "take the console out of blind or preview"),
 }
 
@@ -66,7 +70,7 @@ def check_network(config: Config, arguments: Namespace) -> Iterator[Finding]:
         yield failed("ports", cause, fix or "deal with that, and run this again")
         return
 
-    if config.output.backend == "c2000" and not running:
+    if backend_class(config).link_device(config) and not running:
         yield _coprocessor(config)
     for part, message in status["faults"].items():
         yield failed(
