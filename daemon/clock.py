@@ -21,6 +21,8 @@ class Clock:
     def __init__(self) -> None:
         self.now = 0.0
         """Seconds since the start. It stands still while an event is handled."""
+        self.origin_s = 0.0
+        """The machine's monotonic time at that start, by which a successor reads our times."""
         self._alarms: list[tuple[float, int, Alarm]] = []
         self._order = itertools.count()
 

@@ -2,94 +2,56 @@
 
 It merges parameters, not slots, so the two bytes of a pair always come from one frame of one
 source. For each parameter the highest priority wins; among equals, the highest value (HTP) or
-the latest change (LTP).
+the latest change (LTP). When a silent source has gone is decided in `loss.py`.
 """
 
-import itertools
 import logging
 import math
 import struct
 from collections.abc import Callable, Hashable
 
 from lumend.config import Config
+from lumend.config.personalities import Personality
 
-from .clock import Clock, Wakeup
+from .clock import Clock
+from .loss import OUTLIVED_S, SourceLoss
+from .source import DEFAULT_PRIORITY, Partial, Source, Values
+
+__all__ = ["DEFAULT_PRIORITY", "MAX_SOURCES", "OUTLIVED_S", "Merger", "Source", "Values", "log"]
 
 log = logging.getLogger(__name__)
 
-DEFAULT_PRIORITY = 100
 MAX_SOURCES = 32
-OUTLIVED_S = 1.0
-"""A source that is heard this long after another fell silent has outlived it."""
-
-_LONGEST_KEEP_ALIVE_S = 10.0
-
-Values = tuple[int, ...]
-_Partial = tuple[int | None, ...]
-
-
-class Source:
-    """One sender. Its input makes it and sets its name and priorities; the merger does the rest."""
-
-    def __init__(self, protocol: str, key: Hashable, address: str, timeout_s: float) -> None:
-        self.protocol, self.key, self.address, self.timeout_s = protocol, key, address, timeout_s
-        self.name = ""
-        self.priority = DEFAULT_PRIORITY
-        self.slot_priorities: bytes | None = None
-        self.sequence = 0
-        self.frame = b""
-        self.packet: tuple[bytes, object] | None = None
-        """The datagram that `frame` came in, and its port. A change of config forgets it."""
-        self.values: _Partial = ()
-        self.waiting: _Partial | None = None
-        """Values that a sync packet will release."""
-        self.changed_at: list[int] = []
-        self.last_seen = 0.0
-        self.interval_s = 0.0
-
-    def __str__(self) -> str:
-        return f"{self.protocol} from {self.address}" + (f" ({self.name})" if self.name else "")
-
-    def overdue(self, now: float) -> bool:
-        return now >= self.last_seen + self.timeout_s
 
 
 class Merger:
     def __init__(self, config: Config, clock: Clock, on_roster: Callable[[], None]) -> None:
-        """`on_roster` is called when a source has joined or left."""
+        """`on_roster` is called when a source has joined or left, or `has_signal` has changed."""
         self.sources: dict[Hashable, Source] = {}
         self.changed = False
         """Whether `merge` may give something new."""
+        self.has_signal = False
+        """Whether any source gives any of the fixture's parameters."""
+        self.signal_since = -math.inf
+        """When the signal last came; long ago, if it was there before a crash."""
+        self.revision = 0
+        """It rises when the sources or their priorities change."""
         self.values: Values = ()
+        self.loss = SourceLoss(clock, self.sources.values(), lambda lost: self.remove(lost, "lost"))
+        self.report: Callable[..., None] = log.info
         self._clock, self._on_roster = clock, on_roster
-        self._expiry = Wakeup(clock, self._expire)
-        self._lingering = False
-        self._stamps = itertools.count(1)
-        self._patch: object = None
+        self._stamp = 0
+        self._personality: Personality | None = None
+        self._first = 0
         self.configure(config)
 
     def configure(self, config: Config) -> None:
         self._ltp = config.merge.mode == "ltp"
-        self.reconsider()
         for source in self.sources.values():
             source.packet = None
-        personality, first = config.personality, config.dmx.address - 1
-        if self._patch == (personality, first):
-            return
-        self._patch = personality, first
-        self._first, self._end = first, first + personality.footprint
-        self.layout = "".join("H" if p.slots == 2 else "B" for p in personality.parameters)
-        """The parameters, as `struct` codes."""
-        self._unpack = struct.Struct(">" + self.layout).unpack_from
-        self._spans = [
-            (first + offset, first + offset + p.slots)
-            for offset, p in zip(personality.offsets, personality.parameters, strict=True)
-        ]
-        self.home: Values = tuple(parameter.home for parameter in personality.parameters)
-        self.values = self.home
-        for source in self.sources.values():
-            self._blank(source)
-            self._take(source, self._decode(source.frame, source.values))
+        if (self._personality, self._first) != (config.personality, config.dmx.address - 1):
+            self._patch(config.personality, config.dmx.address - 1)
+        self.reconsider()
 
     def add(self, source: Source) -> bool:
         """False if the table is full of sources that matter at least as much."""
@@ -98,13 +60,25 @@ class Merger:
             if weakest.priority >= source.priority and not weakest.overdue(self._clock.now):
                 return False
             self.remove([weakest], "displaced")
-        self._blank(source)
+        source.values, source.waiting = (None,) * len(self.home), None
+        source.changed_at = [0] * len(self.home)
         source.last_seen = self._clock.now
         self.sources[source.key] = source
-        self._expiry.by(source.last_seen + source.timeout_s)
-        log.info("source: %s", source)
+        self.revision += 1
+        self.loss.watch(source)
+        if not source.recalled:
+            self.report("source: %s", source)
         self._on_roster()
         return True
+
+    def restore(self, source: Source, values: Partial, changed_at: list[int]) -> None:
+        """Take a source from the crash record. It keeps its place until it is heard or lost."""
+        source.recalled = True
+        if self.add(source):
+            source.values, source.changed_at = values, changed_at
+            self._stamp = max(self._stamp, *changed_at)
+            self.reconsider()
+            self.signal_since = -math.inf
 
     def remove(self, leaving: list[Source], why: str) -> None:
         """If they were the last, their merged levels hold."""
@@ -116,18 +90,28 @@ class Merger:
             self.changed = True
         for source in leaving:
             del self.sources[source.key]
-            log.info("source %s: %s", why, source)
+            self.report("source %s: %s", why, source)
         self.reconsider()
         self._on_roster()
 
     def reconsider(self) -> None:
-        """Priorities or sources have changed. That is news only if one of them has levels."""
-        self.changed |= any(v is not None for s in self.sources.values() for v in s.values)
+        """Call this after changing a source's priorities."""
+        had_signal = self.has_signal
+        self.has_signal = any(self.winner(index) for index in range(len(self.home)))
+        self.changed |= self.has_signal
+        self.revision += 1
+        if self.has_signal != had_signal:
+            self.signal_since = self._clock.now
+            self._on_roster()
 
     def heard(self, source: Source) -> None:
         source.last_seen = self._clock.now
-        if self._lingering:
-            self._expire()
+        if source.recalled:
+            source.recalled = False
+            self.report("source: %s", source)
+            self.reconsider()
+        if self.loss.settling:
+            self.loss.check()
 
     def frame(self, source: Source, slots: bytes, *, wait: bool = False) -> None:
         """Take the parameters that `slots` covers in full. With `wait`, keep them for `release`."""
@@ -152,17 +136,25 @@ class Merger:
     def clear(self) -> None:
         """Back to the home values, until each source next sends."""
         for source in self.sources.values():
-            self._blank(source)
-        self.values, self.changed = self.home, bool(self.sources)
+            sent = zip(source.values, self.home, strict=True)
+            source.values = tuple(None if value is None else home for value, home in sent)
+            source.waiting, source.changed_at = None, [0] * len(self.home)
+        self.values, self.changed = self.home, self.has_signal
+
+    def forget(self) -> None:
+        """The look that the last source left is over: a new one starts from the home values."""
+        self.values = self.home
 
     def merge(self) -> Values:
+        """With no signal, the last values hold."""
         self.changed = False
         if len(self.sources) == 1:
             (only,) = self.sources.values()
             if only.slot_priorities is None and None not in only.values:
                 self.values = only.values  # type: ignore[assignment]
                 return self.values
-        self.values = tuple(self._merged(index) for index in range(len(self.home)))
+        if self.has_signal:
+            self.values = tuple(self._merged(index) for index in range(len(self.home)))
         return self.values
 
     def winner(self, index: int) -> Source | None:
@@ -187,13 +179,45 @@ class Merger:
         tied = len(sources) > 1 and sources[0].priority == sources[1].priority
         return None if tied or None in sources[0].values else sources[0]
 
+    def _patch(self, personality: Personality, first: int) -> None:
+        """Frames are read again at the new place. Values that were set by name keep their name."""
+        before = self._personality.parameters if self._personality else ()
+        self._personality, self._first = personality, first
+        self._end = first + personality.footprint
+        self.layout = "".join("H" if p.slots == 2 else "B" for p in personality.parameters)
+        """The parameters, as `struct` codes."""
+        self._unpack = struct.Struct(">" + self.layout).unpack_from
+        self._spans = [
+            (first + offset, first + offset + p.slots)
+            for offset, p in zip(personality.offsets, personality.parameters, strict=True)
+        ]
+        self.home: Values = tuple(parameter.home for parameter in personality.parameters)
+
+        def by_name(values: Partial) -> Partial:
+            shares = {
+                p.name: v / p.top for p, v in zip(before, values, strict=True) if v is not None
+            }
+            return tuple(
+                round(shares[p.name] * p.top) if p.name in shares else None
+                for p in personality.parameters
+            )
+
+        held = zip(by_name(self.values), self.home, strict=True)
+        self.values = tuple(home if value is None else value for value, home in held)
+        nothing = (None,) * len(self.home)
+        for source in self.sources.values():
+            values = self._decode(source.frame, nothing) if source.frame else by_name(source.values)
+            self._stamp += 1
+            source.values, source.waiting = values, None
+            source.changed_at = [self._stamp] * len(values)
+
     def _merged(self, index: int) -> int:
         if source := self.winner(index):
             return source.values[index] or 0
         released = any(source.values[index] is not None for source in self.sources.values())
         return (self.home if released else self.values)[index]
 
-    def _decode(self, slots: bytes, before: _Partial) -> _Partial:
+    def _decode(self, slots: bytes, before: Partial) -> Partial:
         if len(slots) >= self._end:
             return self._unpack(slots, self._first)
         return tuple(
@@ -201,33 +225,15 @@ class Merger:
             for (start, end), old in zip(self._spans, before, strict=True)
         )
 
-    def _take(self, source: Source, values: _Partial) -> None:
+    def _take(self, source: Source, values: Partial) -> None:
         if values != source.values:
             if len(self.sources) > 1:
-                stamp = next(self._stamps)
+                self._stamp += 1
                 for index, value in enumerate(values):
                     if value != source.values[index]:
-                        source.changed_at[index] = stamp
-            source.values, self.changed = values, True
-
-    def _blank(self, source: Source) -> None:
-        source.values, source.waiting = (None,) * len(self.home), None
-        source.changed_at = [0] * len(self.home)
-
-    def _expire(self) -> None:
-        """Drop silent sources, but only for one that has outlived them.
-
-        When a cable is pulled all fall silent together. Dropping them one by one would show
-        each remainder for a moment, and then hold the last one's look instead of the merge.
-        """
-        now, sources = self._clock.now, list(self.sources.values())
-        overdue = [source for source in sources if source.overdue(now)]
-        live = [source for source in sources if not source.overdue(now)]
-        last_heard = max(
-            (now if s.timeout_s > _LONGEST_KEEP_ALIVE_S else s.last_seen for s in live),
-            default=math.inf,
-        )
-        lost = [source for source in overdue if last_heard >= source.last_seen + OUTLIVED_S]
-        self._lingering = len(lost) < len(overdue)
-        self.remove(lost, "lost")
-        self._expiry.by(min((s.last_seen + s.timeout_s for s in live), default=math.inf))
+                        source.changed_at[index] = self._stamp
+            source.values = values
+            if self.has_signal:
+                self.changed = True
+            else:
+                self.reconsider()

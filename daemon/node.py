@@ -1,7 +1,7 @@
-"""The node: inputs, merger, fixture, calibration and backend, joined up.
+"""The node: merger, arbiter, fixture, calibration and backend, joined up.
 
 It opens no socket and reads no clock of its own. A live run and a replay both hand it events,
-move its clock, and call `flush` after each batch.
+move its clock, and call `flush` after each batch. `assembly.py` gives it its other parts.
 """
 
 import logging
@@ -11,11 +11,15 @@ from collections.abc import Callable, Mapping, Sequence
 from lumend.config import Config, ConfigError
 from lumend.hal import Backend, Calibration, Drive, HardwareError
 
+from .arbiter import Arbiter, Decision, Parameters, Scene, Want, Wish
 from .clock import Allowance, Clock, Wakeup
 from .fixture import Fixture
-from .local.failsafe import Failsafe
-from .merge import Merger
-from .state.settings import Settings
+from .layers import Adopted, Consoles, Faders, Failsafe, Identify, PowerOn
+from .layers.failsafe import DARK
+from .merge import Merger, Source
+from .roles import RemoteSettings
+from .tuner import Tuner, Tuning, basis_of, tuning_for
+from .work import Worker
 
 log = logging.getLogger(__name__)
 
@@ -26,11 +30,14 @@ CHANGES_PER_S, CHANGE_BURST = 20, 300
 
 
 class Node:
-    def __init__(self, settings: Settings, backend: Backend, clock: Clock) -> None:
+    def __init__(self, settings: RemoteSettings, backend: Backend, clock: Clock) -> None:
         self.settings, self.backend, self.clock = settings, backend, clock
         self.config = config = settings.config
+        self.worker = Worker()
         self.on_output: list[Callable[[], None]] = []
         """Called after the hardware has been written."""
+        self.on_render: list[Callable[[list[float]], None]] = []
+        """Given the levels whenever anything has changed, be they the same or not."""
         self.on_config: list[Callable[[Config], None]] = []
         """Called after a change of config, with the config from before it."""
         self.on_status: list[Callable[[], None]] = []
@@ -45,45 +52,86 @@ class Node:
         """Other universes, by protocol and number: who sent each, and when last."""
         self.faults: dict[str, str] = {}
         self.temperature_c: float | None = None
+        self.heat_known = False
+        """Whether `fixture.heat_scale` comes from the sensor, in this process or the last."""
         self.lux: float | None = None
 
+        backend.check(config, backend.timer)
+        self._tuner = Tuner(self)
+        self.calibration = calibration = self._tuner.tuning.calibration
         self.merger = Merger(config, clock, self._roster_changed)
-        self.calibration = Calibration(config, backend.timer)
-        self.fixture = Fixture(config, self.calibration.full_a)
-        self.failsafe = Failsafe(self)
+        self.fixture = Fixture(config, calibration.full_a, calibration.most_a)
         self.levels: list[float] = []
         self.drive = Drive.dark(len(config.strings))
         self._stale = True  # the fixture must be rendered
         self._unwritten = True  # the hardware may not be at `drive`
         self._changes = Allowance(CHANGES_PER_S, CHANGE_BURST)
-        self._redraw = Wakeup(clock, self.refresh)
-        self._identify_end = Wakeup(clock, lambda: self.identify(0))
-        if any(config.failsafe.power_on):
-            self.show(config.failsafe.power_on)
+        self._redraw = Wakeup(clock, self._tick)
+
+        self.arbiter = Arbiter()
+        self.failsafe = Failsafe(self)
+        self.faders = Faders(self)
+        self.adopted = Adopted(self, self.merger, self.failsafe)
+        self._identify = Identify(self, self._status_changed)
+        for layer in (self._identify, self.faders, self.adopted, Consoles(self.merger)):
+            self.arbiter.place(layer)
+        self.arbiter.place(PowerOn(self))
+        self._want: Want = DARK  # the last that the fixture was given; a new fixture is dark
+        self._had_signal = False
+        self._undecided = True  # the arbiter must be asked
+        self._decided = False  # it has been, since the last flush
+        self._decide()
 
     def start_backend(self, *, adopt: bool = False) -> bool:
         """See `Backend.start`."""
         backend = self.backend
-        backend.on_retimed = self._retimed
+        backend.on_retimed = self._tuner.catch_up
         backend.on_fault = lambda message: self.fault("link", message)
         return backend.start(adopt=adopt)
 
     def flush(self) -> None:
         """Bring the light up to date with all that has happened. This is the frame path."""
-        now, fixture = self.clock.now, self.fixture
-        if self.merger.changed:
-            fixture.follow(self.merger.merge(), now)
+        now, fixture, merger = self.clock.now, self.fixture, self.merger
+        if self._undecided or (merger.changed and self._want is not Wish.MERGE):
+            self._decide()
+        elif merger.changed:
+            fixture.follow(merger.merge(), now)
         elif not self._stale:
             return
         self._stale = False
-        levels = fixture.render(now)
-        if levels != self.levels or self._unwritten:
+        levels = fixture.draw(now, self._decision.cover)
+        # A frame is written first and recorded after. For anything else there is time to record
+        # first, so that a crash between the two cannot leave the pins ahead of the record.
+        if self._decided:
+            self._rendered(levels)
+        if levels != self.levels or self._unwritten or self._decided:
             self._output(levels)
+        if not self._decided:
+            self._rendered(levels)
+        self._decided = False
         self._redraw.by(fixture.next_change)
 
+    @property
+    def decision(self) -> Decision:
+        """Who has the light. It is the same object until the arbiter is asked again."""
+        if self._undecided:
+            self._decide()
+        return self._decision
+
+    @property
+    def state(self) -> str:
+        """The status's word for who has the light."""
+        return self.decision.owner.state or ("holding" if any(self.levels) else "waiting")
+
+    def unaltered_source(self) -> Source | None:
+        """The one console whose look is passing through to the hardware unaltered, if any is."""
+        settled = not (self._undecided or self._unwritten)
+        passing = settled and self._decision.owner.passes_through and self.fixture.passes_through
+        return self.merger.ruler() if passing else None
+
     def refresh(self) -> None:
-        """Have the next `flush` render the fixture."""
-        self._stale = True
+        """Have the next `flush` ask the arbiter again, and render the fixture."""
+        self._undecided = True
 
     @property
     def written(self) -> bool:
@@ -96,10 +144,15 @@ class Node:
 
     def assume_output(self) -> None:
         """The hardware already shows the fixture's look: write nothing until something happens."""
-        self.levels = self.fixture.render(self.clock.now)
+        self.levels = self.fixture.draw(self.clock.now, self.decision.cover)
         self.drive = self.calibration.drive(self.levels, mixed=self.fixture.mixed)
         self._stale = False
         self._redraw.by(self.fixture.next_change)
+
+    def assume_want(self, want: Want) -> None:
+        """The fixture has been set to this already, as by adoption, so it is not given it again."""
+        self._want = want
+        self.refresh()
 
     def black_out(self) -> None:
         """The last thing that a node does."""
@@ -109,15 +162,18 @@ class Node:
         for listener in self.on_output:
             listener()
 
-    def _retimed(self) -> None:
-        """The backend's timer has changed."""
-        self.calibration = Calibration(self.config, self.backend.timer)
-        self.fixture.configure(self.config, self.calibration.full_a, self.clock.now)
-        self.rewrite()
-
     def show(self, levels: Sequence[float], fade_s: float = 0.0) -> None:
+        """Go to a scene, until whoever has the light next changes it."""
+        if self._undecided:
+            self._decide()
         self.fixture.show(levels, self.clock.now, fade_s)
         self.refresh()
+
+    def clear_output(self) -> None:
+        """Go to the home values, until whoever has the light next changes it."""
+        self.adopted.end()
+        self.merger.clear()
+        self.merger.changed = True
 
     @property
     def identifying(self) -> bool:
@@ -125,13 +181,7 @@ class Node:
 
     def identify(self, seconds: float = IDENTIFY_S) -> None:
         """Pulse for so long, whatever the sources say; 0 stops it."""
-        self._identify_end.cancel()
-        if seconds > 0:
-            self._identify_end.by(self.clock.now + seconds)
-        if (seconds > 0) != self.identifying:
-            self.fixture.identifying_since = self.clock.now if seconds > 0 else None
-            self.refresh()
-            self._status_changed()
+        self._identify.pulse(seconds)
 
     def change(self, values: Mapping[str, object], who: str) -> None:
         """Apply and save settings for a remote user; None forgets one. Raises `ConfigError`."""
@@ -141,30 +191,39 @@ class Node:
             raise ConfigError("too many changes at once; try again.")
         self.settings.change(values, who, self.configure)
 
-    def configure(self, config: Config) -> None:
-        """Take on a config that drives the same hardware. If this raises, nothing has changed."""
-        before = self.config
-        if config == before:
+    def configure(self, config: Config, tuning: Tuning | None = None) -> None:
+        """Take on a config that drives the same hardware. If this raises, nothing has changed.
+
+        `tuning` is one that has been worked out for this config, from its files as they are now.
+        """
+        before, current = self.config, self._tuner.tuning
+        self.backend.check(config, self.backend.timer)
+        if tuning is None and basis_of(config) != current.basis:
+            tuning = tuning_for(config, self.backend.timer)
+        if tuning and (tuning.basis, tuning.measurements) == (current.basis, current.measurements):
+            tuning = None
+        if config == before and tuning is None:
             return
-        retune = config.output.frequency_hz != before.output.frequency_hz
-        calibration = self.calibration
-        if (config.output, config.strings) != (before.output, before.strings):
-            calibration = Calibration(config, self.backend.timer)
-        self.fixture.configure(config, calibration.full_a, self.clock.now)
+        calibration = (tuning or current).calibration
+        self.fixture.configure(config, calibration.full_a, self.clock.now, calibration.most_a)
         self.config = self.backend.config = config
-        self.calibration = calibration
         self.merger.configure(config)
+        self.refresh()
         self.rewrite()
-        if retune:
-            try:
-                self.backend.retune(config.output.frequency_hz)
-            except HardwareError as error:
-                self.fault("output", str(error))
-            self._retimed()
-            self.flush()
         for listener in self.on_config:
             listener(before)
+        if tuning:
+            self._tuner.install(tuning)
+        self._tuner.catch_up()
         self._status_changed()
+
+    def recalibrated(self, calibration: Calibration) -> None:
+        """Take the tuner's new calibration. It writes at once, to end a change of period's dip."""
+        self.calibration = calibration
+        self.fixture.configure(self.config, calibration.full_a, self.clock.now, calibration.most_a)
+        self.rewrite()
+        if self.levels:  # else the light has yet to start
+            self.flush()
 
     def note_other_universe(self, protocol: str, universe: int, sender: str) -> None:
         self.dropped[protocol, "other universe"] += 1
@@ -183,6 +242,30 @@ class Node:
             self.faults[part] = message
             log.warning("%s: %s", part, message)
 
+    def _decide(self) -> None:
+        """Ask the arbiter, and give the fixture what the winner wants, if that is something new."""
+        now, fixture, merger = self.clock.now, self.fixture, self.merger
+        self._decision = self.arbiter.decide(now)
+        self._undecided, self._decided, self._stale = False, True, True
+        want = self._decision.base.want
+        is_new, self._want = want != self._want, want
+        # With no signal, a change is the last frame of a source that has just left, or a clear.
+        if merger.changed or (is_new and want is Wish.MERGE):
+            fixture.follow(merger.merge(), now)
+        if is_new and isinstance(want, Parameters):
+            fixture.follow(want.values, now)
+            merger.forget()
+        elif is_new and isinstance(want, Scene):
+            fixture.show(want.levels, now, want.fade_s)
+            merger.forget()
+
+    def _tick(self) -> None:
+        self._stale = True
+
+    def _rendered(self, levels: list[float]) -> None:
+        for listener in self.on_render:
+            listener(levels)
+
     def _output(self, levels: list[float]) -> None:
         drive = self.calibration.drive(levels, mixed=self.fixture.mixed)
         if drive != self.drive or self._unwritten:
@@ -197,17 +280,19 @@ class Node:
             if self._unwritten:
                 self._unwritten = False
                 self.fault("output", None)
-            if drive == self.drive and levels == self.levels:
-                return
+        if drive == self.drive and levels == self.levels:
+            return
         self.levels, self.drive = levels, drive
         for listener in self.on_output:
             listener()
 
     def _roster_changed(self) -> None:
-        if self.merger.sources:
-            self.failsafe.signal_found()
-        else:
-            self.failsafe.signal_lost()
+        if self.merger.has_signal != self._had_signal:
+            self._had_signal = self.merger.has_signal
+            if self._had_signal:
+                self.failsafe.signal_found()
+            else:
+                self.failsafe.signal_lost()
         self._status_changed()
 
     def _status_changed(self) -> None:

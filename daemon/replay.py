@@ -2,73 +2,42 @@
 
 import logging
 from collections.abc import Callable, Iterator
-from pathlib import Path
 
-from lumend.config import ConfigError
-from lumend.protocols import artnet, sacn
-from lumend.protocols.captures import Datagram, Event, ShowFrame, read_capture
-from lumend.protocols.errors import CaptureCutOff, CaptureError
+from lumend.protocols.captures import Event
 
-from .inputs.artnet import ArtnetReceiver
-from .inputs.base import Receiver
-from .inputs.sacn import SacnReceiver
-from .inputs.serial import SerialReceiver
+from .inputs.captures import events_of
+from .inputs.receivers import Receivers
 from .node import Node
+
+__all__ = ["Player", "events_of", "log", "replay"]
 
 log = logging.getLogger(__name__)
 
 _MAX_LISTED = 20
 
 
-def events_of(path: Path) -> Iterator[Event]:
-    """A file that is cut off gives what it has, and a warning."""
-    try:
-        with path.open("rb") as file:
-            yield from read_capture(file)
-    except CaptureCutOff as error:
-        log.warning("%s: %s; played up to the cut", path, error)
-    except CaptureError as error:
-        raise ConfigError(f"{path}: {error}") from None
-    except OSError as error:
-        raise ConfigError(f"{path}: {error.strerror}") from None
-
-
 class Player:
     """Hands a capture's events to the same receivers that a live run has."""
 
-    def __init__(self, node: Node) -> None:
-        self._node, config = node, node.config
-        self._artnet, self._serial = ArtnetReceiver(node), SerialReceiver(node)
-        self._by_port: dict[int, Receiver] = {}
-        if config.artnet.enabled:
-            self._by_port |= dict.fromkeys((artnet.PORT, config.artnet.port), self._artnet)
-        if config.sacn.enabled:
-            self._by_port |= dict.fromkeys((sacn.PORT, config.sacn.port), SacnReceiver(node))
-        if config.osc.port:
-            from .inputs.osc import OscReceiver
-
-            self._by_port[config.osc.port] = OscReceiver(node)
+    def __init__(self, node: Node, receivers: Receivers | None = None) -> None:
+        """Give it the `receivers` of the node's assembly; else it makes its own."""
+        self._receivers = receivers or Receivers.of(node)
 
     def wants(self, event: Event) -> bool:
-        return not isinstance(event, Datagram) or event.port in self._by_port
+        return self._receivers.wants(event)
 
     def play(self, event: Event) -> None:
-        if isinstance(event, Datagram):
-            self._by_port[event.port].datagram(event.payload, event.sender)
-        elif isinstance(event, ShowFrame):
-            # A show stores only changes, so its silence is no loss of signal.
-            self._artnet.levels(artnet.Dmx(event.universe, event.slots), "the show file", 1e9)
-        elif event.slots is None:
-            self._serial.disconnected()
-        else:
-            self._serial.frame(event.slots)
+        self._receivers.play(event)
 
 
 def replay(
-    node: Node, events: Iterator[Event], wait: Callable[[float], None] | None = None
+    node: Node,
+    events: Iterator[Event],
+    wait: Callable[[float], None] | None = None,
+    receivers: Receivers | None = None,
 ) -> None:
     """Play to the last frame and let a running fade settle. `wait(t)` can pace it."""
-    clock, player = node.clock, Player(node)
+    clock, player = node.clock, Player(node, receivers)
 
     def move_to(t: float) -> None:
         if t > clock.now:  # a capture's clock can step back; ours cannot

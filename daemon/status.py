@@ -22,7 +22,7 @@ def status_of(node: Node) -> dict[str, Any]:
     config, merger, now = node.config, node.merger, node.clock.now
     personality = config.personality
     winners = [merger.winner(index) for index in range(len(personality.parameters))]
-    store = node.settings.store
+    unsaved = node.settings.error
     link_errors = Counter({("link", why): n for why, n in node.backend.errors().items()})
     heard = [
         {"protocol": protocol, "universe": universe, "address": sender}
@@ -41,7 +41,8 @@ def status_of(node: Node) -> dict[str, Any]:
         "settings": {name: config.get(name) for name in sorted(REMOTE_KEYS)},
         "universes": _universes(config),
         "personalities": {p.name: p.footprint for p in config.personalities},
-        "state": state_of(node),
+        "state": node.state,
+        "owner": node.decision.owner.rank.value,
         "strings": config.output.strings,
         "level": node.levels,
         "duty": node.drive.duty,
@@ -63,29 +64,19 @@ def status_of(node: Node) -> dict[str, Any]:
             {"input": where, "reason": reason, "count": count}
             for (where, reason), count in sorted((node.dropped + link_errors).items())
         ],
-        "faults": node.faults | ({"state": store.error} if store and store.error else {}),
+        "faults": node.faults | ({"state": unsaved} if unsaved else {}),
     }
 
 
 def state_of(node: Node) -> str:
-    if node.identifying:
-        return "identify"
-    if node.fixture.manual:
-        return "manual"
-    if node.merger.sources:
-        return "live"
-    if node.failsafe.unattended and node.config.show.file:
-        return "show"
-    if node.failsafe.unattended and node.config.daylight.mode != "off":
-        return node.config.daylight.mode
-    return "failsafe" if node.failsafe.engaged else "holding" if any(node.levels) else "waiting"
+    return node.state
 
 
 def _universes(config: Config) -> dict[str, int]:
     """Of the protocols whose levels are taken."""
     inputs = (
         ("Art-Net", config.artnet.universe, config.artnet.enabled and config.artnet.levels),
-        ("sACN", config.sacn.universe, config.sacn.enabled),
+        ("sACN", config.sacn.universe, config.sacn.enabled and config.sacn.levels),
     )
     return {protocol: universe for protocol, universe, taken in inputs if taken}
 

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
-from ..cli.grammar import Commands, seconds
+from ..commands.grammar import Commands, seconds
 
 
 def declare(commands: Commands) -> None:

@@ -18,8 +18,9 @@ from lumend.protocols import artnet, rdm
 from lumend.protocols.captures import Datagram, read_capture
 from lumend.protocols.errors import ProtocolError
 
-from ..cli.common import Failure, config_of
+from ..commands.common import config_of
 from ..control.client import Client
+from ..errors import Failure
 from ..identity import ESTA_PROTOTYPE_ID, uid_text
 from ..live.interfaces import own_addresses
 

@@ -19,8 +19,7 @@ from lumend.config import Config, ConfigError, load_config
 from lumend.config.files import read_text
 from lumend.hal import backend_class
 
-from ..cli.common import Failure
-from ..cli.parser import completion_script
+from ..errors import Failure
 from ..state.folders import SERVICE_CONFIG
 from .pi import Pi, with_block
 from .tree import Tree
@@ -68,7 +67,7 @@ def install(arguments: Namespace) -> None:
     for name, source in _SHIPPED.items():
         tree.write(name, (files("lumend.systemd") / source).read_bytes())
     tree.write(_MODULES, "i2c-dev\n")
-    tree.write(_COMPLETION, completion_script("bash"))
+    tree.write(_COMPLETION, _completion())
     if program != Path("/", _COMMAND):
         tree.link(_COMMAND, str(program))
     tree.link(ENABLED, f"/{UNIT}")
@@ -204,6 +203,13 @@ link-local=3
 [ipv6]
 method=link-local
 """
+
+
+def _completion() -> bytes:
+    """Only the entry point knows every command, so it is asked."""
+    return subprocess.check_output(
+        [sys.executable, "-P", "-m", "lumend.daemon", "completion", "bash"]
+    )
 
 
 def _compiled_overlay() -> bytes:

@@ -3,15 +3,15 @@
 import time
 from argparse import Namespace
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 
 from lumend.config import Config, ConfigError
-from lumend.config.loader import build_config, layer_of
+from lumend.hal import backend_class
 
-from ..cli.common import Failure, config_of
+from ..commands.common import config_of
 from ..control.client import Client, NotRunning
-from ..live.daemon import black_out
+from ..errors import Failure
+from ..live.daemon import black_out, black_out_recorded
 from ..state.folders import runtime_dir, state_dir
 from ..state.memory import is_held, recorded_hardware
 from ..state.store import Store
@@ -27,16 +27,15 @@ def blackout(arguments: Namespace) -> None:
     if arguments.unless_back_in is not None and _daemon_is_back(folder, arguments.unless_back_in):
         print("lumend is running again; the light is left alone")
         return
-    if recorded := recorded_hardware(folder):
-        config = replace(build_config(layer_of(recorded, str(folder))), runtime_dir=str(folder))
-    if config is None:
+    if recorded_hardware(folder):
+        black_out_recorded(folder)
+    elif config is None:
         raise mistake or AssertionError
-    black_out(config)
-    print(
-        "the light is out"
-        if config.output.backend != "sim"
-        else "the simulator has no light to put out"
-    )
+    elif backend_class(config).outlives_process:
+        black_out(config)
+    else:
+        return print("the simulator has no light to put out")
+    print("the light is out")
 
 
 def _daemon_is_back(folder: Path, patience_s: float) -> bool:
@@ -51,7 +50,7 @@ def _daemon_is_back(folder: Path, patience_s: float) -> bool:
 
 def reset(arguments: Namespace) -> None:
     config = config_of(arguments)
-    store = Store(state_dir(config))
+    store = Store(state_dir(config), runtime_dir(config))
     try:  # a running daemon would only save them again
         with closing(Client.of(config, or_any=False)) as daemon:
             names = daemon.ask("reset")

@@ -16,8 +16,9 @@ from dataclasses import replace
 
 from lumend.config import Config, ConfigError
 
-from ..cli.common import Failure, config_of, config_path
+from ..commands.common import config_of, config_path
 from ..control.client import Client, NotRunning
+from ..errors import Failure
 from ..state.folders import state_dir
 from ..state.store import Store
 
@@ -33,7 +34,7 @@ def status(arguments: Namespace) -> None:
         return print(json.dumps(now, indent=2))
     from rich.console import Console
 
-    from ..cli.display import view_of
+    from ..commands.view import view_of
 
     Console().print(view_of(now))
 
@@ -42,7 +43,7 @@ def monitor(arguments: Namespace) -> None:
     from rich.live import Live
     from rich.text import Text
 
-    from ..cli.display import view_of
+    from ..commands.view import view_of
 
     config = config_of(arguments)
     Client.of(config).close()
@@ -121,6 +122,7 @@ def daemon_or_listener(config: Config, arguments: Namespace) -> Iterator[tuple[C
             "web.enabled=false",
             'ble.transport=""',
             "node.locked=true",
+            "sacn.priority_wait_s=0",
         ]
         overrides = [*arguments.set, *harmless, f"runtime_dir={folder}", f"state_dir={folder}"]
         command = [sys.executable, "-P", "-m", "lumend.daemon", "run"]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from lumend.config.files import write_atomically
 
-from ..cli.common import Failure
+from ..errors import Failure
 
 
 class Tree:

@@ -14,9 +14,9 @@ from bumble.transport import open_transport
 
 from lumend.config import Config
 
-from ..cli.common import Failure
 from ..clock import Allowance
 from ..control.client import Client
+from ..errors import Failure
 from ..identity import uid_of
 from ..state.folders import state_dir
 from .service import READERS, SERVICE, service_of
@@ -81,7 +81,8 @@ async def _run(device: Device, config: Config, daemon: Client, gone: asyncio.Fut
     def connected(connection: Connection) -> None:
         def disconnected(reason: int) -> None:
             pairing.pop(connection, None)
-            daemon.ask("ble-release")  # a phone that has left must not hold the light on
+            # If it set the level, it is now a lost source, and `failsafe.mode` says what follows.
+            daemon.ask("ble-release", who=str(connection.peer_address))
 
         connection.on("pairing_start", lambda: pairing.update({connection: None}))
         connection.on("pairing", lambda keys: pairing.update({connection: keys}))

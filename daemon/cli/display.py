@@ -5,67 +5,19 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-from rich.console import Console, Group, RenderableType
+from rich.console import Console
 from rich.live import Live
-from rich.progress_bar import ProgressBar
-from rich.table import Table
 from rich.text import Text
 
 from ..clock import Wakeup
+from ..commands.view import view_of
 from ..node import Node
 from ..status import status_of
 from .logs import log_to
 
+__all__ = ["REDRAW_S", "attach_display", "view_of"]
+
 REDRAW_S = 0.05
-
-_BAR_COLOURS = {"red": "#ff4040", "green": "#40e060", "blue": "#5070ff", "white": "#f0f0f0"}
-
-
-def view_of(status: dict[str, Any]) -> RenderableType:
-    settings = status["settings"]
-    strings = Table.grid(padding=(0, 2))
-    for row in zip(
-        status["strings"], status["level"], status["duty"], status["iadj_v"], strict=False
-    ):
-        name, level, duty, iadj_v = row
-        colour = _BAR_COLOURS[name]
-        strings.add_row(
-            Text(" " * 10, f"on {status['colour']}"),
-            name,
-            ProgressBar(1, level, 24, complete_style=colour, finished_style=colour),
-            f"{level:8.3%}",
-            Text(f"duty {duty:7.2%} {iadj_v:5.3f} V", "dim"),
-        )
-    patch = [f"{settings['dmx.personality']} at {settings['dmx.address']}"]
-    # A daemon that has run since before an upgrade may not say.
-    patch += (f"{protocol} {number}" for protocol, number in status.get("universes", {}).items())
-    title = f"{settings['node.name']}: {', '.join(patch)} ({status['state']})"
-    lines = [
-        Text(
-            "  ".join(f"{p['slot']} {p['name']} {p['value']}" for p in status["parameters"]), "dim"
-        )
-    ]
-    for source in status["sources"]:
-        who = f"{source['protocol']} from {source['address']} {source['name']}".rstrip()
-        mark = "*" if source["winning"] else " "
-        lines.append(
-            Text(f"{mark} {who}, {source['rate_hz']:.0f} frames/s, priority {source['priority']}")
-        )
-        if source["slots"]:
-            lines.append(Text("    slots " + " ".join(f"{v:3}" for v in source["slots"]), "dim"))
-    if not status["sources"]:
-        lines.append(Text("no source", "yellow"))
-        for other in status["heard"][:3]:
-            text = f"  {other['address']} sends {other['protocol']} universe {other['universe']}"
-            lines.append(Text(text, "yellow"))
-    if status["temperature_c"] is not None:
-        lines.append(
-            Text(f"{status['temperature_c']:.1f} °C, heat allows {status['heat_scale']:.0%}")
-        )
-    if status["lux"] is not None:
-        lines.append(Text(f"{status['lux']:.0f} lux"))
-    lines += [Text(f"{part}: {message}", "red") for part, message in status["faults"].items()]
-    return Group(Text(title, "bold"), strings, *lines)
 
 
 def attach_display(node: Node) -> Callable[[], None]:

@@ -4,9 +4,9 @@ import argparse
 from pathlib import Path
 
 from ..admin import commands as admin
+from ..commands.grammar import Commands, seconds
 from ..identity import VERSION
 from ..workshop import commands as workshop
-from .grammar import Commands, seconds
 
 
 def build_parser() -> argparse.ArgumentParser:

@@ -10,13 +10,12 @@ from lumend.config.loader import override_layer
 from lumend.hal import open_backend
 
 from .. import replay as playback
+from ..assembly import assemble
 from ..clock import Clock
+from ..commands.common import output_file
 from ..live.loop import Loop
-from ..local.sensing import attach_sensors
-from ..node import Node
 from ..state.settings import Settings
 from ..trace import attach_trace
-from .common import output_file
 
 
 def replay(arguments: Namespace) -> None:
@@ -29,8 +28,9 @@ def replay(arguments: Namespace) -> None:
     with ExitStack() as stack:
         # The backend keeps real time even when the node's is virtual.
         loop = stack.enter_context(closing(Loop()))
-        backend = stack.enter_context(closing(open_backend(settings.config, loop)))
-        node = Node(settings, backend, Clock())
+        backend = open_backend(settings.config, loop)
+        whole = stack.enter_context(closing(assemble(settings, backend, Clock(), check_show=False)))
+        node = whole.node
         if arguments.trace:
             file = stack.enter_context(
                 output_file(arguments.trace, [arguments.capture, arguments.config])
@@ -43,8 +43,7 @@ def replay(arguments: Namespace) -> None:
             from .display import attach_display
 
             stack.callback(attach_display(node))
-        node.start_backend()
-        attach_sensors(node, stack)
+        whole.start()
 
         def wait(t: float) -> None:
             loop.run(lambda: None, until=started + t if arguments.realtime else loop.now + 1e-9)
@@ -55,7 +54,8 @@ def replay(arguments: Namespace) -> None:
             signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler)
         )
         try:
-            playback.replay(node, itertools.chain(first, events), wait if paced else None)
+            events = itertools.chain(first, events)
+            playback.replay(node, events, wait if paced else None, whole.receivers)
         except BaseException:
             backend.blackout()
             raise

@@ -4,21 +4,39 @@ import signal
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 
+from lumend.hal import HardwareError
+
+from ..commands.common import config_path, output_file
 from ..control.attach import attach_control
-from ..live.daemon import Daemon
+from ..errors import Failure
+from ..live.daemon import Daemon, black_out_recorded
 from ..live.spool import Spool
 from ..live.udp import ListenError
+from ..state.folders import runtime_dir
+from ..state.memory import recorded_hardware
 from ..state.settings import Settings
 from ..trace import attach_trace
-from .common import Failure, config_path, output_file
 from .logs import log_to
+
+_STOPS = {signal.SIGTERM, signal.SIGINT}
 
 
 def run(arguments: Namespace) -> None:
-    with running(Settings(config_path(arguments), arguments.set), arguments, saved_state=True):
-        pass
+    config, daemon = None, None
+    try:
+        settings = Settings(config_path(arguments), arguments.set)
+        config = settings.config
+        with running(settings, arguments, saved_state=True) as daemon:
+            pass
+    except Exception:
+        # A start that fails leaves the light for the next one, but a stop means dark regardless.
+        if _STOPS & signal.sigpending() or (daemon and daemon.stop_was_asked):
+            with suppress(HardwareError):
+                if recorded_hardware(folder := runtime_dir(config)):
+                    black_out_recorded(folder)
+        raise
 
 
 @contextmanager

@@ -9,7 +9,7 @@ import socket
 import threading
 from collections.abc import Awaitable, Callable
 
-from ..cli.common import Failure
+from ..errors import Failure
 from .client import Client
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from lumend.config import Config, ConfigError
 from lumend.config.loader import build_config, layer_of
 
-from ..cli.common import Failure
+from ..errors import Failure
 from ..state.folders import SERVICE_RUNTIME, named_runtime_dir
 from .address import connect_to, socket_path
 

@@ -9,7 +9,6 @@ from lumend.config import ConfigError
 from lumend.config.kinds import Choice, Kind, ListOf, Number, Text
 from lumend.config.schema import KEYS
 
-from ..clock import Wakeup
 from ..merge import Source
 from ..node import Node
 from ..status import status_of
@@ -30,7 +29,6 @@ def _field(request: Request, name: str, kind: Kind, default: object = None) -> A
 class Operations:
     def __init__(self, node: Node) -> None:
         self._node = node
-        self._manual_end = Wakeup(node.clock, lambda: self._set_manual(None))
         self.table: dict[str, Callable[[Request], object]] = {
             "status": lambda request: status_of(node),
             "config": self._config,
@@ -38,15 +36,17 @@ class Operations:
             "settings": self._settings,
             "reset": self._reset,
             "manual": self._manual,
-            "release": lambda request: self._set_manual(None),
+            "release": lambda request: node.faders.set(None),
             "ble-level": self._ble_level,
-            "ble-release": lambda request: self.release_ble(),
+            "ble-release": lambda request: self.release_ble(_WHO.read(request.get("who"))),
             "report": self._report,
         }
 
-    def release_ble(self) -> None:
+    def release_ble(self, who: str | None = None) -> None:
+        """Take a phone's level out of the merge; with `who`, only if that phone set it."""
         merger = self._node.merger
-        merger.remove([s for s in merger.sources.values() if s.protocol == BLE], "released")
+        phones = [source for source in merger.sources.values() if source.protocol == BLE]
+        merger.remove([phone for phone in phones if who in (None, phone.address)], "released")
 
     def _config(self, request: Request) -> object:
         config = self._node.config
@@ -71,13 +71,7 @@ class Operations:
         count = len(self._node.config.strings)
         levels = _field(request, "levels", ListOf(_SHARE, count, count))
         seconds = _field(request, "seconds", Number(0, MAX_MANUAL_S), MANUAL_S)
-        self._set_manual(levels)
-        self._manual_end.by(self._node.clock.now + seconds)
-
-    def _set_manual(self, levels: list[float] | None) -> None:
-        self._manual_end.cancel()
-        self._node.fixture.set_manual(levels)
-        self._node.refresh()
+        self._node.faders.set(levels, seconds)
 
     def _ble_level(self, request: Request) -> None:
         """The intensity, or without one the white."""
@@ -89,6 +83,7 @@ class Operations:
         index = personality.names.index(
             "intensity" if "intensity" in personality.names else "white"
         )
+        source.address, source.timeout_s = address, math.inf
         node.frames[BLE] += 1
         node.merger.set_parameter(source, index, round(level * personality.parameters[index].top))
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import logging
 import math
 import socket
 from collections.abc import Callable
@@ -14,6 +15,8 @@ from ..clock import Wakeup
 from ..live.loop import Loop
 from ..state.folders import make_private
 from .address import connect_to, shortened
+
+log = logging.getLogger(__name__)
 
 MAX_CLIENTS = 16
 MAX_REQUEST_BYTES = 16384
@@ -101,6 +104,9 @@ def answer_to(line: bytes, handle: Callable[[dict[str, Any]], object]) -> bytes:
         return b"" if result is STREAMING else json.dumps({"result": result}).encode() + b"\n"
     except ConfigError as error:
         return json.dumps({"error": str(error)}).encode() + b"\n"
+    except Exception as error:  # whatever a request holds, it must not end the daemon
+        log.exception("a request met a fault in lumend; please report it")
+        return json.dumps({"error": f"it failed: {type(error).__name__}"}).encode() + b"\n"
 
 
 class Server:

@@ -40,8 +40,8 @@ class Forecaster:
     def forecast(self) -> Forecast | None:
         """The node must have been flushed. This holds until it is next told anything."""
         node, merger, self.busy = self._node, self._node.merger, False
-        source = merger.ruler()
-        if not (source and source.packet and node.written):
+        source = node.unaltered_source()
+        if not (source and source.packet and source.protocol in self._receivers):
             return None
         shape = self._receivers[source.protocol].shape_of_next(source)
         gentle = node.fixture.gentle_changes(node.clock.now)

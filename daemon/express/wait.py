@@ -1,36 +1,50 @@
 """The loop's sleep, which writes a forecast packet's duties on waking."""
 
-from collections.abc import Mapping
+import socket
+from collections.abc import Callable, Mapping
+from typing import Any, Protocol, cast
 
 from ..inputs.base import Receiver
-from ..live.loop import Poll, Ready
-from ..live.udp import ANCILLARY_BYTES, MAX_DATAGRAM_BYTES, UdpSocket
 from ..node import Node
 from .forecast import Forecaster
 
 _WHILE_BUSY_S = 0.001
 
+_Ready = list[tuple[int, int]]
+
+
+class _Socket(Protocol):
+    """The port of a source's packet, when it came from the network."""
+
+    socket: socket.socket
+    sizes: tuple[int, int]
+
+    def put_back(self, received: tuple[bytes, Any, int, Any]) -> None: ...
+
 
 class Express:
-    def __init__(self, node: Node, receivers: Mapping[str, Receiver], poll: Poll) -> None:
+    def __init__(
+        self, node: Node, receivers: Mapping[str, Receiver], poll: Callable[[float, int], _Ready]
+    ) -> None:
         self._node, self._poll = node, poll
         self._forecaster = Forecaster(node, receivers)
 
-    def wait(self, timeout_s: float, most: int) -> Ready:
+    def wait(self, timeout_s: float, most: int) -> _Ready:
         """Like `poll`. A datagram that this reads is put back, for the socket's own reader."""
         poll, forecaster = self._poll, self._forecaster
         if not (timeout_s and (forecast := forecaster.forecast())):
             return poll(min(timeout_s, _WHILE_BUSY_S) if forecaster.busy else timeout_s, most)
         port, sender, size, unpack, head, tail, sequence, windows, write = forecast
-        assert isinstance(port, UdpSocket)
+        port = cast(_Socket, port)
         descriptor, receive = port.socket.fileno(), port.socket.recvmsg
+        most_bytes, ancillary_bytes = port.sizes
 
         # From here to the write, each call and attribute costs microseconds: hence the locals.
         ready = poll(timeout_s, most)
         if len(ready) != 1 or ready[0][0] != descriptor:
             return ready
         try:
-            packet, _, _, peer = received = receive(MAX_DATAGRAM_BYTES, ANCILLARY_BYTES)
+            packet, _, _, peer = received = receive(most_bytes, ancillary_bytes)
         except OSError:
             return ready
         if len(packet) == size and peer[0] == sender:

@@ -1,6 +1,7 @@
 """Art-Net levels: sources, ordering, synchronisation and the two-source merge."""
 
 import math
+from collections.abc import Hashable
 
 from lumend.config import Config
 from lumend.protocols import artnet
@@ -8,9 +9,10 @@ from lumend.protocols.errors import MalformedPacket
 
 from ..clock import Wakeup
 from ..merge import Source
-from ..node import Node
+from ..roles import Device, Intake
 from .artnet_management import Management
 from .base import Port, Receiver, Shape
+from .order import Doubt
 
 MERGE_TIMEOUT_S = 10.0
 SYNC_TIMEOUT_S = 4.0
@@ -23,17 +25,18 @@ LATE_S = 0.5
 _SHAPE = Shape(artnet.DMX_SEQUENCE_OFFSET, artnet.DMX_SLOTS_OFFSET, least_step=0)
 
 
-class ArtnetReceiver(Receiver):
+class ArtnetLevels(Receiver):
+    """Takes ArtDmx and ArtSync, and nothing that could change a setting."""
+
     protocol = "Art-Net"
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Intake) -> None:
         super().__init__(node)
-        self._management = Management(self)
         self._last_sender = ""
         self._synchronous_until = -math.inf
         self._sync_lapse = Wakeup(node.clock, self._lapse)
         self._cancelling_merge = False
-        self._sole: Source | None = None
+        self._doubts: dict[Hashable, Doubt] = {}
         node.on_config.append(self._configured)
 
     @property
@@ -41,7 +44,7 @@ class ArtnetReceiver(Receiver):
         return len(self.sources()) > 1
 
     def cancel_merge(self) -> None:
-        """The next sender of levels gets the fixture to itself, for as long as it sends."""
+        """The next sender of levels gets the fixture to itself, for as long as it has a rival."""
         self._cancelling_merge = True
 
     def handle(self, data: bytes, sender: str, port: Port | None) -> None:
@@ -56,7 +59,10 @@ class ArtnetReceiver(Receiver):
         elif message is None:
             self.drop("unused opcode")
         else:
-            self._management.handle(message, sender, port)
+            self._manage(message, sender, port)
+
+    def _manage(self, message: artnet.Message, sender: str, port: Port | None) -> None:
+        self.drop("only levels are used")
 
     def shape_of_next(self, source: Source) -> Shape | None:
         return None if self.node.clock.now < self._synchronous_until else _SHAPE
@@ -84,23 +90,35 @@ class ArtnetReceiver(Receiver):
         late = (
             sequence and source.sequence and 0 < (source.sequence - sequence) % 255 <= LATE_FRAMES
         )
-        if late and now - source.last_seen < LATE_S:
+        excused = (late or key in self._doubts) and self._is_excused(source, sequence)
+        if late and not excused and now - source.last_seen < LATE_S:
             return self.drop("out of order")
         source.sequence, source.packet, self._last_sender = sequence, packet, sender
         node.frames[self.protocol] += 1
         node.merger.frame(source, slots, wait=now < self._synchronous_until)
 
+    def _is_excused(self, source: Source, sequence: int) -> bool:
+        merger, now = self.node.merger, self.node.clock.now
+        doubt = self._doubts.setdefault(source.key, Doubt(255, LATE_FRAMES))
+        excused = doubt.excuses(sequence, source.sequence, source.last_seen, now)
+        self._doubts = {k: d for k, d in self._doubts.items() if d.strikes and k in merger.sources}
+        return excused
+
     def _enrol(self, source: Source) -> Source | None:
         merger, now = self.node.merger, self.node.clock.now
         others = [other for other in self.sources() if other is not source]
         if self._cancelling_merge:
-            self._cancelling_merge, self._sole = False, source
+            self._cancelling_merge = False
+            source.sole_until = now + MERGE_TIMEOUT_S * bool(others)
             admitted = source.key in merger.sources or self.admit(source)
             merger.remove(others, "cancelled")
             return source if admitted else None
         live = [other for other in others if not other.overdue(now)]
-        if self._sole in live or len(live) >= MAX_MERGED:
-            self.drop("merge cancelled" if self._sole in live else "third source")
+        sole = next((other for other in live if now < other.sole_until), None)
+        if sole:
+            sole.sole_until = now + MERGE_TIMEOUT_S
+        if sole or len(live) >= MAX_MERGED:
+            self.drop("merge cancelled" if sole else "third source")
             return None
         self._end_sync()
         return source if self.admit(source) else None
@@ -128,3 +146,16 @@ class ArtnetReceiver(Receiver):
         now = self.node.config.artnet
         if now.universe != before.artnet.universe or not (now.levels and now.enabled):
             self.dismiss_all("unpatched")
+
+
+class ArtnetReceiver(ArtnetLevels):
+    """All of Art-Net: levels, and ArtPoll, ArtAddress and RDM."""
+
+    node: Device
+
+    def __init__(self, node: Device) -> None:
+        super().__init__(node)
+        self._management = Management(self)
+
+    def _manage(self, message: artnet.Message, sender: str, port: Port | None) -> None:
+        self._management.handle(message, sender, port)

@@ -3,7 +3,7 @@
 import logging
 import random
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 from lumend.config import ConfigError
 from lumend.protocols import artnet
@@ -11,11 +11,11 @@ from lumend.protocols.artnet import Command
 
 from ..clock import Allowance
 from ..identity import VERSION_NUMBER, uid_of
+from ..roles import Device
 from .base import Port, ReturnPath
 
 if TYPE_CHECKING:
     from ..rdm import Responder
-    from .artnet import ArtnetReceiver
 
 log = logging.getLogger(__name__)
 
@@ -29,19 +29,30 @@ _PROGRAM = 0x80
 _SETTINGS: dict[int, dict[str, object]] = {
     Command.FAIL_HOLD: {"failsafe.mode": "hold"},
     Command.FAIL_ZERO: {"failsafe.mode": "fade"},
-    Command.FAIL_FULL: {"failsafe.mode": "scene", "failsafe.scene": [1.0]},
+    Command.FAIL_FULL: {"failsafe.mode": "level", "failsafe.level": 1.0},
     Command.FAIL_SCENE: {"failsafe.mode": "scene"},
     Command.MERGE_LTP: {"merge.mode": "ltp"},
     Command.MERGE_HTP: {"merge.mode": "htp"},
-    Command.SELECT_ARTNET: {"artnet.levels": True},
-    Command.SELECT_SACN: {"artnet.levels": False},
+    Command.SELECT_ARTNET: {"artnet.levels": True, "sacn.levels": False},
+    Command.SELECT_SACN: {"artnet.levels": False, "sacn.levels": True},
     Command.RDM_ENABLE: {"artnet.rdm": True},
     Command.RDM_DISABLE: {"artnet.rdm": False},
 }
 
 
+class _Receiver(Protocol):
+    node: Device
+
+    @property
+    def merging(self) -> bool: ...
+
+    def cancel_merge(self) -> None: ...
+
+    def drop(self, reason: str) -> None: ...
+
+
 class Management:
-    def __init__(self, receiver: "ArtnetReceiver") -> None:
+    def __init__(self, receiver: _Receiver) -> None:
         self._receiver, self._node = receiver, receiver.node
         self._pending: dict[str, ReturnPath] = {}
         self._subscribers: dict[str, tuple[ReturnPath, float]] = {}
@@ -57,8 +68,11 @@ class Management:
         if not self._requests.take(node.clock.now):
             return self._receiver.drop("too many requests")
         path = port.return_path() if port else None
-        universe = node.config.artnet.universe
-        rdm = node.config.artnet.rdm
+        if not node.worker.pace(lambda: self._carry_out(message, sender, path)):
+            self._receiver.drop("too many requests")
+
+    def _carry_out(self, message: artnet.Message, sender: str, path: ReturnPath | None) -> None:
+        universe, rdm = self._node.config.artnet.universe, self._node.config.artnet.rdm
         match message:
             case artnet.Poll() if path and (message.targets is None or universe in message.targets):
                 self._poll(message, sender, path)
@@ -115,8 +129,9 @@ class Management:
         code, text = (0x000F, ": ".join(fault)) if fault else (0x0001, "OK")  # user failure, fine
         indicator = 0b01 if node.identifying else 0b10 if self._muted else 0b11
         authority = 0b10 if node.settings.is_remote("artnet.universe") else 0b01
-        failsafe = {"hold": 0b00, "fade": 0b01, "scene": 0b11}[config.failsafe.mode]
-        if config.failsafe.mode == "scene" and min(config.failsafe.scene) == 1:
+        failsafe = {"hold": 0b00, "fade": 0b01}.get(config.failsafe.mode, 0b11)
+        shown = {"scene": config.failsafe.scene, "level": (config.failsafe.level,)}
+        if min(shown.get(config.failsafe.mode, (0,))) == 1:
             failsafe = 0b10
         can_change = not config.node.locked
         reply = artnet.PollReply(
@@ -137,7 +152,7 @@ class Management:
             ),
             status3=failsafe << 6 | _bits(b5=True),  # has a failsafe
             good_output_a=_bits(
-                b7=bool(node.merger.sources),
+                b7=node.merger.has_signal,
                 b3=self._receiver.merging,
                 b1=config.merge.mode == "ltp",
                 b0=not config.artnet.levels,
@@ -157,8 +172,7 @@ class Management:
         elif command == Command.LED_LOCATE:
             node.identify()
         elif command == Command.CLEAR:
-            node.merger.clear()
-            node.merger.changed = True
+            node.clear_output()
 
         values = dict(_SETTINGS.get(command, {}))
         if command == Command.FAIL_RECORD:

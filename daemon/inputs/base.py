@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple, Protocol
 
 from ..merge import Source
-from ..node import Node
+from ..roles import Intake
 
 
 class ReturnPath(NamedTuple):
@@ -41,7 +41,7 @@ def _is_in(sender: str, networks: tuple[str, ...]) -> bool:
 class Receiver(ABC):
     protocol: str
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Intake) -> None:
         self.node = node
 
     def datagram(self, data: bytes, sender: str, port: Port | None = None) -> None:

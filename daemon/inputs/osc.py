@@ -13,16 +13,19 @@ from lumend.protocols.errors import MalformedPacket
 
 from ..clock import Allowance
 from ..merge import Source
-from ..node import Node
-from ..status import state_of
+from ..roles import Lamp
 from .base import Port, Receiver
+from .osc_patterns import is_pattern, matches
 
 PREFIX = "/lumend/"
 REPLIES_PER_S, REPLY_BURST = 20, 40
 MAX_BUNDLE_DEPTH = 8
+MAX_PATTERNS = 8
+"""In one packet."""
 
 _BUNDLE, _BUNDLE_HEADER_BYTES = b"#bundle\0", 16
 _RANGES = {"cct": CCT_RANGE_K, "tint": (-1, 1), "x": (0, XY_FULL_SCALE), "y": (0, XY_FULL_SCALE)}
+_COMMANDS = ("status", "release", "identify", "slots")
 _GROUPS = {
     "rgb": ("red", "green", "blue"),
     "rgbw": ("red", "green", "blue", "white"),
@@ -31,47 +34,95 @@ _GROUPS = {
 
 
 def messages_in(packet: bytes, depth: int = 0) -> Iterator[OscMessage]:
+    """Every message in a packet. Raises `MalformedPacket` at the first that is bad."""
+    for element in _elements(packet, depth):
+        yield _parsed(element)[0]
+
+
+def _elements(packet: bytes, depth: int = 0) -> Iterator[bytes]:
     """Bundles are opened here, as python-osc trusts their sizes. Time tags are ignored."""
     if not packet.startswith(_BUNDLE):
-        address, _, rest = packet.partition(b"\0")
-        tags = rest.lstrip(b"\0").partition(b"\0")[0]
-        if tags.strip(b",ifdhbsTFN"):  # python-osc would log these, and misread what follows
-            raise MalformedPacket("wrong type")
-        # python-osc pads a number that was cut short, which would make a level of it.
-        words = len(address) // 4 + len(tags) // 4 + 2 + sum(map(tags.count, b"ifbsddhh"))
-        if tags and len(packet) < 4 * words:
-            raise MalformedPacket("truncated")
-        try:
-            yield OscMessage(packet)
-        except (ParseError, ValueError):
-            raise MalformedPacket("not OSC") from None
+        yield packet
         return
     at = _BUNDLE_HEADER_BYTES
     while at < len(packet):
         end = at + 4 + int.from_bytes(packet[at : at + 4], "big")
         if end > len(packet) or depth >= MAX_BUNDLE_DEPTH:
             raise MalformedPacket("bad bundle")
-        yield from messages_in(packet[at + 4 : end], depth + 1)
+        yield from _elements(packet[at + 4 : end], depth + 1)
         at = end
+
+
+def _parsed(element: bytes) -> tuple[OscMessage, bytes]:
+    """One message, and its arguments' type tags."""
+    address, _, rest = element.partition(b"\0")
+    tags = rest.lstrip(b"\0").partition(b"\0")[0]
+    if tags.strip(b",ifdhbsrTFN"):  # python-osc would log these, and misread what follows
+        raise MalformedPacket("wrong type")
+    # python-osc pads a number that was cut short, which would make a level of it.
+    words = len(address) // 4 + len(tags) // 4 + 2 + sum(map(tags.count, b"ifbsrddhh"))
+    if tags and len(element) < 4 * words:
+        raise MalformedPacket("truncated")
+    try:
+        return OscMessage(element), tags[1:]
+    except (ParseError, ValueError):
+        raise MalformedPacket("not OSC") from None
+
+
+def _arguments(message: OscMessage, tags: bytes) -> list[Any]:
+    """True and false become 1.0 and 0.0, and a colour its red, green and blue."""
+    arguments: list[Any] = []
+    for tag, value in zip(tags, message.params, strict=False):
+        if tag == ord("r"):
+            arguments += [byte / 255 for byte in (value & 0xFFFFFFFF).to_bytes(4, "big")[:3]]
+        else:
+            arguments.append(float(value) if isinstance(value, bool) else value)
+    return arguments
 
 
 class OscReceiver(Receiver):
     protocol = "OSC"
+    node: Lamp
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Lamp) -> None:
         super().__init__(node)
         self._replies = Allowance(REPLIES_PER_S, REPLY_BURST)
 
     def handle(self, data: bytes, sender: str, port: Port | None) -> None:
         try:
-            messages = list(messages_in(data))
+            elements = list(_elements(data))
         except MalformedPacket as error:
             return self.drop(str(error))
-        for message in messages:
+        patterns = 0
+        for element in elements:
             try:
-                self._message(message.address, message.params, sender, port)
+                message, tags = _parsed(element)
+                arguments, addresses = _arguments(message, tags), [message.address]
+                if is_pattern(message.address):
+                    if (patterns := patterns + 1) > MAX_PATTERNS:
+                        raise MalformedPacket("too many patterns")
+                    addresses = self._matching(message.address, len(arguments))
+                for address in addresses:
+                    self._message(address, arguments, sender, port)
             except MalformedPacket as error:
                 self.drop(str(error))
+
+    def _matching(self, pattern: str, count: int) -> list[str]:
+        """The addresses that a pattern reaches, of those that take so many arguments.
+
+        A command must be named in full, so that `/lumend/*` sets levels and does nothing else.
+        """
+        config, last = self.node.config, pattern.rpartition("/")[2]
+        own, first = config.personality.names, config.dmx.address
+        names = [name for name in _COMMANDS if name == last]
+        names += [
+            g for g, parts in _GROUPS.items() if len(parts) == count and set(parts) <= set(own)
+        ]
+        if count == 1:
+            names += [*own, *(f"slot/{first + k}" for k in range(config.personality.footprint))]
+        if found := [PREFIX + name for name in names if matches(pattern, PREFIX + name)]:
+            return found
+        raise MalformedPacket("unknown address")
 
     def _message(self, address: str, arguments: list[Any], sender: str, port: Port | None) -> None:
         node, name = self.node, address.removeprefix(PREFIX)
@@ -149,7 +200,7 @@ class OscReceiver(Receiver):
         if not self._replies.take(node.clock.now):
             raise MalformedPacket("too many requests")
         if path := port and port.return_path():
-            facts = [node.config.node.name, dmx.personality, dmx.address, state_of(node)]
+            facts = [node.config.node.name, dmx.personality, dmx.address, node.state]
             path.send(build_msg(PREFIX + "status", [*facts, *node.levels]).dgram)
 
 

@@ -1,4 +1,12 @@
-"""sACN: sources by CID, priorities, ordering, termination and synchronisation."""
+"""sACN levels: ordering, priorities, termination, synchronisation, and when a source may join.
+
+The waits are those of ETC's receiver (ETCLabs/sACN, docs/pages/per_address_priority.md). A new
+source's levels wait for its slot priorities (start code 0xDD), which may say that it does not
+mean our slots at all. After a start, or a change of network, new sources wait for a sampling
+period and join together, so that a backup does not rule merely by being heard first.
+
+A fixture with no signal has no look to protect, so there the first source does not wait.
+"""
 
 import math
 from collections.abc import Callable
@@ -10,39 +18,48 @@ from lumend.protocols.errors import MalformedPacket
 
 from ..clock import Wakeup
 from ..merge import Source
-from ..node import Node
+from ..roles import Intake
 from .base import Port, Receiver, Shape
+from .sacn_streams import DATA_LOSS_TIMEOUT_S, Stream, Streams
 
-E131_NETWORK_DATA_LOSS_TIMEOUT_S = 2.5
+E131_NETWORK_DATA_LOSS_TIMEOUT_S = DATA_LOSS_TIMEOUT_S
 MAX_SYNC_GROUPS = 2
+TOGETHER_S = 0.25
+"""Sources that are heard this soon after the first came with it, as at the start of a replay."""
 
+_REVIEW_S = 0.05
 _SHAPE = Shape(sacn.SEQUENCE_OFFSET, sacn.SLOTS_OFFSET, least_step=1)
-
-
-class _SacnSource(Source):
-    raw_name = b""
-    sync_address = 0
-    synchronous_until = -math.inf
-    sync_seen = (b"", 0)  # CID and sequence
-    priorities_until = -math.inf
+_PRIORITIES_LATE_WITHIN_S = 0.5  # they come once a second, so a shared counter may have lapped
 
 
 class SacnReceiver(Receiver):
     protocol = "sACN"
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Intake) -> None:
         super().__init__(node)
         self.on_universes: Callable[[], None] = lambda: None
         """Called when `universes` may have changed."""
+        self._streams = Streams(self._new_stream, lambda copy: self._leave(copy, "is a copy"))
+        self._is_live = False
+        self._sampling_until = -math.inf
+        self._wait_ends = Wakeup(node.clock, self._admit_waiting)
         self._sync_lapse = Wakeup(node.clock, self._lapse)
+        self._review = Wakeup(node.clock, self._report_faults)
         node.on_config.append(self._configured)
+
+    def sample(self) -> None:
+        """Begin a sampling period, as a live fixture does when it starts or its network changes."""
+        now, self._is_live = self.node.clock.now, True
+        if now >= self._sampling_until:
+            self._sampling_until = now + self.node.config.sacn.priority_wait_s
+            self.node.merger.loss.defer(self._sampling_until)
 
     def universes(self) -> set[int]:
         """Whose multicast groups to join: our own, and those that carry our sources' sync."""
-        addresses = sorted(
-            {s.sync_address for s in self._own() if s.sync_address in sacn.UNIVERSES}
-        )
-        return {self.node.config.sacn.universe, *addresses[:MAX_SYNC_GROUPS]}
+        now = self.node.clock.now
+        addresses = {s.sync_address for s in self._streams if s.is_live(now)}
+        groups = sorted(address for address in addresses if address in sacn.UNIVERSES)
+        return {self.node.config.sacn.universe, *groups[:MAX_SYNC_GROUPS]}
 
     def handle(self, data: bytes, sender: str, port: Port | None) -> None:
         try:
@@ -57,73 +74,175 @@ class SacnReceiver(Receiver):
             self.drop("unused vector")
 
     def shape_of_next(self, source: Source) -> Shape | None:
-        waits = isinstance(source, _SacnSource) and self.node.clock.now < source.synchronous_until
-        return None if waits else _SHAPE
+        stream = next((s for s in self._streams if s.source is source), None)
+        if not (stream and source.packet) or self._streams.is_shared(stream.cid):
+            return None
+        waits = self.node.clock.now < stream.synchronous_until
+        return None if waits or sacn.is_draft(source.packet[0]) else _SHAPE
 
     def _data(self, data: sacn.Data, sender: str, packet: tuple[bytes, Port] | None) -> None:
-        node, merger, now = self.node, self.node.merger, self.node.clock.now
+        node, now = self.node, self.node.clock.now
         if data.universe != node.config.sacn.universe:
             return node.note_other_universe(self.protocol, data.universe, sender)
+        if not node.config.sacn.levels:
+            return self.drop("Art-Net is selected")
         if data.options & sacn.PREVIEW:
             return self.drop("preview")
-        source = merger.sources.get(data.cid)
-        if source and sacn.is_stale(data.sequence, source.sequence) and not source.overdue(now):
-            return self.drop("out of order")
-        if data.options & sacn.TERMINATED:
-            return merger.remove([source] if source else [], "ended")
-        if data.start_code not in (NULL_START_CODE, sacn.PER_ADDRESS_PRIORITY):
+        ending = data.options & sacn.TERMINATED
+        if not ending and data.start_code not in (NULL_START_CODE, sacn.PER_ADDRESS_PRIORITY):
             return self.drop("other start code")
 
-        if not isinstance(source, _SacnSource):
-            source = _SacnSource(self.protocol, data.cid, sender, E131_NETWORK_DATA_LOSS_TIMEOUT_S)
-            source.priority, source.name = data.priority, text_of(data.name)
-            if not self.admit(source):
-                return
-        source.sequence, source.address = data.sequence, sender
-        if data.name != source.raw_name:
-            source.raw_name, source.name = data.name, text_of(data.name)
+        stream = self._streams.stream_of(data, sender, now)
+        source = stream.source
+        stream.joined = node.merger.sources.get(source.key) is source
+        if data.start_code == sacn.PER_ADDRESS_PRIORITY and not ending:
+            return self._priorities(stream, data)
+        if self._is_late(stream, data.sequence):
+            return self.drop("out of order")
+        if not (stream.joined or stream.is_live(now)):
+            wait_s = node.config.sacn.priority_wait_s
+            stream.wait_ends = now if now < self._sampling_until else now + wait_s
+        stream.sequence, stream.levels_at, stream.ended = data.sequence, now, bool(ending)
+        if ending:
+            return self._leave(stream, "ended")
 
-        slot_priorities = source.slot_priorities if now < source.priorities_until else None
-        if data.start_code == sacn.PER_ADDRESS_PRIORITY:
-            slot_priorities, source.priorities_until = data.slots, now + source.timeout_s
-        if data.priority != source.priority or slot_priorities != source.slot_priorities:
-            source.priority, source.slot_priorities = data.priority, slot_priorities
-            merger.reconsider()
-        if data.start_code != NULL_START_CODE:
-            return merger.heard(source)
-
-        if data.sync_address != source.sync_address:
-            source.sync_address, source.synchronous_until = data.sync_address, -math.inf
+        stream.slots, source.sequence, source.address = data.slots, data.sequence, sender
+        if data.name != stream.raw_name:
+            stream.raw_name, source.name = data.name, text_of(data.name)
+        if data.sync_address != stream.sync_address:
+            stream.sync_address, stream.synchronous_until = data.sync_address, -math.inf
             self.on_universes()
+        lapsed = source.slot_priorities is not None and not self._has_priorities(stream)
+        if lapsed or data.priority != source.priority:
+            source.priority = data.priority
+            source.slot_priorities = None if lapsed else source.slot_priorities
+            node.merger.reconsider()
         node.frames[self.protocol] += 1
         source.packet = packet
-        merger.frame(source, data.slots, wait=now < source.synchronous_until)
+        if stream.joined:
+            node.merger.frame(source, data.slots, wait=now < stream.synchronous_until)
+        else:
+            self._admit_if_ready(stream)
+
+    def _is_late(self, stream: Stream, sequence: int) -> bool:
+        last, now, doubt = stream.sequence, self.node.clock.now, stream.doubt
+        if last is None or now >= stream.levels_at + DATA_LOSS_TIMEOUT_S:
+            return False
+        late = sacn.is_stale(sequence, last)
+        if stream.ended or not (late or doubt.strikes):
+            return late
+        excused = doubt.excuses(sequence, last, stream.levels_at, now)
+        if doubt.stuck:
+            self._review.by(now + _REVIEW_S)
+        return late and not excused
+
+    def _priorities(self, stream: Stream, data: sacn.Data) -> None:
+        """They have an order of their own, and never keep a source alive: only levels do."""
+        merger, source, now = self.node.merger, stream.source, self.node.clock.now
+        ordered = now < stream.priorities_at + _PRIORITIES_LATE_WITHIN_S and not stream.doubt.stuck
+        if ordered and sacn.is_stale(data.sequence, stream.priority_sequence):
+            return self.drop("out of order")
+        stream.priority_sequence, stream.priorities_at = data.sequence, now
+        if data.slots != source.slot_priorities:
+            source.slot_priorities = data.slots
+            merger.reconsider()
+        before, stream.look_before = stream.look_before, None
+        if before is not None and now < stream.wait_ends and not merger.has_signal:
+            merger.values, merger.changed = before, True  # its levels were never meant for us
+        if not stream.joined and stream.is_live(now):
+            self._admit_if_ready(stream)
+
+    def _has_priorities(self, stream: Stream) -> bool:
+        return self.node.clock.now < stream.priorities_at + DATA_LOSS_TIMEOUT_S
+
+    def _admit_if_ready(self, stream: Stream) -> None:
+        merger, now = self.node.merger, self.node.clock.now
+        if now < self._sampling_until:
+            return self._wait_ends.by(self._sampling_until)
+        if now < stream.wait_ends and not self._has_priorities(stream):
+            alone = not merger.has_signal and self._waiting() == [stream]
+            if not (alone or (merger.has_signal and now < merger.signal_since + TOGETHER_S)):
+                return self._wait_ends.by(stream.wait_ends)
+            stream.look_before = merger.values if alone else None
+        stream.joined = self.admit(stream.source)
+        if stream.joined:
+            merger.frame(stream.source, stream.slots)
+            if self._streams.is_shared(stream.cid):
+                self._review.by(now + _REVIEW_S)
+
+    def _admit_waiting(self) -> None:
+        for stream in self._waiting():
+            self._admit_if_ready(stream)
+
+    def _waiting(self) -> list[Stream]:
+        now = self.node.clock.now
+        return [stream for stream in self._streams if stream.is_live(now) and not stream.joined]
+
+    def _new_stream(self, cid: bytes, address: str) -> Stream:
+        """A source that has no stream, as after a crash, is taken up with no wait."""
+        sources = self.node.merger.sources
+        taken = {stream.source.key for stream in self._streams if stream.cid == cid}
+        keys = [key for key in ((cid, address), cid) if key not in taken]
+        if source := next((sources[key] for key in keys if key in sources), None):
+            stream = Stream(cid, source)
+            if source.slot_priorities is not None:
+                stream.priorities_at = source.last_seen
+            return stream
+        key = keys[-1] if keys else (cid, address, self.node.clock.now)
+        return Stream(cid, Source(self.protocol, key, address, DATA_LOSS_TIMEOUT_S))
+
+    def _leave(self, stream: Stream, why: str) -> None:
+        stream.joined, stream.priorities_at = False, -math.inf
+        self.node.merger.remove([stream.source], why)
+
+    def _report_faults(self) -> None:
+        """Name senders that break the standard, for as long as they do."""
+        now = self.node.clock.now
+        live = [stream for stream in self._streams if stream.is_live(now)]
+        cids = [stream.cid for stream in live]
+        twins = sorted(stream.source.address for stream in live if cids.count(stream.cid) > 1)
+        shared = f"{' and '.join(twins[:4])} share one CID; they are merged as separate sources"
+        stuck = [
+            f"{stream.source} has a sequence number that is stuck at {stream.sequence}"
+            for stream in live
+            if stream.doubt.stuck
+        ]
+        self.node.fault("sACN CID", shared if twins else None)
+        self.node.fault("sACN sequence", stuck[0] if stuck else None)
+        if stuck or twins:
+            self._review.by(now + 1)
 
     def _sync(self, sync: sacn.Sync) -> None:
         """Levels wait for sync only while sync packets keep coming."""
-        until = self.node.clock.now + E131_NETWORK_DATA_LOSS_TIMEOUT_S
-        for source in self._own():
-            if sync.sync_address and source.sync_address == sync.sync_address:
-                cid, sequence = source.sync_seen
-                synchronous = self.node.clock.now < source.synchronous_until
+        until = self.node.clock.now + DATA_LOSS_TIMEOUT_S
+        for stream in self._streams:
+            if sync.sync_address and stream.sync_address == sync.sync_address:
+                cid, sequence = stream.sync_seen
+                synchronous = self.node.clock.now < stream.synchronous_until
                 if synchronous and cid == sync.cid and sacn.is_stale(sync.sequence, sequence):
                     self.drop("out of order")
                     continue
-                source.sync_seen, source.synchronous_until = (sync.cid, sync.sequence), until
-                self.node.merger.release(source)
+                stream.sync_seen, stream.synchronous_until = (sync.cid, sync.sequence), until
+                self._release(stream)
                 self._sync_lapse.by(until)
 
     def _lapse(self) -> None:
-        for source in self._own():
-            if self.node.clock.now < source.synchronous_until:
-                self._sync_lapse.by(source.synchronous_until)
+        for stream in self._streams:
+            if self.node.clock.now < stream.synchronous_until:
+                self._sync_lapse.by(stream.synchronous_until)
             else:
-                self.node.merger.release(source)
+                self._release(stream)
 
-    def _own(self) -> list[_SacnSource]:
-        return [s for s in self.node.merger.sources.values() if isinstance(s, _SacnSource)]
+    def _release(self, stream: Stream) -> None:
+        if self.node.merger.sources.get(stream.source.key) is stream.source:
+            self.node.merger.release(stream.source)
 
     def _configured(self, before: Config) -> None:
-        now = self.node.config.sacn
-        if now.universe != before.sacn.universe or not now.enabled:
+        now, was = self.node.config.sacn, before.sacn
+        for stream in self._streams:
+            stream.look_before = None  # it may be of another personality
+        if (now.universe, now.enabled, now.levels) != (was.universe, was.enabled, was.levels):
+            self._streams.clear()
             self.dismiss_all("unpatched")
+            if self._is_live:
+                self.sample()

@@ -10,7 +10,7 @@ from lumend.protocols.uart import UartDecoder
 
 from ..clock import Wakeup
 from ..merge import Source
-from ..node import Node
+from ..roles import Intake
 
 DMX_LOSS_TIMEOUT_S = 1.25  # E1.11: the longest time from break to break
 QUIET_S = 0.04  # longer than a USB serial chip holds bytes back
@@ -19,7 +19,7 @@ QUIET_S = 0.04  # longer than a USB serial chip holds bytes back
 class SerialReceiver:
     protocol = "serial"
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Intake) -> None:
         self._node = node
         self.on_frame: Callable[[bytes | None], None] | None = None
         """Given each frame, and None when the port is lost."""
@@ -52,13 +52,13 @@ class SerialReceiver:
         if self.on_frame:
             self.on_frame(slots)
         source = node.merger.sources.get(self.protocol)
+        # A widget that reports only changes is silent while the look is steady.
+        timeout_s = math.inf if serial.on_change and serial.kind == "enttec" else DMX_LOSS_TIMEOUT_S
         if source is None:
-            # A widget that reports only changes is silent while the look is steady.
-            silent = serial.on_change and serial.kind == "enttec"
-            timeout_s = math.inf if silent else DMX_LOSS_TIMEOUT_S
             source = Source(self.protocol, self.protocol, serial.device or "a recording", timeout_s)
             if not node.merger.add(source):
                 return
+        source.timeout_s = timeout_s  # one from the crash record has had a shorter
         node.frames[self.protocol] += 1
         node.merger.frame(source, slots)
 

@@ -7,35 +7,38 @@ import os
 import signal
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from types import TracebackType
 
-from lumend.config import Config, ConfigError
-from lumend.hal import open_backend
-from lumend.hal.sensors import SENSOR_KEYS
+from lumend.config import Config
+from lumend.hal import HardwareError, open_backend
 
+from ..assembly import RESTART_KEYS, assemble
 from ..express import Express
 from ..identity import VERSION
-from ..local.sensing import attach_sensors
-from ..local.show import Show, check_show
-from ..node import Node
+from ..layers.adopted import RESTART_GRACE_S
 from ..state.folders import runtime_dir
-from ..state.memory import HARDWARE_KEYS, Memory
+from ..state.memory import Memory, is_held, recorded_hardware
 from ..state.settings import Settings
 from .loop import Loop
 from .network import Network
 from .notify import feed_watchdog, notify
 from .serial_port import SerialPort
+from .worker import ThreadWorker
+
+__all__ = [
+    "HOURS_SAVED_EVERY_S",
+    "RESTART_GRACE_S",
+    "RESTART_KEYS",
+    "Daemon",
+    "black_out",
+    "black_out_recorded",
+    "log",
+]
 
 log = logging.getLogger(__name__)
 
 HOURS_SAVED_EVERY_S = 3600
-RESTART_GRACE_S = 10.0
-"""After a restart, a console that is still there gets this long to be heard again."""
-RESTART_KEYS = (
-    *HARDWARE_KEYS,
-    *SENSOR_KEYS,
-    *("sim.timer", "state_dir", "runtime_dir", "node.realtime_priority"),
-)
 
 
 class Daemon:
@@ -47,18 +50,20 @@ class Daemon:
         self.cleanups.callback(self.loop.close)
         try:
             self.backend = open_backend(settings.config, self.loop)
-            self.node = Node(settings, self.backend, self.loop)
-            self._show = Show(self.node)
-            self.network = Network(self.node, self.loop)
+            # A show that is away for now is no reason to leave a running light unattended.
+            is_fresh = recorded_hardware(runtime_dir(settings.config)) is None
+            self._whole = whole = assemble(settings, self.backend, self.loop, check_show=is_fresh)
+            self.node = whole.node
+            self.network = Network(self.node, self.loop, whole.receivers)
         except BaseException:
             self.cleanups.close()
             raise
+        whole.on_reloaded = lambda: notify("READY=1")
         self.cleanups.callback(self.network.close)
-        self.serial = SerialPort(self.node, self.loop)
+        self.serial = SerialPort(self.node, self.loop, receiver=whole.receivers.serial)
         self.cleanups.callback(self.serial.close)
         self.on_started: list[Callable[[], None]] = []
         """Called once the light is running. None of these may hold it up."""
-        self._memory: Memory | None = None
         self._counted_s = 0
 
     def __enter__(self) -> "Daemon":
@@ -69,22 +74,61 @@ class Daemon:
 
     def run(self) -> None:
         """Until told to stop, which blacks out. An exception leaves the light for a successor."""
-        loop, node = self.loop, self.node
+        loop, whole = self.loop, self._whole
         loop.on_signal(signal.SIGTERM, loop.stop)
         loop.on_signal(signal.SIGINT, loop.stop)
-        loop.on_signal(signal.SIGHUP, self.reload)
-        if store := node.settings.store:
+        if store := whole.settings.store:
             self.cleanups.callback(store.close)
             loop.call_later(HOURS_SAVED_EVERY_S, self._count_hours)
-
-        if self.backend.outlives_process:
-            self._memory = Memory(runtime_dir(node.config))
-            self.cleanups.callback(self._memory.close)
+        memory = self._take_memory()
         self.network.update()
-        self._start_output()
+        self.cleanups.callback(whole.close)
+        loop.catch_up()
+        whole.start(memory)
+        loop.catch_up()
+        if not loop.stopped:
+            self._serve()
+
+        notify("STOPPING=1")
+        try:
+            whole.stop()
+        finally:
+            if loop.now >= 60:
+                self._count_hours()
+        log.info("stopped; the light is out")
+
+    @property
+    def stop_was_asked(self) -> bool:
+        """For after `run` has raised."""
+        self.loop.catch_up()
+        return self.loop.stopped
+
+    def reload(self) -> None:
+        """While the loop runs, a thread reads the files, and the new config follows shortly."""
+        notify("RELOADING=1")
+        self._whole.reload()
+
+    def _take_memory(self) -> Memory | None:
+        loop, folder = self.loop, runtime_dir(self.node.config)
+        if not self.backend.outlives_process:
+            # A service that has been switched to the simulator still owes its pins a blackout.
+            if self._whole.settings.store and recorded_hardware(folder) and not is_held(folder):
+                try:
+                    black_out_recorded(folder)
+                except HardwareError as error:
+                    log.warning("an output that an earlier lumend drove may be lit: %s", error)
+            return None
+        memory = Memory(folder, lambda config: open_backend(config, loop))
+        self.cleanups.callback(memory.close)
+        return memory
+
+    def _serve(self) -> None:
+        loop, node = self.loop, self.node
+        node.flush()
+        node.worker = ThreadWorker(loop)
+        loop.on_signal(signal.SIGHUP, self.reload)
+        self._whole.receivers.sacn.sample()
         self.serial.open()
-        attach_sensors(node, self.cleanups)
-        self._show.begin()
         self._take_priority()
         self._announce()
         for callback in self.on_started:
@@ -94,36 +138,7 @@ class Daemon:
         # What start-up made lives for good, so the collector need never look at it again.
         gc.collect()
         gc.freeze()
-
         loop.run(node.flush, wait=Express(node, self.network.receivers, loop.poll).wait)
-
-        notify("STOPPING=1")
-        node.black_out()
-        if self._memory:
-            self._memory.forget()
-        if loop.now >= 60:
-            self._count_hours()
-        log.info("stopped; the light is out")
-
-    def reload(self) -> None:
-        notify("RELOADING=1")
-        try:
-            self.node.settings.reload(self._reconfigure)
-            self.node.fault("config", None)
-            log.info("config reloaded")
-        except ConfigError as error:
-            self.node.fault("config", f"not reloaded, so the old one stays: {error}")
-        notify("READY=1")
-
-    def _reconfigure(self, config: Config) -> None:
-        before = self.node.config
-        for name in RESTART_KEYS:
-            if config.get(name) != before.get(name):
-                raise config.mistake(name, "changing this takes a restart.")
-        if config.board != before.board:
-            raise config.mistake("output.board", "changing its description takes a restart.")
-        check_show(config)
-        self.node.configure(config)
 
     def _take_priority(self) -> None:
         # How long a thread that reads a sensor or writes a log may keep a frame waiting.
@@ -134,32 +149,6 @@ class Daemon:
                 os.sched_setscheduler(0, policy, os.sched_param(priority))
             except OSError as error:
                 log.warning("node.realtime_priority: %s; raise LimitRTPRIO", error.strerror)
-
-    def _start_output(self) -> None:
-        node, memory = self.node, self._memory
-        recalled, exact = memory.recall(node) if memory else (False, False)
-        self.cleanups.callback(self.backend.close)
-        adopted = node.start_backend(adopt=recalled)
-        if adopted:
-            log.info("adopted the running output")
-        if adopted and exact:
-            node.assume_output()
-        if recalled:
-            node.failsafe.signal_lost(RESTART_GRACE_S)
-        if memory:
-            node.on_output.append(lambda: self._remember(lambda: memory.record(node)))
-            node.on_config.append(lambda before: self._describe(memory))
-            self._describe(memory)
-        node.flush()
-
-    def _describe(self, memory: Memory) -> None:
-        self._remember(lambda: memory.describe(self.node.config))
-
-    def _remember(self, write: Callable[[], None]) -> None:
-        try:
-            write()
-        except OSError as error:
-            self.node.fault("runtime_dir", f"{error.strerror}; a crash would blink the light")
 
     def _announce(self) -> None:
         config = self.node.config
@@ -184,7 +173,7 @@ class Daemon:
         )
 
     def _count_hours(self) -> None:
-        settings, now_s = self.node.settings, int(self.loop.now)
+        settings, now_s = self._whole.settings, int(self.loop.now)
         settings.seconds_run += now_s - self._counted_s
         self._counted_s = now_s
         settings.save()
@@ -198,7 +187,19 @@ def black_out(config: Config) -> None:
     with contextlib.closing(loop), contextlib.closing(backend):
         if not backend.outlives_process:
             return
-        with contextlib.closing(Memory(runtime_dir(config))) as memory:
+        folder = runtime_dir(config)
+        with contextlib.closing(Memory(folder, lambda c: open_backend(c, loop))) as memory:
+            memory.forget_look()
             backend.start()
+            memory.take_over(backend)
             backend.blackout()
-            memory.forget()
+            memory.forget_hardware()
+
+
+def black_out_recorded(folder: Path) -> None:
+    """The same for all that the run-time directory says was left lit. It needs no config."""
+    with (
+        contextlib.closing(Loop()) as loop,
+        contextlib.closing(Memory(folder, lambda config: open_backend(config, loop))) as memory,
+    ):
+        memory.black_out()

@@ -15,7 +15,7 @@ _DUMP_REQUEST = 0x301
 _ERROR, _DONE = 2, 3
 _LINK_MAC, _LINK_NAME, _ADDRESS_LOCAL = 1, 3, 2
 _LINK_AND_ADDRESS_NEWS = 0x001 | 0x010 | 0x100
-_UP = 0x1
+_UP, _RUNNING = 0x1, 0x40
 _SETTLE_S = 0.05
 
 
@@ -87,7 +87,10 @@ class Interfaces:
         self.on_change: list[Callable[[], None]] = []
         self._news = socket.socket(socket.AF_NETLINK, socket.SOCK_RAW | socket.SOCK_NONBLOCK)
         self._news.bind((0, _LINK_AND_ADDRESS_NEWS))
+        self.on_connected: list[Callable[[], None]] = []
+        """Called when a cable has been plugged in, or an interface has gained an address."""
         self.all = read_interfaces()
+        self._connections = self._read_connections()
         self._reread = Wakeup(loop, self._update)
         loop.add_reader(self._news.fileno(), self._heard)
 
@@ -111,5 +114,11 @@ class Interfaces:
 
     def _update(self) -> None:
         self.all = read_interfaces()
-        for listener in self.on_change:
+        before, self._connections = self._connections, self._read_connections()
+        for listener in self.on_change + (self.on_connected if self._connections - before else []):
             listener()
+
+    def _read_connections(self) -> set[tuple[int, IPv4Interface | None]]:
+        links = (struct.unpack_from("4xiI", body) for body in _dump(_GET_LINK, bytes(16)))
+        running = {number for number, flags in links if flags & _RUNNING} & self.all.keys()
+        return {(n, address) for n in running for address in (None, *self.all[n].addresses)}

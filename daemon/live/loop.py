@@ -24,7 +24,9 @@ class Loop(Clock):
         self._epoll = select.epoll()
         self.poll: Poll = self._epoll.poll
         self._readers: dict[int, Callable[[], None]] = {}
-        self._started = time.monotonic()
+        self._started = self.origin_s = time.monotonic()
+        self.behind = False
+        """Whether this turn's reading was cut short, with more waiting."""
         self._running = True
         self._posted: list[Callable[[], None]] = []
         self._wake_read, self._wake_write = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
@@ -73,9 +75,16 @@ class Loop(Clock):
                     limit_s = min(limit_s, (used_s := time.thread_time()) + BURST_S)
                     if used_s >= limit_s:
                         break
+            self.behind = bool(ready)
             if due <= self.now:
                 self.ring()
             after_events()
+
+    def catch_up(self) -> None:
+        """Outside `run`: bring `now` up to date, and make the calls that have been posted."""
+        self.now = time.monotonic() - self._started
+        while self._posted:
+            self._posted.pop(0)()
 
     @property
     def stopped(self) -> bool:

@@ -10,9 +10,8 @@ from typing import NamedTuple
 from lumend.protocols import sacn
 
 from ..clock import Wakeup
-from ..inputs.artnet import ArtnetReceiver
 from ..inputs.base import Port, Receiver
-from ..inputs.sacn import SacnReceiver
+from ..inputs.receivers import Receivers
 from ..node import Node
 from .filters import artnet_filter, sacn_filter
 from .interfaces import Interfaces
@@ -45,13 +44,15 @@ class Network:
     Where there are none no filter is attached, since it would delay each frame a little.
     """
 
-    def __init__(self, node: Node, loop: Loop) -> None:
+    def __init__(self, node: Node, loop: Loop, receivers: Receivers | None = None) -> None:
+        """Give it the `receivers` of the node's assembly; else it makes its own."""
         self._node, self._loop = node, loop
+        self._all = receivers = receivers or Receivers.of(node)
         self.on_datagram: Callable[[str, bytes, str], None] | None = None
         """Given the protocol, payload and sender of each datagram, before it is handled."""
         self.interfaces = Interfaces(loop)
-        self._sacn = SacnReceiver(node)
-        self.receivers: dict[str, Receiver] = {"Art-Net": ArtnetReceiver(node), "sACN": self._sacn}
+        self._sacn = receivers.sacn
+        self.receivers: dict[str, Receiver] = {"Art-Net": receivers.artnet, "sACN": self._sacn}
         self._sockets: dict[_Spec, UdpSocket] = {}
         self._joined: set[tuple[UdpSocket, int, int]] = set()
         self._unfiltered_left = SURVEY_DATAGRAMS
@@ -59,6 +60,7 @@ class Network:
         self._update_soon = Wakeup(loop, self._update_or_warn)
         self._sacn.on_universes = lambda: self._update_soon.by(loop.now + 0.01)
         self.interfaces.on_change.append(self._update_or_warn)
+        self.interfaces.on_connected.append(self._sacn.sample)
         node.on_config.append(lambda before: self._update_soon.by(loop.now))
         node.on_other_universe.append(self._sampled)
 
@@ -132,9 +134,7 @@ class Network:
 
     def _open(self, spec: _Spec) -> UdpSocket:
         if spec.protocol not in self.receivers:
-            from ..inputs.osc import OscReceiver
-
-            self.receivers[spec.protocol] = OscReceiver(self._node)
+            self.receivers[spec.protocol] = self._all.osc
         return UdpSocket(
             self._loop,
             self.interfaces,

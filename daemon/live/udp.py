@@ -29,6 +29,9 @@ class ListenError(Exception):
 
 
 class UdpSocket:
+    sizes = MAX_DATAGRAM_BYTES, ANCILLARY_BYTES
+    """What `recvmsg` is to be given."""
+
     def __init__(
         self,
         loop: Loop,

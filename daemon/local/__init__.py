@@ -1,1 +1,1 @@
-"""What the node does by itself: failsafe, thermal protection, daylight control, a stored show."""
+"""What the node does by itself: thermal protection, daylight control, a stored show."""

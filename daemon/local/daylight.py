@@ -1,12 +1,14 @@
-"""The closed loop on the light sensor. It runs only while no source sends.
+"""The layer for the closed loop on the light sensor. It runs only while no source sends.
 
 `harvest` holds the room at a reading, dimming as far as dark. `constant` holds the LEDs' own light
 as they warm and age, so it is slower, and stays near the level that should give that reading.
 """
 
+from lumend.config import Config
 from lumend.hal.sensors import SAMPLE_S, Gauge
 
-from ..node import Node
+from ..arbiter import Layer, Rank, Scene, Want, Wish
+from ..roles import Unattended
 
 # Share of the error that each sample corrects, and the range, as multiples of the nominal level.
 _MODES = {"harvest": (0.15, 0.0, 1e9), "constant": (0.02, 0.5, 1.5)}
@@ -15,13 +17,35 @@ _COVERED_BELOW = 0.2
 """A sensor that sees less than this share of what the LEDs alone give is covered."""
 
 
-class Daylight:
-    def __init__(self, node: Node, gauge: Gauge) -> None:
+class Daylight(Layer):
+    rank = Rank.DAYLIGHT
+
+    def __init__(self, node: Unattended, gauge: Gauge) -> None:
         self._node, self._gauge = node, gauge
+        self._want: Want = Wish.HOLD
         self._error = 0.0
         self._damping = 1.0
         self._covered = False
+        node.arbiter.place(self)
+        node.failsafe.on_unattended.append(self._start_over)
+        node.on_config.append(self._configured)
+        self._start_over()
         self._sample()
+
+    def wants(self, now: float) -> Want | None:
+        return self._want if self._running else None
+
+    @property
+    def _running(self) -> bool:
+        return self._node.config.daylight.mode != "off" and self._node.failsafe.unattended
+
+    def _start_over(self) -> None:
+        self._want, self.state = Wish.HOLD, self._node.config.daylight.mode
+        self._node.refresh()
+
+    def _configured(self, before: Config) -> None:
+        if self._node.config.daylight.mode != before.daylight.mode:
+            self._start_over()
 
     def _sample(self) -> None:
         node, daylight, gauge = self._node, self._node.config.daylight, self._gauge
@@ -29,17 +53,16 @@ class Daylight:
         lux = gauge.poll(node.clock.now)
         if lux is not None or gauge.failure:
             node.lux = lux
-        running = daylight.mode != "off" and node.failsafe.unattended
-        scene, shown = node.fixture.scene, max(node.fixture.steady)
-        level = max(scene.end) if scene else shown
-        # Identify, the panel's faders and heat all change the light behind the loop's back.
-        undisturbed = not (node.identifying or node.fixture.manual) and node.fixture.heat_scale > 0
-        if running and undisturbed and lux is not None:
+        shown = max(node.fixture.steady)
+        level = self._want.levels[0] if isinstance(self._want, Scene) else shown
+        # A cover, or a cut-off for heat, changes the light behind the loop's back.
+        in_charge = self._running and node.decision.owner is self and node.fixture.heat_scale > 0
+        if in_charge and lux is not None:
             own_lux = shown * node.fixture.heat_scale * daylight.full_lux
             self._covered = lux < _COVERED_BELOW * own_lux and own_lux > daylight.lux / 4
-        problem = gauge.failure or ("is covered" if running and self._covered else None)
+        problem = gauge.failure or ("is covered" if self._running and self._covered else None)
         node.fault("daylight", problem and f"the sensor {problem}")
-        if not (running and undisturbed) or (lux is None and not problem):
+        if not in_charge or (lux is None and not problem):
             return
 
         nominal = min(daylight.lux / daylight.full_lux, 1.0)
@@ -49,8 +72,10 @@ class Daylight:
         else:
             wanted = level + gain * self._correction(lux)
             wanted = min(max(wanted, lowest * nominal), highest * nominal, 1.0)
-        if wanted != level:
-            node.show([wanted], SAMPLE_S)
+        if (want := Scene((wanted,), SAMPLE_S)) != self._want:
+            self._want = want
+            node.failsafe.arm()
+            node.refresh()
 
     def _correction(self, lux: float) -> float:
         daylight = self._node.config.daylight

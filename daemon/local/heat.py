@@ -6,7 +6,7 @@ Foldback is proportional, with no integrator, which is why it settles and does n
 from lumend.hal.sensors import SAMPLE_S, Gauge
 
 from ..clock import Wakeup
-from ..node import Node
+from ..roles import Unattended
 
 LOWEST_FOLDBACK = 0.05
 """The share of the light that is left just below the cut-off."""
@@ -15,26 +15,34 @@ _SMOOTHING = 0.2  # of each sample; a 10-bit ADC's step is 0.6 °C, or 4 % of th
 _TICK_S, _APPROACH = 0.01, 0.03
 _FALL_PER_S, _RISE_PER_S = 1.0, 0.1
 _ARRIVED = 1e-4
+_FIRST_SAMPLE_S = 0.02
 
 
 class Heat:
-    def __init__(self, node: Node, gauge: Gauge) -> None:
+    """A sensor that has not been read yet counts as hot, so a fresh start is dark until it has."""
+
+    def __init__(self, node: Unattended, gauge: Gauge) -> None:
         self._node, self._gauge = node, gauge
+        self._cut_off = node.heat_known and node.fixture.heat_scale == 0
+        if not node.heat_known:
+            self._allow(0.0)
         self._target = node.fixture.heat_scale
-        self._cut_off = self._target == 0
         self._ramp = Wakeup(node.clock, self._step)
         self._sample()
 
     def _sample(self) -> None:
         node, heat = self._node, self._node.config.heat
-        node.clock.call_later(SAMPLE_S, self._sample)
         reading = self._gauge.poll(node.clock.now)
+        is_first = node.temperature_c is None
         if reading is not None:
             before = reading if node.temperature_c is None else node.temperature_c
             node.temperature_c = celsius = before + (reading - before) * _SMOOTHING
             self._cut_off = celsius >= (heat.start_c if self._cut_off else heat.cutoff_c)
             depth = max(celsius - heat.start_c, 0) / (heat.cutoff_c - heat.start_c)
             self._target = 0.0 if self._cut_off else 1 - depth * (1 - LOWEST_FOLDBACK)
+            if not node.heat_known or (is_first and self._cut_off):
+                self._allow(self._target)
+            node.heat_known = True
             if self._cut_off:
                 node.fault("heat", f"too hot: the light is out until {heat.start_c:g} °C")
             elif depth > 0.1:
@@ -43,9 +51,15 @@ class Heat:
                 node.fault("heat", None)
         elif self._gauge.failure:
             node.temperature_c = None
-            self._target = min(self._target, heat.safe_level)
+            self._target = min(self._target if node.heat_known else 1, heat.safe_level)
+            node.heat_known = True
             node.fault("heat", f"the sensor {self._gauge.failure}; the light is held down")
+        node.clock.call_later(SAMPLE_S if node.heat_known else _FIRST_SAMPLE_S, self._sample)
         self._ramp.by(node.clock.now)
+
+    def _allow(self, scale: float) -> None:
+        self._node.fixture.heat_scale = scale
+        self._node.refresh()
 
     def _step(self) -> None:
         node = self._node

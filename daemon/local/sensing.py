@@ -4,12 +4,12 @@ from contextlib import ExitStack
 
 from lumend.hal.sensors import light_gauge, temperature_gauge
 
-from ..node import Node
+from ..roles import Unattended
 from .daylight import Daylight
 from .heat import Heat
 
 
-def attach_sensors(node: Node, cleanups: ExitStack) -> None:
+def attach_sensors(node: Unattended, cleanups: ExitStack) -> None:
     for gauge, control in (
         (temperature_gauge(node.backend), Heat),
         (light_gauge(node.backend), Daylight),

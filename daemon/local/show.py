@@ -1,97 +1,205 @@
-"""A recording that loops while no source sends.
+"""The layer for a recording that loops while no source sends. The worker reads it ahead."""
 
-It plays through a node of its own, and only that node's merged look reaches the fixture. So
-nothing in a recording can change a setting, and no recorded source competes with a live one.
-"""
-
-import copy
-import itertools
-from collections.abc import Iterator
-from dataclasses import replace
+import logging
+import math
+import os
+from collections import deque
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from lumend.config import Config, ConfigError
-from lumend.hal.backends.sim import SimBackend
-from lumend.protocols.captures import Event
 
-from ..clock import Clock, Wakeup
-from ..node import Node
-from ..replay import Player, events_of
+from ..arbiter import Layer, Parameters, Rank, Want, Wish
+from ..clock import Wakeup
+from ..inputs.captures import records_of
+from ..roles import Unattended
+from ..work import Errand, outcome_of
+from .reel import Reel, Stretch
 
-_BETWEEN_LOOPS_S = 0.025
-_SHORTEST_LOOP_S = 0.2
-_EVENTS_AT_ONCE = 200
+log = logging.getLogger(__name__)
+
+RETRY_S = 1.0
+_READ_AHEAD_S = 1.0
+_BETWEEN_READS_S = 0.001
+_READ_BY = (
+    *("dmx.address", "dmx.personality", "merge.mode", "osc.port", "sacn.priority_wait_s"),
+    *(f"{name}.{key}" for name in ("artnet", "sacn") for key in ("enabled", "universe", "port")),
+)
+"""The keys that decide which looks a file holds."""
 
 
 def check_show(config: Config) -> None:
+    """Raise `ConfigError` if `show.file` is missing, or is no kind of recording."""
     if config.show.file:
         try:
-            next(events_of(Path(config.show.file)), None)
+            next(records_of(Path(config.show.file)), None)
         except ConfigError as error:
             raise config.mistake("show.file", str(error)) from None
 
 
-class Show:
-    def __init__(self, node: Node) -> None:
-        check_show(node.config)
+class _Step(NamedTuple):
+    when: float
+    pass_began: float
+    what: Parameters | ConfigError | None
+    """A look; or why the show cannot go on; or nothing but the start of a pass."""
+
+
+class _Read(NamedTuple):
+    reel: Reel
+    stamp: object
+    stretch: Stretch | ConfigError | None
+    """None if the file is the very one that failed."""
+
+
+class Show(Layer):
+    rank = Rank.SHOW
+    state = "show"
+
+    def __init__(self, node: Unattended, *, check: bool = True) -> None:
+        """With `check`, a file that cannot be opened is an error; else it is waited for."""
+        if check:
+            check_show(node.config)
         self._node = node
-        self._steps: Iterator[float] = iter(())
-        self._due = Wakeup(node.clock, self._step)
+        self._want: Want | None = None
+        self._steps: deque[_Step] = deque()
+        self._reel: Reel | None = None
+        self._reel_began = self._pass_began = self._read_after = 0.0
+        self._stamp: object = None  # of the file that `_reel` reads; None until it has been opened
+        self._failed_stamp: object = None
+        self._skip_to = -math.inf  # looks before this time are passed over
+        self._resume_s: float | None = None
+        self._due = Wakeup(node.clock, self._advance)
+        self._errand: Errand[_Read] = Errand(node, self._plan, self._have_read)
+        node.arbiter.place(self)
         node.failsafe.on_unattended.append(self.begin)
         node.on_config.append(self._configured)
 
     def begin(self) -> None:
-        self._due.cancel()
-        if self._node.config.show.file and self._node.failsafe.unattended:
-            self._node.fault("show", None)
-            self._steps = self._play(Path(self._node.config.show.file))
-            self._due.by(self._node.clock.now)
+        """Play from the start, or from where a crash stopped it, unless a source has the light."""
+        position_s, self._resume_s = self._resume_s or 0.0, None
+        self._node.fault("show", None)
+        self._failed_stamp = None
+        self._restart(position_s, Wish.HOLD)
+
+    def wants(self, now: float) -> Want | None:
+        return self._want if self._node.failsafe.unattended else None
+
+    def remember(self, origin_s: float) -> Any:
+        if not self._node.config.show.file or not self._node.failsafe.unattended:
+            return None
+        return self._position_s
+
+    def recall(self, memo: Any, origin_s: float) -> None:
+        self._resume_s = memo
+
+    @property
+    def _position_s(self) -> float:
+        return max(self._node.clock.now - self._pass_began, 0) if self._want else 0.0
 
     def _configured(self, before: Config) -> None:
-        now = self._node.config
-        if any(now.get(name) != before.get(name) for name in ("show", "dmx", "artnet", "sacn")):
+        config = self._node.config
+        if config.show != before.show:
             self.begin()
+        elif any(config.get(name) != before.get(name) for name in _READ_BY):
+            self._failed_stamp = None
+            self._restart(self._position_s, self._want and Wish.HOLD)
 
-    def _step(self) -> None:
-        node = self._node
+    def _restart(self, position_s: float, meanwhile: Want | None) -> None:
+        node, now = self._node, self._node.clock.now
+        self._steps.clear()
+        self._reel = self._want = None
+        if node.config.show.file and node.failsafe.unattended:
+            self._want, self._pass_began, self._read_after = meanwhile, now - position_s, now
+            self._skip_to = now if position_s else -math.inf
+            self._load(now - position_s)
+            self._due.by(now)
+        node.refresh()
+
+    def _load(self, begins: float) -> None:
+        config = self._node.config
+        self._reel, self._reel_began = Reel(Path(str(config.show.file)), config), begins
+        self._stamp = None
+
+    def _advance(self) -> None:
+        node, now, steps = self._node, self._node.clock.now, self._steps
         if not node.failsafe.unattended:
+            self._reel = None
+            return steps.clear()
+        # Catching up shows nothing until it has passed the place that it is making for.
+        caught_up = steps and (steps[-1].when > self._skip_to or self._reel is None)
+        while caught_up and steps and steps[0].when <= now:
+            self._take(steps.popleft())
+        while not caught_up and len(steps) > 1:
+            steps.popleft()
+        if caught_up:
+            self._skip_to = -math.inf
+            self._due.by(steps[0].when if steps else math.inf)
+        if self._reel:
+            read_at = max(self._read_after, steps[-1].when - _READ_AHEAD_S if steps else now)
+            if read_at <= now:
+                self._errand.request()
+            else:
+                self._due.by(read_at)
+
+    def _take(self, step: _Step) -> None:
+        node, self._pass_began = self._node, step.pass_began
+        if isinstance(step.what, ConfigError):
+            node.fault("show", str(step.what))
+            self._want = None
+            self._try_again()
+        elif step.what:
+            if not isinstance(self._want, Parameters):
+                log.info("no signal: the show has the light")
+            node.fault("show", None)
+            node.failsafe.arm()
+            self._want = step.what
+        node.refresh()
+
+    def _try_again(self) -> None:
+        self._read_after = self._node.clock.now + RETRY_S
+        self._load(self._read_after)
+
+    def _plan(self) -> Callable[[], _Read] | None:
+        reel, stamp, failed_stamp = self._reel, self._stamp, self._failed_stamp
+        path = Path(str(self._node.config.show.file))
+        if reel is None or self._node.clock.now < self._read_after:
+            return None
+
+        def read() -> _Read:
+            found = stamp or _stamp_of(path)
+            if found == failed_stamp:
+                return _Read(reel, found, None)
+            return _Read(reel, found, outcome_of(reel.read_on))
+
+        return read
+
+    def _have_read(self, read: _Read | ConfigError) -> None:
+        now, steps, began = self._node.clock.now, self._steps, self._reel_began
+        self._due.by(now)
+        if isinstance(read, ConfigError) or read.reel is not self._reel:
             return
-        try:
-            for when in itertools.islice(self._steps, _EVENTS_AT_ONCE):
-                if when > node.clock.now:
-                    return self._due.by(when)
-            self._due.by(node.clock.now + 0.001)
-        except ConfigError as error:
-            node.fault("show", str(error))
+        self._stamp, self._read_after = read.stamp, now + _BETWEEN_READS_S
+        if read.stretch is None:
+            self._try_again()
+        elif isinstance(read.stretch, ConfigError):
+            # A file that could not be read is tried again; one that is damaged, once it changes.
+            self._reel, self._failed_stamp = None, read.stamp
+            steps.append(_Step(max(began, steps[-1].when if steps else now), began, read.stretch))
+        else:
+            cues, length_s = read.stretch
+            steps.extend(_Step(began + cue.at_s, began, Parameters(cue.values)) for cue in cues)
+            if length_s is not None:
+                ends = max(began + length_s, now)
+                steps.append(_Step(ends, ends, None))
+                self._load(ends)
 
-    def _play(self, path: Path) -> Iterator[float]:
-        """Yields the time to wait for before each event."""
-        node, shadow = self._node, self._shadow()
-        player, start = Player(shadow), node.clock.now
-        shown = None
-        while True:
-            event: Event | None = None
-            for event in events_of(path):
-                yield start + event.t
-                if player.wants(event):
-                    shadow.clock.now = node.clock.now
-                    shadow.clock.ring()
-                    player.play(event)
-                    if shadow.frames and (values := shadow.merger.merge()) != shown:
-                        node.fixture.follow(shown := values, node.clock.now)
-                        node.refresh()
-            if event is None or not shadow.frames:
-                raise ConfigError(f"{path} holds nothing for this fixture's universes")
-            start += max(event.t + _BETWEEN_LOOPS_S, _SHORTEST_LOOP_S)
-            for source in shadow.merger.sources.values():
-                source.last_seen -= 10  # so that its sequence numbers may start again
 
-    def _shadow(self) -> Node:
-        settings, config = copy.copy(self._node.settings), self._node.config
-        settings.config = replace(
-            config,
-            node=replace(config.node, locked=True),
-            merge=replace(config.merge, allow=()),
-            output=replace(config.output, calibration="none"),
-        )
-        return Node(settings, SimBackend(settings.config), Clock())
+def _stamp_of(path: Path) -> object:
+    """Equal for the same contents. For a file that cannot be opened, it is equal to nothing."""
+    try:
+        with path.open("rb") as file:
+            found = os.fstat(file.fileno())
+    except OSError:
+        return object()
+    return found.st_ino, found.st_size, found.st_mtime_ns

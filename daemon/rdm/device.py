@@ -4,7 +4,7 @@ from lumend.protocols.dmx import text_of
 from lumend.protocols.rdm import NackReason, Pid
 
 from ..identity import MANUFACTURER, VERSION, VERSION_NUMBER, model_id_of, model_of
-from ..node import Node
+from ..roles import Device
 from .sensors import sensors_of
 from .table import HANDLERS, Change, Nack, gets, pack, pick, sets
 
@@ -22,12 +22,12 @@ _REQUIRED = {
 
 
 @gets(Pid.SUPPORTED_PARAMETERS)
-def _supported(node: Node) -> bytes:
+def _supported(node: Device) -> bytes:
     return b"".join(pack("H", pid) for pid in sorted(HANDLERS.keys() - _REQUIRED))
 
 
 @gets(Pid.DEVICE_INFO)
-def _info(node: Node) -> bytes:
+def _info(node: Device) -> bytes:
     config = node.config
     return pack(
         "HHHIHBBHHB",
@@ -45,32 +45,32 @@ def _info(node: Node) -> bytes:
 
 
 @gets(Pid.PRODUCT_DETAIL_ID_LIST)
-def _details(node: Node) -> bytes:
+def _details(node: Device) -> bytes:
     return pack("HH", _DETAIL_LED, _DETAIL_PWM)
 
 
 @gets(Pid.DEVICE_MODEL_DESCRIPTION)
-def _model(node: Node) -> bytes:
+def _model(node: Device) -> bytes:
     return pack("", label=model_of(node.config))
 
 
 @gets(Pid.MANUFACTURER_LABEL)
-def _manufacturer(node: Node) -> bytes:
+def _manufacturer(node: Device) -> bytes:
     return pack("", label=MANUFACTURER)
 
 
 @gets(Pid.SOFTWARE_VERSION_LABEL)
-def _version(node: Node) -> bytes:
+def _version(node: Device) -> bytes:
     return pack("", label=VERSION)
 
 
 @gets(Pid.DEVICE_LABEL)
-def _label(node: Node) -> bytes:
+def _label(node: Device) -> bytes:
     return pack("", label=node.config.node.label)
 
 
 @sets(Pid.DEVICE_LABEL, None)
-def _set_label(node: Node, label: bytes) -> Change:
+def _set_label(node: Device, label: bytes) -> Change:
     text = text_of(label)
     if "\ufffd" in text:  # it would not read back as it was sent
         raise Nack(NackReason.DATA_OUT_OF_RANGE)
@@ -78,27 +78,27 @@ def _set_label(node: Node, label: bytes) -> Change:
 
 
 @gets(Pid.FACTORY_DEFAULTS)
-def _is_default(node: Node) -> bytes:
+def _is_default(node: Device) -> bytes:
     return pack("B", not node.settings.remote_keys)
 
 
 @sets(Pid.FACTORY_DEFAULTS)
-def _reset(node: Node) -> Change:
+def _reset(node: Device) -> Change:
     return Change(dict.fromkeys(node.settings.remote_keys))
 
 
 @gets(Pid.DEVICE_HOURS)
-def _hours(node: Node) -> bytes:
+def _hours(node: Device) -> bytes:
     return pack("I", min(max(node.settings.seconds_run // 3600, 0), 0xFFFFFFFF))
 
 
 @gets(Pid.IDENTIFY_DEVICE)
-def _identifying(node: Node) -> bytes:
+def _identifying(node: Device) -> bytes:
     return pack("B", node.identifying)
 
 
 @sets(Pid.IDENTIFY_DEVICE, "B")
-def _identify(node: Node, state: int) -> bytes:
+def _identify(node: Device, state: int) -> bytes:
     if pick((False, True), state, first=0):
         node.identify()
     else:

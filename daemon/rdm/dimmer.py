@@ -3,7 +3,7 @@
 from lumend.config.schema import CURVES, FOREVER
 from lumend.protocols.rdm import Pid
 
-from ..node import Node
+from ..roles import Device
 from .table import Change, gets, pack, pick, sets
 
 _CURVE_TITLES = {"s": "S-curve", "cie": "CIE lightness"}
@@ -13,65 +13,69 @@ _USE_LEVEL, _STORED_SCENE = 0, 1
 
 
 @gets(Pid.CURVE)
-def _curve(node: Node) -> bytes:
+def _curve(node: Device) -> bytes:
     return pack("BB", CURVES.index(node.config.dmx.curve) + 1, len(CURVES))
 
 
 @sets(Pid.CURVE, "B")
-def _set_curve(node: Node, number: int) -> Change:
+def _set_curve(node: Device, number: int) -> Change:
     return Change({"dmx.curve": pick(CURVES, number)})
 
 
 @gets(Pid.CURVE_DESCRIPTION, "B")
-def _curve_description(node: Node, number: int) -> bytes:
+def _curve_description(node: Device, number: int) -> bytes:
     curve = pick(CURVES, number)
     return pack("B", number, label=_CURVE_TITLES.get(curve, curve.title()))
 
 
-def _frequencies(node: Node) -> list[int]:
+def _frequencies(node: Device) -> list[int]:
     pwm = node.config.board.pwm
     own = node.config.output.frequency_hz, node.settings.local_value("output.frequency_hz")
     offered = {pwm.min_hz, pwm.default_hz, pwm.max_hz, *own, *_ROUND_HZ}
-    return sorted(hz for hz in offered if pwm.min_hz <= hz <= pwm.max_hz)
+    return sorted(
+        hz for hz in offered if pwm.min_hz <= hz <= pwm.max_hz and node.backend.can_make(hz)
+    )
 
 
 @gets(Pid.MODULATION_FREQUENCY)
-def _frequency(node: Node) -> bytes:
+def _frequency(node: Device) -> bytes:
     offered = _frequencies(node)
     return pack("BB", offered.index(node.config.output.frequency_hz) + 1, len(offered))
 
 
 @sets(Pid.MODULATION_FREQUENCY, "B")
-def _set_frequency(node: Node, number: int) -> Change:
+def _set_frequency(node: Device, number: int) -> Change:
     return Change({"output.frequency_hz": pick(_frequencies(node), number)})
 
 
 @gets(Pid.MODULATION_FREQUENCY_DESCRIPTION, "B")
-def _frequency_description(node: Node, number: int) -> bytes:
+def _frequency_description(node: Device, number: int) -> bytes:
     hz = pick(_frequencies(node), number)
     return pack("BI", number, hz, label=f"{hz / 1000:g} kHz")
 
 
 @gets(Pid.DMX_FAIL_MODE)
-def _fail_mode(node: Node) -> bytes:
+def _fail_mode(node: Device) -> bytes:
     """Scene, delay and hold time in tenths of a second, and level."""
     failsafe = node.config.failsafe
     delay = _INFINITE if failsafe.mode == "hold" else round(failsafe.hold_s * 10)
     shown = _INFINITE if isinstance(failsafe.scene_s, str) else round(failsafe.scene_s * 10)
     if failsafe.mode == "fade":
         return pack("HHHB", _USE_LEVEL, delay, shown, 0)
+    if failsafe.mode == "level":
+        return pack("HHHB", _USE_LEVEL, delay, shown, round(failsafe.level * 255))
     if len(set(failsafe.scene)) == 1:
         return pack("HHHB", _USE_LEVEL, delay, shown, round(failsafe.scene[0] * 255))
     return pack("HHHB", _STORED_SCENE, delay, shown, 255)
 
 
 @sets(Pid.DMX_FAIL_MODE, "HHHB")
-def _set_fail_mode(node: Node, scene: int, delay: int, shown: int, level: int) -> Change:
+def _set_fail_mode(node: Device, scene: int, delay: int, shown: int, level: int) -> Change:
     stored = pick((False, True), scene, first=_USE_LEVEL)
     values: dict[str, object] = {"failsafe.scene_s": FOREVER if shown == _INFINITE else shown / 10}
     if delay == _INFINITE:
         return Change(values | {"failsafe.mode": "hold"})
     values |= {"failsafe.mode": "scene" if level else "fade", "failsafe.hold_s": delay / 10}
     if level and not stored:
-        values["failsafe.scene"] = [level / 255]
+        values |= {"failsafe.mode": "level", "failsafe.level": level / 255}
     return Change(values)

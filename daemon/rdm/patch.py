@@ -3,7 +3,7 @@
 from lumend.config.personalities import Parameter
 from lumend.protocols.rdm import Pid
 
-from ..node import Node
+from ..roles import Device
 from .table import Change, gets, pack, pick, sets
 
 _PRIMARY, _FINE = 0, 1
@@ -19,40 +19,40 @@ _SLOT_IDS = {  # E1.20, table C-2
 }
 
 
-def _slots(node: Node) -> list[tuple[Parameter, int]]:
+def _slots(node: Device) -> list[tuple[Parameter, int]]:
     """For each slot, its parameter and which of that parameter's bytes it is."""
     return [(p, byte) for p in node.config.personality.parameters for byte in range(p.slots)]
 
 
 @gets(Pid.DMX_START_ADDRESS)
-def _address(node: Node) -> bytes:
+def _address(node: Device) -> bytes:
     return pack("H", node.config.dmx.address)
 
 
 @sets(Pid.DMX_START_ADDRESS, "H")
-def _set_address(node: Node, address: int) -> Change:
+def _set_address(node: Device, address: int) -> Change:
     return Change({"dmx.address": address})
 
 
 @gets(Pid.DMX_PERSONALITY)
-def _personality(node: Node) -> bytes:
+def _personality(node: Device) -> bytes:
     personalities = node.config.personalities
     return pack("BB", personalities.index(node.config.personality) + 1, len(personalities))
 
 
 @sets(Pid.DMX_PERSONALITY, "B")
-def _set_personality(node: Node, number: int) -> Change:
+def _set_personality(node: Device, number: int) -> Change:
     return Change({"dmx.personality": pick(node.config.personalities, number).name})
 
 
 @gets(Pid.DMX_PERSONALITY_DESCRIPTION, "B")
-def _personality_description(node: Node, number: int) -> bytes:
+def _personality_description(node: Device, number: int) -> bytes:
     personality = pick(node.config.personalities, number)
     return pack("BH", number, personality.footprint, label=personality.title)
 
 
 @gets(Pid.SLOT_INFO)
-def _slot_info(node: Node) -> bytes:
+def _slot_info(node: Device) -> bytes:
     return b"".join(
         pack("HBH", offset, _FINE, offset - 1)
         if byte
@@ -62,13 +62,13 @@ def _slot_info(node: Node) -> bytes:
 
 
 @gets(Pid.SLOT_DESCRIPTION, "H")
-def _slot_description(node: Node, offset: int) -> bytes:
+def _slot_description(node: Device, offset: int) -> bytes:
     parameter, byte = pick(_slots(node), offset, first=0)
     return pack("H", offset, label=parameter.label + " fine" * byte)
 
 
 @gets(Pid.DEFAULT_SLOT_VALUE)
-def _defaults(node: Node) -> bytes:
+def _defaults(node: Device) -> bytes:
     return b"".join(
         pack("HB", offset, parameter.home.to_bytes(parameter.slots, "big")[byte])
         for offset, (parameter, byte) in enumerate(_slots(node))

@@ -6,13 +6,13 @@ from lumend.protocols.errors import MalformedPacket
 from lumend.protocols.rdm import CommandClass, NackReason
 
 from ..identity import uid_of
-from ..node import Node
+from ..roles import Device
 from . import device, dimmer, patch, sensors  # noqa: F401  (each adds its parameters to the table)
 from .table import HANDLERS, Change, Nack
 
 
 class Responder:
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Device) -> None:
         self._node = node
 
     def respond(self, packet: bytes, sender: str) -> bytes | None:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from lumend.protocols.rdm import NackReason, Pid
 
-from ..node import Node
+from ..roles import Device
 from .table import Nack, gets, pack, pick, sets
 
 _ALL_SENSORS = 0xFF
@@ -24,7 +24,7 @@ class Sensor(NamedTuple):
     value: float | None
 
 
-def sensors_of(node: Node) -> list[Sensor]:
+def sensors_of(node: Device) -> list[Sensor]:
     limits = node.fixture.limits
     span = 0, min(round(10 * limits.power_w([1.0] * len(node.config.strings))), 0x7FFF)
     watts = limits.power_w(node.levels) if node.levels else 0
@@ -41,13 +41,13 @@ def sensors_of(node: Node) -> list[Sensor]:
 
 
 @gets(Pid.SENSOR_DEFINITION, "B")
-def _definition(node: Node, number: int) -> bytes:
+def _definition(node: Device, number: int) -> bytes:
     s = pick(sensors_of(node), number, first=0)
     return pack("4B4hB", number, s.kind, s.unit, s.prefix, *s.span, *s.normal, 0, label=s.label)
 
 
 @gets(Pid.SENSOR_VALUE, "B")
-def _value(node: Node, number: int) -> bytes:
+def _value(node: Device, number: int) -> bytes:
     sensor = pick(sensors_of(node), number, first=0)
     if sensor.value is None:
         raise Nack(NackReason.HARDWARE_FAULT)
@@ -57,6 +57,6 @@ def _value(node: Node, number: int) -> bytes:
 
 
 @sets(Pid.SENSOR_VALUE, "B")
-def _reset(node: Node, number: int) -> bytes:
+def _reset(node: Device, number: int) -> bytes:
     """No lowest, highest or recorded values are kept, so there is nothing to reset."""
     return pack("B4h", number, 0, 0, 0, 0) if number == _ALL_SENSORS else _value(node, number)

@@ -1,24 +1,34 @@
-"""What a new process needs to take over a running light, kept in the run-time directory.
+"""The run-time directory's files, which let a new process take over a running light.
 
 `output.json` describes the hardware, so that even a daemon whose config has gone bad can be
-blacked out. `look` is rewritten in place after every change of the light.
+blacked out. It also lists `earlier` hardware, of daemons that died with another config, until
+that is known to be dark. `look` is the crash record, rewritten in place after every change.
 """
 
 import fcntl
 import json
+import logging
 import os
 import struct
+from collections.abc import Callable, Collection
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
-from lumend.config import Config
+from lumend.config import Config, ConfigError
+from lumend.config.loader import build_config, layer_of
 from lumend.config.schema import KEYS
-from lumend.hal import HardwareError
+from lumend.hal import Backend, HardwareError
 
-from ..node import Node
+from ..roles import Recorded
+from .adoption import Adoption, adopt
 from .folders import make_private
+from .record import Recorder, parse
+
+log = logging.getLogger(__name__)
 
 VERSION = 1
+"""Of `output.json`."""
 HARDWARE_KEYS = tuple(
     name
     for name in KEYS
@@ -27,11 +37,11 @@ HARDWARE_KEYS = tuple(
 )
 """The keys that say what output is connected."""
 
-_SLOTS = 8
-# Version, personality, whether the numbers are a scene's levels, whether the light is just that,
-# the share that heat allows, and the numbers.
-_LOOK = struct.Struct(f"<B16s??d{_SLOTS}d")
+_FREQUENCY = "output.frequency_hz"
+_MOST_RECORD_BYTES = 1 << 20
 _WHOLE_FILE_LOCK = struct.pack("hhqqi4x", fcntl.F_WRLCK, 0, 0, 0, 0)
+
+_Hardware = dict[str, Any]
 
 
 def is_held(folder: Path) -> bool:
@@ -46,23 +56,35 @@ def is_held(folder: Path) -> bool:
 
 def recorded_hardware(folder: Path) -> dict[str, Any] | None:
     """The hardware keys of the daemon that last ran, unless it left the light dark."""
+    return next(iter(_all_recorded(folder)), None)
+
+
+def _all_recorded(folder: Path) -> list[_Hardware]:
     try:
-        record = json.loads((folder / "output.json").read_text())
-        return dict(record["keys"]) if record["version"] == VERSION else None
-    except (OSError, ValueError, LookupError, TypeError):
-        return None
+        record = json.loads((folder / "output.json").read_bytes())
+        found = [record["keys"], *record.get("earlier", ())]
+        return list(map(dict, found)) if record["version"] == VERSION else []
+    except (OSError, ValueError, LookupError, TypeError, RecursionError):
+        return []
 
 
-def _hardware_of(config: Config) -> dict[str, Any]:
-    values = {name: config.get(name) for name in (*HARDWARE_KEYS, "output.frequency_hz")}
+def _hardware_of(config: Config) -> _Hardware:
+    values = {name: config.get(name) for name in (*HARDWARE_KEYS, _FREQUENCY)}
     return dict(json.loads(json.dumps({k: v for k, v in values.items() if v not in (None, ())})))
+
+
+def _is_same(one: _Hardware, other: _Hardware) -> bool:
+    return one | {_FREQUENCY: 0} == other | {_FREQUENCY: 0}
 
 
 class Memory:
     """Holding one is holding the output: a second daemon is refused."""
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    def __init__(
+        self, folder: Path, open_backend: Callable[[Config], Backend] | None = None
+    ) -> None:
+        """`open_backend` is for reaching recorded hardware, to darken it."""
+        self._folder, self._open_backend = folder, open_backend
         try:
             self._file = os.open(make_private(folder) / "look", os.O_RDWR | os.O_CREAT, 0o640)
         except OSError as error:
@@ -77,52 +99,117 @@ class Memory:
                 'Another lumend is driving this output. Stop it first ("systemctl stop lumend"), '
                 "or give a second fixture a runtime_dir of its own."
             ) from None
+        self._own: _Hardware | None = None
+        self._earlier = _all_recorded(folder)
 
-    def recall(self, node: Node) -> tuple[bool, bool]:
-        """Give the node the last look. Whether there was one, and if the light shows just that."""
-        data, config = os.pread(self._file, _LOOK.size, 0), node.config
-        if len(data) < _LOOK.size or recorded_hardware(self._folder) != _hardware_of(config):
-            return False, False
-        version, personality, is_scene, exact, heat_scale, *numbers = _LOOK.unpack(data)
-        if version != VERSION or not all(0 <= number <= 1 for number in (heat_scale, *numbers)):
-            return False, False
-        if config.heat.sensor != "none":
-            node.fixture.heat_scale = heat_scale
-        if is_scene:
-            node.show(numbers[: len(config.strings)])
-        elif personality.rstrip(b"\0") == config.dmx.personality.encode():
-            parameters = config.personality.parameters
-            node.fixture.resume(numbers[: len(parameters)])
-            node.merger.values = tuple(
-                round(n * p.top) for n, p in zip(numbers, parameters, strict=False)
-            )
-        else:
-            return False, False
-        return True, exact
+    def has_look(self, config: Config) -> bool:
+        """Whether a daemon died while it drove this very hardware."""
+        last = recorded_hardware(self._folder)
+        return bool(last and _is_same(last, _hardware_of(config)) and os.fstat(self._file).st_size)
+
+    def recall(self, node: Recorded) -> Adoption:
+        """Give the node the last one's state. Start its backend first, so that the pins count."""
+        if not self.has_look(node.config):
+            return Adoption(found=False, matches_pins=False)
+        return adopt(node, parse(os.pread(self._file, _MOST_RECORD_BYTES, 0)))
+
+    def take_over(self, backend: Backend) -> None:
+        """A backend has started: darken whatever else earlier daemons left lit."""
+        if not self.has_look(backend.config):
+            self.forget_look()
+        with suppress(OSError):  # `follow` reports it
+            self.describe(backend.config)
+        self.darken_earlier(backend)
+
+    def follow(self, node: Recorded) -> None:
+        """Keep the files up to date with the node, from now on."""
+        recorder, file = Recorder(node), self._file
+
+        def failed(error: OSError) -> None:
+            node.fault("runtime_dir", f"{error.strerror}; a crash would blink the light")
+
+        def record(levels: list[float]) -> None:
+            try:
+                os.pwrite(file, recorder.pack(levels), 0)
+            except OSError as error:
+                failed(error)
+
+        def describe(before: Config) -> None:
+            try:
+                self.describe(node.config)
+            except OSError as error:
+                failed(error)
+
+        node.on_render.append(record)
+        node.on_config.append(describe)
+        describe(node.config)
 
     def describe(self, config: Config) -> None:
-        text = json.dumps({"version": VERSION, "keys": _hardware_of(config)})
-        (self._folder / "output.new").write_text(text)
-        (self._folder / "output.new").replace(self._folder / "output.json")
+        """Note the hardware that this process drives. Raises `OSError`."""
+        own = _hardware_of(config)
+        if own != self._own:
+            self._earlier = [other for other in self._earlier if not _is_same(other, own)]
+            self._write([own, *self._earlier])
+            self._own = own
 
-    def record(self, node: Node) -> None:
-        fixture = node.fixture
-        numbers = fixture.steady if fixture.scene else fixture.positions
-        data = _LOOK.pack(
-            VERSION,
-            node.config.dmx.personality.encode(),
-            fixture.scene is not None,
-            node.levels == fixture.steady,
-            fixture.heat_scale,
-            *numbers,
-            *[0.0] * (_SLOTS - len(numbers)),
-        )
-        os.pwrite(self._file, data, 0)
+    def record(self, node: Recorded) -> None:
+        """Write the crash record once. Raises `OSError`."""
+        os.pwrite(self._file, Recorder(node).pack(node.levels or node.fixture.steady), 0)
+
+    def darken_earlier(self, successor: Backend | None = None) -> list[str]:
+        """Black out recorded hardware, less what `successor` drives. Gives what went wrong."""
+        problems: list[str] = []
+        if self._earlier and self._open_backend:
+            in_use = successor.outputs if successor else ()
+            outcomes = [(self._darken(keys, in_use), keys) for keys in self._earlier]
+            problems = [problem for problem, _ in outcomes if problem]
+            self._earlier = [keys for problem, keys in outcomes if problem]
+            with suppress(OSError):
+                self._write([*filter(None, [self._own]), *self._earlier])
+        for problem in problems if successor else ():
+            log.warning("an output that an earlier lumend drove may still be lit: %s", problem)
+        return problems
+
+    def black_out(self) -> None:
+        """With no daemon running, darken all recorded hardware. Raises `HardwareError`."""
+        self.forget_look()
+        if problems := self.darken_earlier():
+            raise HardwareError(" ".join(problems))
+
+    def forget_look(self) -> None:
+        """The next start is a fresh one."""
+        with suppress(OSError):
+            os.ftruncate(self._file, 0)
+
+    def forget_hardware(self) -> None:
+        """The hardware of this process is dark."""
+        self._own = None
+        with suppress(OSError):
+            self._write(self._earlier)
 
     def forget(self) -> None:
-        """The light is dark, and the next start is a fresh one."""
-        os.ftruncate(self._file, 0)
-        (self._folder / "output.json").unlink(missing_ok=True)
+        """All the light is dark, and the next start is a fresh one."""
+        self._earlier = []
+        self.forget_look()
+        self.forget_hardware()
 
     def close(self) -> None:
         os.close(self._file)
+
+    def _darken(self, keys: _Hardware, in_use: Collection[str]) -> str | None:
+        assert self._open_backend
+        try:
+            config = build_config(layer_of(keys, str(self._folder / "output.json")))
+            with closing(self._open_backend(config)) as backend:
+                backend.darken(in_use)
+        except (ConfigError, HardwareError, OSError) as error:
+            return str(error)
+        return None
+
+    def _write(self, hardware: list[_Hardware]) -> None:
+        path = self._folder / "output.json"
+        if not hardware:
+            return path.unlink(missing_ok=True)
+        text = json.dumps({"version": VERSION, "keys": hardware[0], "earlier": hardware[1:]})
+        path.with_suffix(".new").write_text(text)
+        path.with_suffix(".new").replace(path)

@@ -1,17 +1,20 @@
 """The config in force: defaults, then the file, then what consoles have set, then `--set`."""
 
+import copy
 import json
 import logging
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from lumend.config import Config, ConfigError
+from lumend.config import Board, Config, ConfigError
 from lumend.config.errors import shown
 from lumend.config.loader import Layer, build_config, file_layer, layer_of, override_layer
 from lumend.config.schema import KEYS
+from lumend.hal import backend_class
 
-from .folders import state_dir
+from .folders import runtime_dir, state_dir
 from .store import Store
 
 log = logging.getLogger(__name__)
@@ -20,8 +23,10 @@ REMOTE_KEYS = frozenset(
     {
         *("node.name", "node.long_name", "node.label"),
         *("dmx.address", "dmx.personality", "dmx.curve"),
-        *("artnet.universe", "artnet.levels", "artnet.rdm", "sacn.universe", "merge.mode"),
+        *("artnet.universe", "artnet.levels", "artnet.rdm", "merge.mode"),
+        *("sacn.universe", "sacn.levels"),
         *("failsafe.mode", "failsafe.hold_s", "failsafe.scene", "failsafe.scene_s"),
+        "failsafe.level",
         *("failsafe.power_on", "output.frequency_hz", "daylight.mode", "daylight.lux"),
     }
 )
@@ -31,46 +36,69 @@ _SECRET = ("web.token", "ble.passkey")
 _SAVED = "saved state"
 
 
+class Reading(NamedTuple):
+    """The config file as it has just been read, and the config that it would give."""
+
+    file: Layer
+    config: Config
+
+
+class _Sorted(NamedTuple):
+    """Saved settings, by what becomes of them."""
+
+    used: Layer
+    dormant: Layer
+    """These do not fit this run's `--set`. They stay saved for a run without it."""
+    dropped: dict[str, str]
+    """By name, with the reason."""
+
+
 class Settings:
     def __init__(self, path: Path | None = None, overrides: Sequence[str] = ()) -> None:
         """Until `open_store`, nothing is read from the saved state or written to it."""
         self._path = path
         self._file, self._given = file_layer(path), override_layer(overrides)
         self._remote: Layer = {}
+        self._dormant: Layer = {}
         self._pinned = dict(self._given)  # `--set` outranks saved state, but not a change made now
         self._file_values: dict[str, Any] = {}
-        self.config = self._build(self._file, {})
+        self.config = _checked(self._file | self._given)
         self.store: Store | None = None
         self.seconds_run = 0
         """Over the fixture's whole life, up to the last save."""
 
-    def open_store(self) -> None:
-        self.store = Store(state_dir(self.config))
+    def open_store(self, store: Store | None = None) -> None:
+        self.store = store or Store(state_dir(self.config), runtime_dir(self.config))
         state = self.store.load()
         self.seconds_run = state.get("seconds", 0)
         saved = state.get("settings", {})
         try:
             values = {name: item["value"] for name, item in saved.items() if name in REMOTE_KEYS}
-            remote = layer_of(values, _SAVED)
+            self._remote = layer_of(values, _SAVED)
         except ConfigError as error:
             return self.store.set_aside(str(error))
-        self._file_values = {name: saved[name]["file"] for name in remote}
-        self._remote = self._still_valid(self._file, remote)
-        self.config = self._build(self._file, self._remote)
+        self._file_values = {name: saved[name]["file"] for name in self._remote}
+        self.reload(lambda config: None, Reading(self._file, self.config))
         for name, entry in self._remote.items():
             fate = "--set overrides it" if name in self._pinned else "it overrides the config file"
             log.info("saved state has %s = %s; %s", name, shown(entry.value), fate)
+        for name, entry in self._dormant.items():
+            fate = "it does not fit --set, so it is kept for another run"
+            log.warning("saved state has %s = %s; %s", name, shown(entry.value), fate)
         for name, entry in self._given.items():
             log.info("--set %s = %s", name, "(hidden)" if name in _SECRET else shown(entry.value))
-        if self._remote.keys() != remote.keys():
-            self.save()
+
+    @property
+    def error(self) -> str | None:
+        """Why the last save failed, if it did."""
+        return self.store.error if self.store else None
 
     def is_remote(self, name: str) -> bool:
         return name in self._remote and name not in self._pinned
 
     @property
     def remote_keys(self) -> list[str]:
-        return list(self._remote)
+        return [*self._remote, *self._dormant]
 
     def local_value(self, name: str) -> Any:
         """What a key would be had no console set it."""
@@ -88,63 +116,96 @@ class Settings:
         pinned = {
             name: entry
             for name, entry in self._given.items()
-            if name in values or name in self._pinned
+            if name not in new and (name in values or name in self._pinned)
         }
-        pinned = {name: entry for name, entry in pinned.items() if name not in new}
-        config = build_config(self._file | remote | pinned, self.config.board)
+        config = _checked(self._file | remote | pinned, self.config.board)
+        before, saved = self.config, self._saved()
         apply(config)
-        changed = [name for name in values if config.get(name) != self.config.get(name)]
-        forgotten = self._remote.keys() - remote.keys()
         self.config, self._remote, self._pinned = config, remote, pinned
-        self._file_values |= {name: _plain(self._file, name) for name in new}
-        for name in changed:
-            log.info("%s set %s = %s", who, name, shown(config.get(name)))
-        if changed or forgotten:
+        self._dormant = {name: entry for name, entry in self._dormant.items() if name not in values}
+        self._file_values = self._file_values | {name: _plain(self._file, name) for name in new}
+        for name in values:
+            if config.get(name) != before.get(name):
+                log.info("%s set %s = %s", who, name, shown(config.get(name)))
+        if self._saved() != saved:
             self.save()
 
-    def reload(self, apply: Callable[[Config], None]) -> None:
-        """Read the file again. If this raises `ConfigError`, nothing changed."""
-        file = file_layer(self._path)
-        self._build(file, {})
-        remote = self._still_valid(file, self._remote)
-        config = self._build(file, remote)
+    def reader(self) -> Callable[[], Reading]:
+        """The slow half of a reload, which a thread may run. That raises `ConfigError`."""
+        now = copy.copy(self)  # its layers are replaced, never changed in place
+
+        def read() -> Reading:
+            file = file_layer(now._path)
+            board = _checked(file | now._given).board
+            return Reading(file, now._build(file, now._sort(file, board).used, board))
+
+        return read
+
+    def reload(self, apply: Callable[[Config], None], reading: Reading | None = None) -> None:
+        """Take the file as it is now, or as `reader` found it. If this raises, nothing changed."""
+        file, as_read = reading or self.reader()()
+        used, dormant, dropped = self._sort(file, as_read.board)
+        config = self._build(file, used, as_read.board)
         apply(config)
-        forgotten = remote.keys() != self._remote.keys()
-        self.config, self._file, self._remote = config, file, remote
-        if forgotten:
+        self.config, self._file, self._remote, self._dormant = config, file, used, dormant
+        for name, why in dropped.items():
+            log.warning("dropping %s from the saved state: %s", name, why)
+        if dropped:
             self.save()
 
     def save(self) -> None:
         if self.store:
-            settings = {
-                name: {"value": entry.value, "file": self._file_values[name]}
-                for name, entry in self._remote.items()
-            }
-            self.store.save({"settings": settings, "seconds": self.seconds_run})
+            self.store.save({"settings": self._saved(), "seconds": self.seconds_run})
 
-    def _build(self, file: Layer, remote: Layer) -> Config:
-        return build_config(self._given | file | remote | self._pinned)
+    def _saved(self) -> dict[str, Any]:
+        return {
+            name: {"value": entry.value, "file": self._file_values[name]}
+            for name, entry in (self._remote | self._dormant).items()
+        }
 
-    def _still_valid(self, file: Layer, remote: Layer) -> Layer:
-        """Less the keys that have since been edited in the file, or that no longer fit it."""
-        unedited = {}
-        for name, entry in remote.items():
-            if _plain(file, name) == self._file_values[name]:
-                unedited[name] = entry
-            else:
-                log.info("%s was edited in the config file, which now wins over saved state", name)
-        try:
-            self._build(file, unedited)
-            return unedited
-        except ConfigError:
-            kept: Layer = {}
-        for name, entry in unedited.items():
+    def _build(self, file: Layer, remote: Layer, board: Board) -> Config:
+        return _checked(self._given | file | remote | self._pinned, board)
+
+    def _sort(self, file: Layer, board: Board) -> _Sorted:
+        saved = self._remote | self._dormant
+        edited = [name for name in saved if _plain(file, name) != self._file_values[name]]
+        saved = {name: entry for name, entry in saved.items() if name not in edited}
+        dropped = dict.fromkeys(edited, "it was edited in the config file, which now wins")
+        used, unfit = _fitting(saved, lambda remote: self._build(file, remote, board))
+        if unfit and self._given:
+            # With no `--set`, would they fit? If that cannot be told, they are kept.
             try:
-                self._build(file, kept | {name: entry})
-                kept[name] = entry
+                own_board = _checked(file).board
+                unfit = _fitting(saved, lambda remote: _checked(file | remote, own_board))[1]
+            except ConfigError:
+                unfit = {}
+        dropped |= {name: why for name, why in unfit.items() if name not in used}
+        dormant = {name: e for name, e in saved.items() if name not in (*used, *dropped)}
+        return _Sorted(used, dormant, dropped)
+
+
+def _checked(layer: Layer, board: Board | None = None) -> Config:
+    config = build_config(layer, board)
+    backend_class(config).check(config)
+    return config
+
+
+def _fitting(saved: Layer, build: Callable[[Layer], Config]) -> tuple[Layer, dict[str, str]]:
+    """As many of the saved settings as fit together, and why each of the others does not."""
+    with suppress(ConfigError):
+        build(saved)
+        return saved, {}
+    kept: Layer = {}
+    unfit: dict[str, str] = {}
+    for _ in range(2):  # one may fit only with another, as an address does with a personality
+        unfit = {}
+        for name in [name for name in saved if name not in kept]:
+            try:
+                build(kept | {name: saved[name]})
+                kept[name] = saved[name]
             except ConfigError as error:
-                log.warning("dropping %s from the saved state: %s", name, error)
-        return kept
+                unfit[name] = str(error)
+    return kept, unfit
 
 
 def _plain(layer: Layer, name: str) -> Any:

@@ -1,9 +1,17 @@
-"""The saved state's file. Saving happens in a thread, so a slow card never delays a frame."""
+"""The saved state's file. Saving happens in a thread, so a slow card never delays a frame.
+
+Until a state is on the card, a copy waits in the run-time directory. So a crash loses no setting;
+only a power cut can, within the seconds that a save may wait.
+"""
 
 import json
 import logging
+import os
 import threading
 import time
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +19,7 @@ from lumend.config import ConfigError
 from lumend.config.files import read_text, write_atomically
 
 from ..clock import Allowance
+from .folders import make_private
 
 log = logging.getLogger(__name__)
 
@@ -20,8 +29,10 @@ RETRY_S = 10.0
 
 
 class Store:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, runtime_folder: Path | None = None) -> None:
         self.path = folder / "state.json"
+        name = f"unsaved-{zlib.crc32(os.fsencode(folder)):08x}.json"
+        self._copy = runtime_folder / name if runtime_folder else None
         self.error: str | None = None
         """Why the last save failed, if it did."""
         self._unsaved: dict[str, Any] | None = None
@@ -31,10 +42,16 @@ class Store:
 
     def load(self) -> dict[str, Any]:
         """The saved state. A file that cannot be used is set aside, and nothing is returned."""
+        if self._copy and (state := self._load(self._copy, lambda why: None)):
+            self.save(state)
+            return state
+        return self._load(self.path, self.set_aside)
+
+    def _load(self, path: Path, on_damage: Callable[[str], None]) -> dict[str, Any]:
         try:
-            if not self.path.exists():
+            if not path.exists():
                 return {}
-            state = json.loads(read_text(self.path))
+            state = json.loads(read_text(path))
             if state["version"] != VERSION:
                 raise ValueError(
                     f"it has version {state['version']}, and this lumend reads {VERSION}"
@@ -52,7 +69,7 @@ class Store:
             RecursionError,
             OverflowError,
         ) as error:
-            self.set_aside(f"{type(error).__name__}: {error}")
+            on_damage(f"{type(error).__name__}: {error}")
             return {}
 
     def set_aside(self, why: str) -> None:
@@ -70,7 +87,15 @@ class Store:
         """Save soon. A newer state replaces one that is still waiting."""
         with self._changed:
             self._unsaved = state
+            if self._copy:
+                with suppress(OSError):
+                    scratch = make_private(self._copy.parent) / f"{self._copy.name}.new"
+                    scratch.write_text(json.dumps({"version": VERSION} | state))
+                    scratch.replace(self._copy)
             self._changed.notify()
+        self._start_saver()
+
+    def _start_saver(self) -> None:
         if self._thread is None:
             self._thread = threading.Thread(target=self._run, name="saver", daemon=True)
             self._thread.start()
@@ -109,4 +134,7 @@ class Store:
             self.error = f"cannot save {self.path}: {error.strerror}"
             return False
         self.error = None
+        with self._changed, suppress(OSError):
+            if self._copy and self._unsaved is None:
+                self._copy.unlink(missing_ok=True)
         return True

@@ -8,7 +8,7 @@ from lumend.config import Config, ConfigError
 from lumend.config.quantities import engineering, quantity
 from lumend.hal import Timer, backend_class
 
-from ..cli.common import config_of
+from ..commands.common import config_of
 from .workbench import Workbench, chosen_strings, workbench
 
 MAX_STEPS = 100_000

@@ -12,7 +12,8 @@ from lumend.config.sweeps import Measurements, Sweep, load_measurements, measure
 from lumend.hal import Calibration, Timer
 from lumend.hal.light.assessment import delivered, fit_of
 
-from ..cli.common import Failure, config_of
+from ..commands.common import config_of
+from ..errors import Failure
 from .measuring import measure
 from .workbench import chosen_strings
 

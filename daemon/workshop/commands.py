@@ -5,7 +5,7 @@ from pathlib import Path
 from lumend.hal.design import CHIPS
 from lumend.hal.design.sheet import COMMON
 
-from ..cli.grammar import Commands, seconds
+from ..commands.grammar import Commands, seconds
 
 _EXAMPLES = {
     "lm3409": "--vin 24 --vout 15 --current 1 --frequency 525k --use inductor=22µH",

@@ -97,16 +97,26 @@ def workbench(config: Config) -> Iterator[Workbench]:
             loop.on_signal(number, loop.stop)
         bench = Workbench(config, loop)
         backend = bench.backend
+        memory = None
         if backend.outlives_process:
-            memory = stack.enter_context(closing(Memory(runtime_dir(config))))
-            memory.forget()
+            memory = Memory(runtime_dir(config), lambda other: open_backend(other, loop))
+            stack.callback(memory.close)
+            memory.forget_look()
         stack.enter_context(closing(backend))
         faults: list[str | None] = [None]
         backend.on_fault = faults.append
         backend.start()
         if faults[-1]:
             raise HardwareError(faults[-1])
-        stack.callback(backend.blackout)
+
+        def go_dark() -> None:
+            backend.blackout()
+            if memory:
+                memory.forget_hardware()
+
+        stack.callback(go_dark)
+        if memory:
+            memory.take_over(backend)
         if gauge := light_gauge(backend):
             bench.light_gauge = stack.enter_context(closing(gauge))
         if gauge := temperature_gauge(backend):

@@ -1,16 +1,8 @@
 """A whole node in this process, on a clock that the test moves."""
 
-from contextlib import ExitStack
-
+from lumend.daemon.assembly import assemble
 from lumend.daemon.clock import Clock
-from lumend.daemon.inputs.artnet import ArtnetReceiver
 from lumend.daemon.inputs.base import ReturnPath
-from lumend.daemon.inputs.osc import OscReceiver
-from lumend.daemon.inputs.sacn import SacnReceiver
-from lumend.daemon.inputs.serial import SerialReceiver
-from lumend.daemon.local.sensing import attach_sensors
-from lumend.daemon.local.show import Show
-from lumend.daemon.node import Node
 from lumend.daemon.state.settings import Settings
 from lumend.hal.backends.sim import SimBackend
 
@@ -21,20 +13,16 @@ class Rig:
     def __init__(self, *overrides, settings=None, backend=SimBackend):
         settings = settings or Settings(None, ["dmx.smoothing=off", *overrides])
         self.clock = Clock()
-        self.node = node = Node(settings, backend(settings.config), self.clock)
+        self.whole = whole = assemble(settings, backend(settings.config), self.clock)
+        self.node = node = whole.node
         self.history, self.replies = [], []
         node.on_output.append(lambda: self.history.append((self.clock.now, list(node.levels))))
-        self._artnet, self._sacn, self._osc = (
-            ArtnetReceiver(node),
-            SacnReceiver(node),
-            OscReceiver(node),
-        )
+        inputs = whole.receivers
+        self._artnet, self._sacn, self._osc = inputs.artnet, inputs.sacn, inputs.osc
         self.receivers = {r.protocol: r for r in (self._artnet, self._sacn)}
-        self._serial = SerialReceiver(node)
+        self._serial = inputs.serial
         self._serial.connected()
-        node.start_backend()
-        attach_sensors(node, ExitStack())
-        Show(node).begin()
+        whole.start()
         node.flush()
 
     @property

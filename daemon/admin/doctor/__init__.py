@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from lumend.config import ConfigError
 
-from ...cli.common import config_of
+from ...commands.common import config_of
 from ...state.folders import SERVICE_CONFIG
 from ..pi import Pi
 from .findings import Finding, failed, passed

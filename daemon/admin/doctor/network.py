@@ -11,7 +11,7 @@ from typing import Any
 from lumend.config import Config, ConfigError
 from lumend.hal import HardwareError, backend_class, open_backend
 
-from ...cli.common import Failure
+from ...errors import Failure
 from ...live.interfaces import own_addresses
 from ...live.loop import Loop
 from ..remote import daemon_or_listener

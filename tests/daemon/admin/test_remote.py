@@ -112,7 +112,7 @@ def test_nonsense_on_the_control_socket_harms_nothing(processes, tmp_path):
 def test_record_then_replay_gives_the_same_trace(processes, tmp_path, kind):
     file = tmp_path / "show.pcapng"
     with closing(Pty(tmp_path / "dmx")) as line:
-        daemon = processes.daemon(f"serial.device={line.path}")
+        daemon = processes.daemon(f"serial.device={line.path}", "sacn.priority_wait_s=0")
         senders = {
             "Art-Net": lambda slots, k: daemon.send(art_dmx(slots, sequence=k)),
             "sACN": lambda slots, k: daemon.send(sacn(slots, sequence=k), daemon.sacn_port),
@@ -127,7 +127,8 @@ def test_record_then_replay_gives_the_same_trace(processes, tmp_path, kind):
         assert recorder.popen.wait(10) == 0
 
     live = daemon.trace
-    replayed = json_lines(lumend("replay", file, "--trace", "-", *sets("dmx.smoothing=off")).stdout)
+    own = sets("dmx.smoothing=off", "sacn.priority_wait_s=0")
+    replayed = json_lines(lumend("replay", file, "--trace", "-", *own).stdout)
     assert [row | {"t": 0} for row in replayed] == [row | {"t": 0} for row in live]
     times = [row["t"] - live[1]["t"] for row in live[1:]]
     assert [row["t"] for row in replayed[1:]] == pytest.approx(times, abs=1e-6)

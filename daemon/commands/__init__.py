@@ -1,0 +1,3 @@
+"""What the commands share: how they are declared, their config and files, and the status view."""
+
+__all__: list[str] = []

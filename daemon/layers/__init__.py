@@ -1,0 +1,8 @@
+"""The arbiter's layers that every node has. The show and daylight control are in `local/`."""
+
+from .adopted import Adopted
+from .consoles import Consoles
+from .covers import Faders, Identify
+from .failsafe import Failsafe, PowerOn
+
+__all__ = ["Adopted", "Consoles", "Faders", "Failsafe", "Identify", "PowerOn"]

@@ -1,0 +1,190 @@
+"""The crash record's format: what a node was doing, for its successor.
+
+Version 2 is a header, JSON for what changes seldom, and doubles for what changes with each frame.
+The JSON is made again only when the arbiter or the sources have changed. Version 1, which lumend
+0.1.0 writes, has only the look.
+"""
+
+import ast
+import itertools
+import json
+import struct
+import zlib
+from typing import Any, NamedTuple
+
+from ..arbiter import Parameters, Scene, Want, Wish
+from ..roles import Recorded
+from ..source import Partial, Source, Values
+
+__all__ = ["FirstRecord", "Record", "RecordedSource", "Recorder", "parse"]
+
+VERSION = 2
+
+_HEADER = struct.Struct("<BIII")  # version, CRC-32 of the rest, bytes of JSON, doubles
+# Version, personality, whether the numbers are a scene's levels, whether the light was just that,
+# the share that heat allows, and the numbers.
+_FIRST = struct.Struct("<B16s??d8d")
+_UNSET = -1
+
+
+class FirstRecord(NamedTuple):
+    personality: str
+    is_scene: bool
+    heat_scale: float
+    numbers: list[float]
+    """A scene's levels, or else the positions of the personality's parameters; padded with 0."""
+
+
+class RecordedSource(NamedTuple):
+    source: Source
+    is_sole: bool
+    values: Partial
+    changed_at: list[int]
+
+
+class Record(NamedTuple):
+    personality: str
+    covered: bool
+    want: Want
+    """What the fixture was last given, beneath any cover."""
+    layers: dict[str, Any]
+    heat_scale: float
+    heat_known: bool
+    mixed: bool
+    steady_mixed: bool
+    moving: bool
+    scene_left_s: float | None
+    """How much of a scene's fade remained; None if the fixture showed a look."""
+    levels: list[float]
+    steady: list[float]
+    scene_end: list[float]
+    positions: list[float]
+    values: Values
+    sources: list[RecordedSource]
+
+
+class Recorder:
+    def __init__(self, node: Recorded) -> None:
+        self._node = node
+        self._made_for: tuple[object, int] = None, 0
+        self._json = b""
+
+    def pack(self, levels: list[float]) -> bytes:
+        node = self._node
+        fixture, merger, decision = node.fixture, node.merger, node.decision
+        if decision is not self._made_for[0] or merger.revision != self._made_for[1]:
+            self._made_for, self._json = (decision, merger.revision), self._describe()
+        scene = fixture.scene
+        numbers: list[float] = [
+            fixture.heat_scale,
+            node.heat_known,
+            fixture.mixed,
+            fixture.steady_mixed,
+            fixture.next_change < node.clock.now + 2,
+            max(scene.ends - node.clock.now, 0) if scene else _UNSET,
+            *levels,
+            *fixture.steady,
+            *(scene.end if scene else levels),
+            *fixture.positions,
+            *merger.values,
+        ]
+        for source in merger.sources.values():
+            numbers += [_UNSET if value is None else value for value in source.values]
+            numbers += source.changed_at
+        body = self._json + struct.pack(f"<{len(numbers)}d", *numbers)
+        return _HEADER.pack(VERSION, zlib.crc32(body), len(self._json), len(numbers)) + body
+
+    def _describe(self) -> bytes:
+        node = self._node
+        want, now = node.decision.base.want, node.clock.now
+        description = {
+            "personality": node.config.dmx.personality,
+            "strings": len(node.config.strings),
+            "parameters": len(node.merger.home),
+            "covered": node.decision.cover is not None,
+            "want": [want.name] if isinstance(want, Wish) else [type(want).__name__, *want],
+            "layers": node.arbiter.remember(node.clock.origin_s),
+            "sources": [
+                {
+                    "who": [s.protocol, repr(s.key), s.address, s.timeout_s],
+                    "name": s.name,
+                    "priority": s.priority,
+                    "slots": None if s.slot_priorities is None else s.slot_priorities.hex(),
+                    "sole": now < s.sole_until,
+                }
+                for s in node.merger.sources.values()
+            ],
+        }
+        return json.dumps(description).encode()
+
+
+def parse(data: bytes) -> Record | FirstRecord | None:
+    """None if it is damaged, or of a later version."""
+    try:
+        return _parse_first(data) if data[0] == 1 else _parse(data)
+    except (struct.error, ValueError, LookupError, TypeError, SyntaxError):
+        return None
+
+
+def _parse_first(data: bytes) -> FirstRecord | None:
+    _, personality, is_scene, _, heat_scale, *numbers = _FIRST.unpack_from(data)
+    if not all(0 <= number <= 1 for number in (heat_scale, *numbers)):
+        return None
+    return FirstRecord(personality.rstrip(b"\0").decode(), is_scene, heat_scale, numbers)
+
+
+def _parse(data: bytes) -> Record | None:
+    version, checksum, json_bytes, count = _HEADER.unpack_from(data)
+    body = data[_HEADER.size :][: json_bytes + 8 * count]
+    if version != VERSION or zlib.crc32(body) != checksum:
+        return None
+    head = json.loads(body[:json_bytes])
+    numbers = iter(struct.unpack(f"<{count}d", body[json_bytes:]))
+
+    def take(how_many: int) -> list[float]:
+        return list(itertools.islice(numbers, how_many))
+
+    heat_scale, heat_known, mixed, steady_mixed, moving, scene_left_s = take(6)
+    levels, steady, scene_end = (take(head["strings"]) for _ in range(3))
+    positions, values = take(head["parameters"]), tuple(map(int, take(head["parameters"])))
+    sources = [
+        RecordedSource(
+            _source_of(fields),
+            fields["sole"],
+            tuple(None if value == _UNSET else int(value) for value in take(len(values))),
+            list(map(int, take(len(values)))),
+        )
+        for fields in head["sources"]
+    ]
+    return Record(
+        head["personality"],
+        head["covered"],
+        _want_of(*head["want"]),
+        head["layers"],
+        heat_scale,
+        bool(heat_known),
+        bool(mixed),
+        bool(steady_mixed),
+        bool(moving),
+        None if scene_left_s == _UNSET else scene_left_s,
+        levels,
+        steady,
+        scene_end,
+        positions,
+        values,
+        sources,
+    )
+
+
+def _source_of(fields: dict[str, Any]) -> Source:
+    protocol, key, address, timeout_s = fields["who"]
+    source = Source(protocol, ast.literal_eval(key), address, timeout_s)
+    source.name, source.priority = fields["name"], fields["priority"]
+    source.slot_priorities = None if fields["slots"] is None else bytes.fromhex(fields["slots"])
+    return source
+
+
+def _want_of(kind: str, numbers: Any = (), fade_s: float = 0.0) -> Want:
+    if kind == Scene.__name__:
+        return Scene(tuple(numbers), fade_s)
+    return Parameters(tuple(numbers)) if kind == Parameters.__name__ else Wish[kind]
