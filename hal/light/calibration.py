@@ -15,6 +15,7 @@ from .ladders import Rung
 from .response import Evidence, Response
 
 _HALVINGS = 32
+_MARGIN = 1.01  # on a cap, for the timer's steps and for the curve between readings
 
 
 class Calibration:
@@ -36,7 +37,7 @@ class Calibration:
             vary = "iadj_v" if config.output.method == "analog" else "duty"
             self.full_a = [response.full_a(vary) for response in responses]
             if config.output.calibration and files:
-                own = [response.most_a(files[0]) for response in responses]
+                own = [_MARGIN * response.most_a(files[0]) for response in responses]
         self.most_a = list(map(max, own, self.full_a, (s.full_a for s in config.strings)))
         """The most current that each string is known to take at full, for limits to go by."""
         self._lookups = [_lookup(ladder) for ladder in self.ladders]

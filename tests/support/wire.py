@@ -121,3 +121,14 @@ def pcap(records, link=1, order="<", nanoseconds=False):
 
 def capture(timed_payloads, port=6454):
     return pcap((t, ethernet(ipv4(payload, port))) for t, payload in timed_payloads)
+
+
+def sacn_draft(slots, universe=1, sequence=0, priority=100, code=0, cid=CID):
+    """As OLA's E131InflatorRev2 reads it."""
+    dmp = struct.pack(">HBBHHH", 0x700A + len(slots), 2, 0xA1, code, 1, len(slots)) + slots
+    return _acn(3, cid, struct.pack(">I32sBBH", 2, b"desk", priority, sequence, universe) + dmp)
+
+
+def osc_raw(address, tags, body=b""):
+    """With any type tags, and the arguments' bytes as given."""
+    return osc(address)[:-4] + f",{tags}".encode() + bytes(4 - (len(tags) + 1) % 4) + body

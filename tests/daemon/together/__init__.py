@@ -1,0 +1,1 @@
+"""What must hold when several things happen at once."""
