@@ -95,7 +95,7 @@ class Merger:
         self._on_roster()
 
     def reconsider(self) -> None:
-        """Call this after changing a source's priorities."""
+        """Call this after changing a source's priority."""
         had_signal = self.has_signal
         self.has_signal = any(self.winner(index) for index in range(len(self.home)))
         self.changed |= self.has_signal
@@ -103,6 +103,18 @@ class Merger:
         if self.has_signal != had_signal:
             self.signal_since = self._clock.now
             self._on_roster()
+
+    def set_slot_priorities(self, source: Source, priorities: bytes | None) -> None:
+        """A parameter that this leaves with no source goes home, unless all do: that is a loss."""
+        indices = range(len(self.home))
+        supplied = [self.winner(index) is source for index in indices]
+        source.slot_priorities = priorities
+        self.reconsider()
+        if self.has_signal:
+            self.values = tuple(
+                (self.home if supplied[k] and not self.winner(k) else self.values)[k]
+                for k in indices
+            )
 
     def heard(self, source: Source) -> None:
         source.last_seen = self._clock.now
@@ -214,8 +226,7 @@ class Merger:
     def _merged(self, index: int) -> int:
         if source := self.winner(index):
             return source.values[index] or 0
-        released = any(source.values[index] is not None for source in self.sources.values())
-        return (self.home if released else self.values)[index]
+        return self.values[index]
 
     def _decode(self, slots: bytes, before: Partial) -> Partial:
         if len(slots) >= self._end:

@@ -1,7 +1,7 @@
 # make host      the virtual LaunchPad, build/coprocessor
 # make f28027    build/lumend.out for the chip; needs TI's compiler and C2000WARE
 # make check     a syntax check of that port with gcc; against TI's headers if C2000WARE is given
-# make tests     the core under sanitisers, with 8-bit and with 16-bit bytes
+# make tests     the core under sanitisers, with 8-bit and with 16-bit bytes, and as a library
 
 WIRING ?= enable
 SENSOR ?= 1
@@ -33,10 +33,13 @@ TI_SOURCES := $(TI)/headers/source/F2802x_GlobalVariableDefs.c \
 
 host: $(BUILD)/coprocessor
 
-tests: $(addprefix $(BUILD)/,harness-8 harness-16 fuzz-8 fuzz-16)
+tests: $(addprefix $(BUILD)/,harness-8 harness-16 fuzz-8 fuzz-16 core.so)
 
 $(BUILD)/coprocessor: host/main.c $(INPUTS)
 	$(CC) $(CFLAGS) $(STRICT) -o $@ $< host/report.c $(CORE)
+
+$(BUILD)/core.so: test/library.c $(INPUTS)
+	$(CC) $(CFLAGS) $(STRICT) -shared -fPIC -o $@ $< $(CORE)
 
 $(BUILD)/%-8: test/%.c $(INPUTS)
 	$(CC) $(CFLAGS) $(STRICT) $(SANITISE) -o $@ $< host/report.c $(CORE)

@@ -144,8 +144,7 @@ class SacnReceiver(Receiver):
             return self.drop("out of order")
         stream.priority_sequence, stream.priorities_at = data.sequence, now
         if data.slots != source.slot_priorities:
-            source.slot_priorities = data.slots
-            merger.reconsider()
+            merger.set_slot_priorities(source, data.slots)
         before, stream.look_before = stream.look_before, None
         if before is not None and now < stream.wait_ends and not merger.has_signal:
             merger.values, merger.changed = before, True  # its levels were never meant for us

@@ -6,8 +6,9 @@ def ideal(full_a, top_duty=1.0, power=1.0, strings=("red", "green", "blue", "whi
     points = [[duty, full_a * duty**power] for duty in duties]
     sweeps = (
         f'[[sweep]]\nstring = "{name}"\nvary = "duty"\nwiring = "{wiring}"\n'
-        f"frequency_hz = 30000\npoints = {points}\n"
+        f"frequency_hz = {hz}\npoints = {points}\n"
         for name in strings
         for wiring in ("enable", "shunt")
+        for hz in (30000, 40000, 50000)
     )
     return 'board = "TIDA-01415"\nunit = "amperes"\n' + "".join(sweeps)

@@ -63,6 +63,16 @@ def test_a_lone_source_that_turns_out_not_to_mean_us_leaves_no_look_behind():
     assert play(Rig(RGBW8), stream(red(7), 0, 1), stranger, priorities) == [0, 7, 255, 7]
 
 
+def test_slots_that_their_source_gives_up_go_home_but_a_stranger_changes_nothing():
+    rig = Rig(RGBW8)
+    play(rig, stream(bytes([1, 2, 3, 4]), 0, 1))
+    assert rig.sacn(sacn(bytes([100, 100, 0, 100]), code=0xDD)) == [257, 514, 0, 1028]
+    rig.wait(5)
+    held = rig.osc(osc("/lumend/red", "f", 1))
+    play(rig, stream(NOT_OURS, 7, 9, 1, code=0xDD, cid=OTHER), stream(red(9), 7, 9, cid=OTHER))
+    assert rig.values == held == [65535, 514, 0, 1028]
+
+
 def test_priorities_alone_keep_no_source_alive():
     rig, priorities = Rig(RGBW8, "failsafe.mode=fade"), bytes([100] * 4)
     play(rig, stream(red(255), 0, 2), stream(priorities, 1, 14, 1, code=0xDD, cid=OTHER))

@@ -1,0 +1,142 @@
+"""Running the simulation. An episode is one seed: a fixture, and a few hundred steps of its life."""
+
+import ctypes
+import functools
+import logging
+import tempfile
+from collections import Counter
+from contextlib import ExitStack
+from pathlib import Path
+from random import Random
+from unittest import mock
+
+from lumend.config import files
+from lumend.daemon import tuner
+
+from . import events
+from .hardware import Launchpad, Pins
+from .rules import Watcher, require
+from .world import World
+
+STEPS = 250
+
+_calibrations = {}
+_parsed = functools.lru_cache(maxsize=8)(files.parse_toml)
+
+
+class Failed(AssertionError):
+    def __init__(self, seed, story, error):
+        told = "\n".join(story[-25:])
+        super().__init__(f"seed {seed}, step {len(story)}: {error!r}\n{story[0]}\n…\n{told}")
+        self.steps, self.error = len(story), error
+
+
+def _calibration(config, timer, measurements, build=tuner.Calibration):
+    """The real one, made once for each set-up: it is most of the cost of a start."""
+    output = config.output
+    key = output.method, output.wiring, output.strings, bool(output.calibration), timer
+    if key not in _calibrations:
+        _calibrations[key] = build(config, timer, measurements)
+    return _calibrations[key]
+
+
+def _parse(text, origin, parse=files.parse_toml):
+    return dict(_parsed(text, "")) if "[[sweep]]" in text else parse(text, origin)
+
+
+class Episode:
+    def __init__(self, seed, core):
+        """`core` is the path of the firmware's core as a library."""
+        self._seed, self._core, self._random = seed, core, Random(seed)
+        self.story, self.counts = [], Counter()
+
+    def run(self, steps=STEPS):
+        """Raises `Failed`."""
+        with ExitStack() as stack:
+            self._set_up(stack)
+            try:
+                self._step(lambda world: events.restart(world) or f"start with {world.file}")
+                while len(self.story) < steps:
+                    self._calm_spell() if self._random.random() < 0.06 else self._anything()
+            except Exception as error:
+                raise Failed(self._seed, self.story or ["the start"], error) from error
+            self.counts["express writes"] = self._world.express_writes
+        return self
+
+    def _set_up(self, stack):
+        random, shunt = self._random, self._random.random() < 0.4
+        shared_memory = "/dev/shm" if Path("/dev/shm").is_dir() else None
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(dir=shared_memory)))
+        self._world = world = World(random, folder)
+        stack.callback(lambda: world.daemon and world.daemon.memory.close())
+        if random.random() < 0.3:
+            world.hardware = Launchpad(world, shunt, ctypes.CDLL(str(self._core)))
+        else:
+            world.hardware, world.uses_express = Pins(world, shunt), random.random() < 0.5
+        world.file |= world.hardware.settings | {"output.wiring": "shunt" if shunt else "enable"}
+        for patch in world.hardware.patches():
+            stack.enter_context(patch)
+        stack.enter_context(mock.patch.object(tuner, "Calibration", _calibration))
+        stack.enter_context(mock.patch.object(files, "parse_toml", _parse))
+        # `outcome_of` logs an exception that it catches; here that is a failure.
+        stack.enter_context(mock.patch("lumend.daemon.work.log.exception", _raise))
+        logging.disable()
+        stack.callback(logging.disable, logging.NOTSET)
+        events.furnish(world)
+        world.watcher = Watcher(world)
+        world.watcher.went_dark()
+        self.counts[world.file["output.backend"]] += 1
+
+    def _step(self, event, then_s=0.0):
+        world = self._world
+        self.story.append(f"{world.time:.3f} {event.__name__}")
+        if not (line := event(world)):
+            return self.story.pop() and None
+        self.story[-1] = f"{self.story[-1].partition(' ')[0]} {line}"
+        self.counts[event.__name__] += 1
+        world.wait(then_s)
+        world.watcher.after_step()
+        if not world.daemon:
+            self.story[-1] += "; killed in mid-write, and restarted"
+            self.counts["killed in mid-write"] += 1
+            world.wait(0.2)
+            events.restart(world)
+            world.watcher.disturbed_at = world.time
+            world.watcher.after_step()
+        return line
+
+    def _anything(self):
+        event, then_s = self._random.choice(events.LOUD), self._random.choice(_PAUSES_S)
+        if self._step(event, then_s):
+            self._world.watcher.disturbed_at = self._world.time
+
+    def _calm_spell(self):
+        world, watcher, random = self._world, self._world.watcher, self._random
+        self._step(events.calm)
+        while watcher.is_still and random.random() < 0.85:
+            before, event = watcher.changed_at, random.choice(events.QUIET)
+            if self._step(event, random.choice((0.3, 2, 5))):
+                require(watcher.changed_at == before, "the light moved, unasked:", event.__name__)
+                self.counts["checked for no change"] += 1
+        if watcher.is_still and self._goes_straight() and random.random() < 0.5:
+            before = watcher.brightest = list(world.node.levels)
+            if self._step(random.choice(events.SMOOTH)):
+                watcher.disturbed_at = world.time
+                self._step(events.calm)
+                ends = map(max, before, world.node.levels)
+                within = all(a <= b + 1e-6 for a, b in zip(watcher.brightest, ends, strict=True))
+                require(within or not watcher.is_still, "a change overshoots:", watcher.brightest)
+                self.counts["checked for overshoot"] += 1
+
+    def _goes_straight(self):
+        """Whether each string's light only rises or only falls from one look to another."""
+        config = self._world.node.config
+        is_direct = config.dmx.personality in ("rgbw8", "dimmer8") and len(config.strings) == 4
+        return is_direct and config.dmx.curve != "tungsten" and not config.show.file
+
+
+_PAUSES_S = 0, 0, 0, 0.002, 0.03, 0.03, 0.1, 0.1, 0.4, 1.2, 3
+
+
+def _raise(message):
+    raise

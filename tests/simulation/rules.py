@@ -1,0 +1,213 @@
+"""What must hold. The expected values come from the world and the manual, not from the daemon."""
+
+import math
+
+from lumend.daemon.arbiter import Rank, Wish
+from lumend.daemon.status import status_of
+
+CALM_S = 20.0
+"""Longer than any time-out, wait, fade and ramp of the simulation's configs, one after another."""
+FULL_A = 1.0
+"""What the simulation's own calibration measures."""
+
+_MAX_CODE, _VOLTS_PER_CODE = 2031, 2.5 / 4096
+_STRINGS = "red", "green", "blue", "white"
+_CURVES = {"linear": lambda x: x, "square": lambda x: x * x}
+_ARMING = Rank.CONSOLES, Rank.SHOW, Rank.DAYLIGHT
+
+
+class Broken(AssertionError):
+    pass
+
+
+def require(holds, rule, *details):
+    if not holds:
+        raise Broken(" ".join(map(str, (rule, *details))))
+
+
+def _close(these, those, within=1e-6):
+    return all(abs(a - b) <= within for a, b in zip(these, those, strict=True))
+
+
+class Watcher:
+    """Sees every state of the hardware, and knows what has been asked of the fixture."""
+
+    def __init__(self, world):
+        self._world, self._hardware = world, world.hardware
+        self._last = self._hardware.state
+        self.changed_at = self.disturbed_at = self.temperature_at = self.started_at = world.time
+        self.damaged_at = -math.inf
+        self.saved = {}
+        """Settings that were acknowledged."""
+        self.had_owner = self.cleared = self.hot_since_dark = False
+        self.faders, self.faders_until, self.identify_until = None, 0.0, 0.0
+        self.show_is_there = True
+        self.brightest = [0.0] * 4
+        """The highest level of each string since this was last reset."""
+
+    def starting(self, daemon):
+        node, self.started_at = daemon.node, self._world.time
+
+        def rendered(levels):
+            layer, want = node.decision.base
+            self.had_owner |= layer.rank in _ARMING and want is not Wish.HOLD
+
+        def written():
+            self.brightest = list(map(max, self.brightest, node.levels))
+            self.turn_ended()
+
+        node.on_render.append(rendered)
+        node.on_output.append(written)
+
+    def went_dark(self):
+        """The next start is a fresh one."""
+        self.had_owner = self.cleared = False
+        self.faders_until = self.identify_until = 0.0
+        self.hot_since_dark = self._is_too_hot
+
+    def turn_ended(self):
+        """No write between two states of the light may pass through more than either."""
+        states, first = self._hardware.states, self._last
+        if not states:
+            return
+        self._last = last = self._hardware.state
+        for state in states:
+            for (duty, code), a, b in zip(state, first, last, strict=True):
+                require(code <= _MAX_CODE, "I_ADJ is above the board's limit:", code)
+                within = any(duty <= d + 1e-9 and code <= c for d, c in (a, b))
+                require(within or not duty, "a write overshoots both ends:", first, state, last)
+            if any(
+                a[0] != b[0] or (a[0] and a[1] != b[1]) for a, b in zip(state, first, strict=True)
+            ):
+                self.changed_at = self._world.time
+        lit = any(duty for duty, _ in last)
+        require(not (lit and self.hot_since_dark), "it lit up above the cut-off")
+        states.clear()
+
+    def after_step(self):
+        world = self._world
+        if not world.daemon:
+            return
+        config = world.node.config
+        for name, value in self.saved.items():
+            there = config.get(name) == value or world.daemon.overrides
+            require(there, "a saved setting is lost:", name, value, config.get(name))
+        if self._hardware.faulty or world.time < self.damaged_at + 1:
+            return
+        for _ in range(4):  # the link takes a moment
+            if not world.daemon or self._pins_agree(status := status_of(world.node)):
+                break
+            world.wait(0.001)
+        else:
+            require(False, "the pins are not what the status says:", self._last, status)
+        if world.daemon:
+            self._check_limits(status)
+
+    def check_dark(self):
+        state = self._hardware.state
+        require(not any(map(any, state)), "a pin is lit, or I_ADJ is up, after a stop:", state)
+
+    @property
+    def is_calm(self):
+        return self._world.time >= self.disturbed_at + CALM_S
+
+    @property
+    def is_still(self):
+        """Whether nothing is due to move the light for some time."""
+        world, now = self._world, self._world.time
+        timed = self.identify_until > now - 1 or now - 1 < self.faders_until < now + 60
+        runs_alone = world.node.state in ("harvest", "constant")
+        return self.is_calm and now > self.changed_at + 5 and not (timed or runs_alone)
+
+    def check_calm(self):
+        """With nothing changing, the right layer has the light, and shows the right thing."""
+        world, now = self._world, self._world.time
+        config, status = world.node.config, status_of(world.node)
+        if min(abs(now - self.identify_until), abs(now - self.faders_until)) < 0.5:
+            return
+        if now < self.identify_until:
+            return require(status["state"] == "identify", "identify has stopped:", status["state"])
+        if now < self.faders_until:
+            return self._expect(status, "manual", self.faders)
+        if offers := self._offers(config):
+            return self._check_consoles(config, status, offers)
+        if config.show.file and self.show_is_there:
+            return require(status["state"] == "show", "the show is not playing:", status["state"])
+        if config.daylight.mode != "off":
+            return require(status["state"] == config.daylight.mode, "no daylight control:", status)
+        failsafe = config.failsafe
+        if not self.had_owner:
+            return self._expect(status, None, failsafe.power_on)
+        if failsafe.mode == "hold":
+            return require(status["owner"] == "failsafe", "nothing holds:", status["owner"])
+        scene = failsafe.scene if failsafe.mode == "scene" else [failsafe.level]
+        is_over = failsafe.mode == "fade" or failsafe.scene_s != "forever"
+        return self._expect(status, "failsafe", [0] if is_over else scene)
+
+    def _offers(self, config):
+        """For each parameter, the priorities and values that are on offer; or None if none is."""
+        taken = {"Art-Net": config.artnet.levels, "sACN": config.sacn.levels}
+        desks = [desk for desk in self._world.desks if taken.get(desk.protocol, True)]
+        offers = [
+            list(filter(None, (desk.value_of(config, index) for desk in desks)))
+            for index in range(len(config.personality.parameters))
+        ]
+        return offers if any(offers) else None
+
+    def _check_consoles(self, config, status, offers):
+        require(status["state"] == "live", "the consoles do not have the light:", status["state"])
+        values = [parameter["value"] for parameter in status["parameters"]]
+        for value, offered in zip(values, offers, strict=True):
+            if offered:
+                equals = [v for priority, v in offered if priority == max(offered)[0]]
+                right = value in equals if config.merge.mode == "ltp" else value == max(equals)
+                require(right, "the merge is wrong:", values, offers)
+        names, curve = config.personality.names, _CURVES.get(config.dmx.curve)
+        if curve and names in (config.output.strings, ("intensity",)):
+            top = config.personality.parameters[0].top
+            self._expect(status, "live", [curve(value / top) for value in values], of_consoles=True)
+
+    def _expect(self, status, state, levels, of_consoles=False):
+        require(state in (None, status["state"]), "the state is not", state, "but", status["state"])
+        shown = status["level"]
+        wanted = [level * status["heat_scale"] for level in levels]
+        wanted *= len(shown) if len(wanted) == 1 else 1
+        if self._world.node.config.limits.current_a or (self.cleared and not of_consoles):
+            right = all(a <= b + 1e-6 for a, b in zip(shown, wanted, strict=True))
+            right &= self.cleared or any(shown) == any(wanted)
+        else:
+            right = _close(shown, wanted)
+        require(right, "the light is not what", status["owner"], "should show:", shown, wanted)
+
+    def _pins_agree(self, status):
+        state, strings = self._hardware.state, status["strings"]
+        on_pins = (
+            range(len(strings)) if status["backend"] == "pwm" else map(_STRINGS.index, strings)
+        )
+        duties = [0.0] * 4
+        for pin, duty in zip(on_pins, status["duty"], strict=True):
+            duties[pin] = duty
+        codes = dict(
+            zip(strings, (round(v / _VOLTS_PER_CODE) for v in status["iadj_v"]), strict=True)
+        )
+        return _close([duty for duty, _ in state], duties, self._hardware.step) and all(
+            code == codes.get(name, 0) for name, (_, code) in zip(_STRINGS, state, strict=True)
+        )
+
+    @property
+    def _is_too_hot(self):
+        world = self._world
+        return "heat.sensor" in world.file and (world.celsius or 0) >= 85
+
+    def _check_limits(self, status):
+        world, config = self._world, self._world.node.config
+        if config.limits.current_a and config.output.calibration and status["method"] == "pwm":
+            amps = FULL_A * max(status["duty"])
+            require(amps <= config.limits.current_a, "a string is above its cap:", amps)
+        if config.heat.sensor == "none":
+            return
+        celsius, known_s = world.celsius, world.time - max(self.temperature_at, self.started_at)
+        if known_s > 12:  # the sensor's patience, its filter and the ramp
+            allowed = 0.1 if celsius is None else min(max(1 - 0.95 * (celsius - 70) / 15, 0), 1)
+            most = max(status["level"])
+            require(most <= allowed + 1e-3, "more light than heat allows:", most, celsius)

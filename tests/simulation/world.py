@@ -1,0 +1,223 @@
+"""One machine: its files, its hardware, the consoles round it, and a daemon that comes and goes.
+
+The daemon is the real assembly. Only the loop, the threads and the sockets are the world's own.
+"""
+
+import itertools
+import json
+import math
+import shutil
+from contextlib import closing, suppress
+
+from lumend.daemon.assembly import assemble
+from lumend.daemon.clock import Clock
+from lumend.daemon.control.operations import Operations
+from lumend.daemon.express import Express
+from lumend.daemon.state.memory import Memory, recorded_hardware
+from lumend.daemon.state.settings import Settings
+from lumend.daemon.state.store import Store
+from lumend.daemon.work import Worker, outcome_of
+from lumend.hal import HardwareError
+
+from .hardware import Killed, Scripted
+
+
+class Loop(Clock):
+    def __init__(self, origin_s):
+        super().__init__()
+        self.origin_s, self.reader = origin_s, None
+
+    def add_reader(self, descriptor, callback):
+        self.reader = callback
+
+    def remove_reader(self, descriptor):
+        self.reader = None
+
+
+class SlowWorker(Worker):
+    """A job takes some time, in which anything can happen."""
+
+    def __init__(self, loop, random):
+        self._loop, self._random = loop, random
+
+    def start(self, job, done):
+        outcome = outcome_of(job)
+        self._loop.call_later(self._random.choice((0.001, 0.01, 0.08)), lambda: done(outcome))
+
+
+class SlowCard(Store):
+    """It writes only when the world says so, or at a clean stop."""
+
+    def _start_saver(self):
+        self.waiting = True
+
+    def close(self):
+        state, self._unsaved = self._unsaved, None
+        if state:
+            self._write(state)
+
+
+class Port:
+    """A socket with one datagram in it, for the express to read."""
+
+    sizes = 4096, 0
+
+    def __init__(self, number):
+        self.socket, self.fileno, self.received = self, lambda: number, None
+
+    def recvmsg(self, *sizes):
+        return self.received
+
+    def put_back(self, received):
+        assert received is self.received
+
+    def return_path(self):
+        return None
+
+
+class Daemon:
+    def __init__(self, world, overrides):
+        self.overrides, self.loop = overrides, Loop(world.time)
+        settings = Settings(world.folder / "config.toml", overrides)
+        settings.open_store(SlowCard(world.folder / "state", world.folder / "run"))
+        backend, ready_at = world.hardware.backend(settings.config, self.loop), world.sensor_delay_s
+        backend.heat_sensor = lambda: Scripted(lambda: world.celsius, ready_at)
+        backend.light_sensor = lambda: Scripted(world.lux, ready_at)
+        is_fresh = recorded_hardware(world.folder / "run") is None
+        self.whole = assemble(settings, backend, self.loop, check_show=is_fresh)
+        self.node, inputs = self.whole.node, self.whole.receivers
+        self.operations = Operations(self.node).table
+        self.receivers = {"Art-Net": inputs.artnet, "sACN": inputs.sacn, "OSC": inputs.osc}
+        self.ports = {name: Port(number) for number, name in enumerate(self.receivers)}
+        self.memory = world.open_memory(self.loop)
+
+
+class World:
+    def __init__(self, random, folder):
+        self.random, self.folder = random, folder
+        self.time, self.edited_at = 1000.0, 0.0
+        self.hardware = self.daemon = self.watcher = None
+        self.file, self.desks, self.numbers = {}, [], itertools.count(1)
+        self.uses_express, self.express_writes = False, 0
+        self.celsius, self.daylight_lux, self.sensor_delay_s = 25.0, 0.0, 0.0
+        self.universes = 0, 1
+        self._express = self._arriving = None
+
+    @property
+    def node(self):
+        return self.daemon.node
+
+    def lux(self):
+        lit = sum(duty for duty, _ in self.hardware.state) / 4
+        return None if self.daylight_lux is None else self.daylight_lux + 1000 * lit
+
+    def write_config(self):
+        lines = (f"{name} = {json.dumps(value)}\n" for name, value in self.file.items())
+        (self.folder / "config.toml").write_text("".join(lines))
+
+    def open_memory(self, loop):
+        return Memory(self.folder / "run", lambda config: self.hardware.backend(config, loop))
+
+    def start(self, *overrides):
+        """The order is that of `Daemon.run`."""
+        self.daemon = daemon = Daemon(self, overrides)
+        self.watcher.starting(daemon)
+
+        def begin():
+            daemon.whole.start(daemon.memory)
+            daemon.loop.now = self.time - daemon.loop.origin_s
+            daemon.node.flush()
+            daemon.node.worker = SlowWorker(daemon.loop, self.random)
+            daemon.whole.receivers.sacn.sample()
+            daemon.whole.receivers.serial.connected()
+
+        self._express = Express(daemon.node, daemon.receivers, self._poll)
+        try:
+            self.turn(begin)
+        except HardwareError:
+            self.kill()
+
+    def kill(self):
+        self.daemon.memory.close()
+        self.daemon, self.hardware.writes_left = None, None
+        self.watcher.turn_ended()
+
+    def stop(self):
+        """Whether the daemon said that the light is out."""
+        whole = self.daemon.whole
+        try:
+            whole.settings.store.close()
+            whole.stop()
+            whole.close()
+            return True
+        except (HardwareError, Killed):
+            return False
+        finally:
+            self.kill()
+
+    def black_out(self):
+        """What systemd runs when the daemon has failed for good."""
+        with suppress(HardwareError), closing(self.open_memory(Loop(self.time))) as memory:
+            memory.black_out()
+        self.watcher.turn_ended()
+
+    def cut_power(self):
+        shutil.rmtree(self.folder / "run", ignore_errors=True)
+        self.hardware.repair()
+        self.hardware.power_up()
+        self.watcher.turn_ended()
+
+    def turn(self, act):
+        """One turn of the loop: something happens, and then the node is flushed."""
+        if daemon := self.daemon:
+            daemon.loop.now = max(daemon.loop.now, self.time - daemon.loop.origin_s)
+            try:
+                if self.hardware.run() and daemon.loop.reader:
+                    daemon.loop.reader()
+                act()
+                daemon.node.flush()
+            except Killed:
+                return self.kill()
+            self.universes = daemon.node.config.artnet.universe, daemon.node.config.sacn.universe
+            self.watcher.turn_ended()
+
+    def send(self, protocol, packet, sender):
+        if not (daemon := self.daemon):
+            return
+        if protocol == "serial":
+            return self.turn(lambda: daemon.whole.receivers.serial.feed(packet))
+        port = daemon.ports[protocol]
+
+        def receive():
+            if self.uses_express:
+                port.received, self._arriving = (packet, [], 0, (sender, 1)), port
+                before = len(self.hardware.states)
+                self._express.wait(1, 16)
+                self.express_writes += len(self.hardware.states) > before
+            daemon.receivers[protocol].datagram(packet, sender, port)
+
+        self.turn(receive)
+
+    def wait(self, seconds):
+        until = self.time + seconds
+        while True:
+            loop = self.daemon and self.daemon.loop
+            alarm = loop.next_alarm() if loop else math.inf
+            alarm_at = alarm + loop.origin_s if loop else math.inf
+            desk = min(self.desks, key=lambda desk: desk.next_at, default=None)
+            due = min(alarm_at, desk.next_at if desk else math.inf)
+            if due > until:
+                break
+            self.time = max(self.time, due)
+            if due == alarm_at:
+                loop.now = max(loop.now, alarm)
+                self.turn(loop.ring)
+            else:
+                for packet in desk.packets(self.time, self.universes):
+                    self.send(desk.protocol, packet, desk.address)
+        self.time = max(self.time, until)
+        self.hardware.run()
+
+    def _poll(self, timeout_s, most):
+        port, self._arriving = self._arriving, None
+        return [(port.fileno(), 1)] if port else []
