@@ -8,8 +8,12 @@ from .footprint import footprint
 from .latency import panels, profile, requests, rivals
 from .link import link
 from .rig import rig
+from .stalls import stalls
 
-PARTS = {part.__name__: part for part in (rivals, profile, panels, requests, footprint, link, rig)}
+PARTS = {
+    part.__name__: part
+    for part in (rivals, profile, panels, requests, stalls, footprint, link, rig)
+}
 
 if not set(sys.argv[1:]) <= PARTS.keys() or os.geteuid():
     sys.exit(f"{__doc__}\nThe parts are {', '.join(PARTS)}.")

@@ -41,7 +41,7 @@ class SacnReceiver(Receiver):
         """Called when `universes` may have changed."""
         self._streams = Streams(self._new_stream, lambda copy: self._leave(copy, "is a copy"))
         self._is_live = False
-        self._sampling_until = -math.inf
+        self._sampling_until = self._joining_at = -math.inf
         self._wait_ends = Wakeup(node.clock, self._admit_waiting)
         self._sync_lapse = Wakeup(node.clock, self._lapse)
         self._review = Wakeup(node.clock, self._report_faults)
@@ -52,6 +52,7 @@ class SacnReceiver(Receiver):
         now, self._is_live = self.node.clock.now, True
         if now >= self._sampling_until:
             self._sampling_until = now + self.node.config.sacn.priority_wait_s
+            self._joining_at = max(self._joining_at, self._sampling_until)
             self.node.merger.loss.defer(self._sampling_until)
 
     def universes(self) -> set[int]:
@@ -100,8 +101,7 @@ class SacnReceiver(Receiver):
         if self._is_late(stream, data.sequence):
             return self.drop("out of order")
         if not (stream.joined or stream.is_live(now)):
-            wait_s = node.config.sacn.priority_wait_s
-            stream.wait_ends = now if now < self._sampling_until else now + wait_s
+            self._begin_wait(stream)
         stream.sequence, stream.levels_at, stream.ended = data.sequence, now, bool(ending)
         if ending:
             return self._leave(stream, "ended")
@@ -123,6 +123,14 @@ class SacnReceiver(Receiver):
             node.merger.frame(source, data.slots, wait=now < stream.synchronous_until)
         else:
             self._admit_if_ready(stream)
+
+    def _begin_wait(self, stream: Stream) -> None:
+        now = self.node.clock.now
+        stream.wait_ends = now + self.node.config.sacn.priority_wait_s
+        if now < self._sampling_until:
+            if self.node.merger.has_signal:  # with a look to protect, all wait for the last heard
+                self._joining_at = max(self._joining_at, stream.wait_ends)
+            stream.wait_ends = now
 
     def _is_late(self, stream: Stream, sequence: int) -> bool:
         last, now, doubt = stream.sequence, self.node.clock.now, stream.doubt
@@ -156,8 +164,8 @@ class SacnReceiver(Receiver):
 
     def _admit_if_ready(self, stream: Stream) -> None:
         merger, now = self.node.merger, self.node.clock.now
-        if now < self._sampling_until:
-            return self._wait_ends.by(self._sampling_until)
+        if now < self._joining_at:
+            return self._wait_ends.by(self._joining_at)
         if now < stream.wait_ends and not self._has_priorities(stream):
             alone = not merger.has_signal and self._waiting() == [stream]
             if not (alone or (merger.has_signal and now < merger.signal_since + TOGETHER_S)):

@@ -48,6 +48,7 @@ class UdpSocket:
         self._port, self._answer_as, self._standard = address[1], answer_as, standard_port
         self._last: Any = None
         self._put_back: Any = None
+        self._path: tuple[object, ReturnPath | None] = None, None
         ipv6 = ":" in address[0]
         family = socket.AF_INET6 if ipv6 else socket.AF_INET
         self.socket = sock = socket.socket(family, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK)
@@ -106,6 +107,13 @@ class UdpSocket:
         self._handler(received[0], received[3][0], self)
 
     def return_path(self) -> ReturnPath | None:
+        """The last one is kept, since a controller's requests come in runs."""
+        asked = self._last[1], self._last[3], self._interfaces.all
+        if asked != self._path[0]:
+            self._path = asked, self._find_path()
+        return self._path[1]
+
+    def _find_path(self) -> ReturnPath | None:
         _, ancillary, _, (peer, peer_port, *_) = self._last
         if not ancillary:
             return None

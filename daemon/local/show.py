@@ -67,8 +67,9 @@ class Show(Layer):
         self._reel_began = self._pass_began = self._read_after = 0.0
         self._stamp: object = None  # of the file that `_reel` reads; None until it has been opened
         self._failed_stamp: object = None
+        self._announced = False
         self._skip_to = -math.inf  # looks before this time are passed over
-        self._resume_s: float | None = None
+        self._resume: tuple[float, Want] = 0.0, Wish.HOLD
         self._due = Wakeup(node.clock, self._advance)
         self._errand: Errand[_Read] = Errand(node, self._plan, self._have_read)
         node.arbiter.place(self)
@@ -77,21 +78,24 @@ class Show(Layer):
 
     def begin(self) -> None:
         """Play from the start, or from where a crash stopped it, unless a source has the light."""
-        position_s, self._resume_s = self._resume_s or 0.0, None
+        resume, self._resume = self._resume, (0.0, Wish.HOLD)
         self._node.fault("show", None)
-        self._failed_stamp = None
-        self._restart(position_s, Wish.HOLD)
+        self._failed_stamp, self._announced = None, False
+        self._restart(*resume)
 
     def wants(self, now: float) -> Want | None:
         return self._want if self._node.failsafe.unattended else None
 
     def remember(self, origin_s: float) -> Any:
-        if not self._node.config.show.file or not self._node.failsafe.unattended:
-            return None
-        return self._position_s
+        config, want = self._node.config, self.wants(self._node.clock.now)
+        values = want.values if isinstance(want, Parameters) else None
+        return want and [config.show.file, config.dmx.personality, self._position_s, values]
 
     def recall(self, memo: Any, origin_s: float) -> None:
-        self._resume_s = memo
+        file, personality, position_s, values = memo
+        if file == self._node.config.show.file:
+            fits = values and personality == self._node.config.dmx.personality
+            self._resume = position_s, Parameters(tuple(values)) if fits else Wish.HOLD
 
     @property
     def _position_s(self) -> float:
@@ -149,7 +153,8 @@ class Show(Layer):
             self._want = None
             self._try_again()
         elif step.what:
-            if not isinstance(self._want, Parameters):
+            if not self._announced:
+                self._announced = True
                 log.info("no signal: the show has the light")
             node.fault("show", None)
             node.failsafe.arm()

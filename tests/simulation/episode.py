@@ -1,4 +1,4 @@
-"""Running the simulation. An episode is one seed: a fixture, and a few hundred steps of its life."""
+"""Running the simulation. An episode is one seed: a fixture, and 250 steps of its life."""
 
 import ctypes
 import functools
@@ -113,7 +113,8 @@ class Episode:
     def _calm_spell(self):
         world, watcher, random = self._world, self._world.watcher, self._random
         self._step(events.calm)
-        while watcher.is_still and random.random() < 0.85:
+        # `--set` outranks saved state at a start, so with one a crash can rightly move the light.
+        while watcher.is_still and not world.daemon.overrides and random.random() < 0.85:
             before, event = watcher.changed_at, random.choice(events.QUIET)
             if self._step(event, random.choice((0.3, 2, 5))):
                 require(watcher.changed_at == before, "the light moved, unasked:", event.__name__)

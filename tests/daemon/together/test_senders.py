@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import time
 
 import pytest
 
@@ -55,6 +56,50 @@ def test_a_new_source_takes_over_with_its_priorities_or_after_the_wait(
     )
     assert play(rig, stream(red(204), 0, 5), stream(red(9), 3, 5, **joiner), priorities)[-1] == 9
     assert rig.history[-1][0] == pytest.approx(takes_over_at)
+
+
+def test_a_sampling_period_lets_no_backup_rule_by_being_heard_first():
+    rig = Rig(RGBW8)
+    rig.receivers["sACN"].sample()
+    backup, main = stream(red(255), 0, 3, priority=50), stream(red(9), 0.9, 3, 1, cid=OTHER)
+    assert play(rig, backup, main) == [0, 9] and rig.history[-1][0] == 1.5
+
+
+def test_a_network_that_comes_back_loses_no_source_before_it_has_been_sampled():
+    rig = Rig(RGBW8)
+    play(rig, stream(red(9), 0, 1, 1, cid=OTHER), stream(red(255), 0.1, 1, priority=50))
+    rig.wait(1.3)
+    rig.receivers["sACN"].sample()
+    backup = stream(red(255), 2.3, 6, priority=50, first=100)
+    assert play(rig, backup, stream(red(9), 3, 6, 1, cid=OTHER, first=3)) == [0, 9]
+
+
+def test_a_stranger_at_the_end_of_a_sampling_period_still_waits_for_its_priorities():
+    rig, joiner = Rig(RGBW8), {"cid": OTHER, "priority": 150}
+    rig.artnet(art_dmx(red(204)))
+    rig.receivers["sACN"].sample()
+    priorities = stream(NOT_OURS, 2, 5, 1, code=0xDD, **joiner)
+    assert play(rig, stream(red(0), 1.4, 5, **joiner), priorities) == [0, 204]
+
+
+def test_a_live_fixture_samples_when_it_starts_and_when_a_cable_is_plugged_in(lab, processes):
+    desk, fixture = lab.host("10.0.0.1/24"), lab.host("10.0.0.2/24")
+    daemon = processes.daemon("sacn.priority_wait_s=3", host=fixture)
+    with desk.socket() as sock:
+        for number, value in enumerate((1, 2)):
+            if number:
+                sock.sendto(sacn(b"", sequence=99, options=0x40), ("10.0.0.2", 5568))
+                daemon.wait_for_log("source ended")
+                fixture.ip("link set eth0 down")
+                time.sleep(0.2)
+                fixture.ip("link set eth0 up")
+                time.sleep(0.5)
+            began, sequences = time.monotonic(), itertools.count(1)
+            while not daemon.trace or round(daemon.trace[-1]["level"][0] * 65535) != value:
+                sock.sendto(sacn(pairs(value), sequence=next(sequences)), ("10.0.0.2", 5568))
+                time.sleep(0.05)
+                assert time.monotonic() < began + 15
+            assert next(sequences) > 5  # it was lone, and yet it waited
 
 
 def test_a_lone_source_that_turns_out_not_to_mean_us_leaves_no_look_behind():

@@ -1,0 +1,36 @@
+"""A short run of the simulation. `bench/simulation.py` has the long one."""
+
+from collections import Counter
+
+import pytest
+
+from .episode import Episode
+from .events import LOUD
+from .old_faults import hunt
+
+SEEDS = range(20)
+
+
+def test_no_rule_is_broken_and_everything_has_happened(built):
+    counts = sum((Episode(seed, built / "core.so").run().counts for seed in SEEDS), Counter())
+    checks = "checked for no change", "checked for overshoot", "killed in mid-write"
+    everything = {*(event.__name__ for event in LOUD), *checks, "pwm", "c2000", "express writes"}
+    assert not everything - counts.keys()
+
+
+def test_a_seed_always_tells_the_same_story(built):
+    first, second = (Episode(1, built / "core.so").run(60).story for _ in range(2))
+    assert first == second
+
+
+@pytest.mark.parametrize(
+    ("fault", "rule"),
+    [
+        ("After a crash, the first desk to be heard takes over", "the light moved, unasked"),
+        ("Pins of an earlier config stay lit", "after a stop"),
+        ("A cap ignores the measured current", "above its cap"),
+    ],
+)
+def test_it_finds_a_fault_that_is_put_back(built, fault, rule):
+    _, failure = hunt(fault, built / "core.so", 5000)
+    assert rule in str(failure.error)
