@@ -120,14 +120,21 @@ TARGETS: dict[str, tuple[Callable[[bytes], object], list[bytes]]] = {
     "rdm": (_node(_rdm), [b"\x20\0\x60", b"\x30\0\xf0\0\5", b"\x30\1\x41" + bytes(7)]),
     "sacn": (
         _node(RIG.sacn),
-        [wire.sacn(LOOK, sync=2), wire.sacn(LOOK, code=0xDD), wire.sacn_sync(2)],
+        [
+            wire.sacn(LOOK, sync=2),
+            wire.sacn_draft(LOOK),
+            wire.sacn(LOOK, code=0xDD),
+            wire.sacn_sync(2),
+        ],
     ),
     "osc": (
         _node(RIG.osc),
         [
             wire.osc_bundle(
                 wire.osc("/lumend/rgb", "ffi", 1, 0, 1), wire.osc("/lumend/slot/2", "i", 9)
-            )
+            ),
+            wire.osc("/*/{red,[a-c]*}", "f", 1),
+            wire.osc_raw("/lumend/rgb", "r", bytes(4)),
         ],
     ),
     "control": (

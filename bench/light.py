@@ -15,10 +15,10 @@ import numpy as np
 from bench import twin_fit
 from bench.stand import table
 from lumend.config import Board, Config, load_config
+from lumend.daemon.assembly import assemble
 from lumend.daemon.clock import Clock
 from lumend.daemon.fixture.colour import white_xy, xyz_of
 from lumend.daemon.fixture.looks import mixer_of
-from lumend.daemon.node import Node
 from lumend.daemon.replay import replay
 from lumend.daemon.state.settings import Settings
 from lumend.hal import Calibration
@@ -159,9 +159,16 @@ def colour_drift(sweep: Sweep, board: Board | None = None, kelvin: float | None 
 def played(frames: Iterable[tuple[float, int]], smoothing: str) -> Any:
     """Times and red levels for a series of 8-bit frames."""
     settings = Settings(None, ["dmx.personality=rgbw8", f"dmx.smoothing={smoothing}"])
-    node, rows = Node(settings, SimBackend(settings.config), Clock()), []
+    whole = assemble(settings, SimBackend(settings.config), Clock())
+    node, rows = whole.node, []
+    whole.start()
     node.on_output.append(lambda: rows.append((node.clock.now, node.levels[0])))
-    replay(node, (ShowFrame(t, 0, bytes([value, 0, 0, 0])) for t, value in frames))
+    replay(
+        node,
+        (ShowFrame(t, 0, bytes([value, 0, 0, 0])) for t, value in frames),
+        None,
+        whole.receivers,
+    )
     return np.array(rows)
 
 

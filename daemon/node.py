@@ -75,7 +75,7 @@ class Node:
         self._identify = Identify(self, self._status_changed)
         for layer in (self._identify, self.faders, self.adopted, Consoles(self.merger)):
             self.arbiter.place(layer)
-        self.arbiter.place(PowerOn(self))
+        self.arbiter.place(PowerOn(config.failsafe.power_on))
         self._want: Want = DARK  # the last that the fixture was given; a new fixture is dark
         self._had_signal = False
         self._undecided = True  # the arbiter must be asked

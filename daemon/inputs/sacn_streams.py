@@ -20,6 +20,7 @@ __all__ = ["DATA_LOSS_TIMEOUT_S", "Stream", "Streams"]
 DATA_LOSS_TIMEOUT_S = 2.5  # E1.31's E131_NETWORK_DATA_LOSS_TIMEOUT
 MAX_SENDERS = 128
 
+_FORGOTTEN_AFTER_S = 10.0
 _WINDOW = 20  # E1.31 section 6.7.2
 
 
@@ -54,6 +55,14 @@ class _Sender:
         self.address, self.stream = address, stream
         self.heard_at = -math.inf
         self.recent: dict[int, bytes] = {}  # levels by sequence, while its CID is shared
+
+    @property
+    def is_new(self) -> bool:
+        return self.stream.sequence is None and not self.recent
+
+    def standing(self, now: float) -> tuple[bool, int, bool, float]:
+        stream = self.stream
+        return stream.is_live(now), stream.source.priority, stream.joined, self.heard_at
 
 
 class Streams:
@@ -90,38 +99,29 @@ class Streams:
     def _compare(
         self, sender: _Sender, senders: dict[str, _Sender], data: sacn.Data, now: float
     ) -> None:
-        ending, is_after = bool(data.options & sacn.TERMINATED), False
-        for other in list(senders.values()):
+        """Join or part `sender` and each other address of its CID, on this packet's evidence."""
+        slots = None if data.options & sacn.TERMINATED else data.slots
+        in_order = list(senders.values())
+        for other in in_order:
             if other is sender:
-                is_after = True
                 continue
-            first, second = (sender, other) if is_after else (other, sender)
-            theirs, step = other.stream, _step(other.stream.sequence, data.sequence)
-            if now >= other.heard_at + DATA_LOSS_TIMEOUT_S:
-                if sender.stream.sequence is None and theirs.sequence is not None:
-                    self._unite(other, sender)  # the console has a new address
-                del senders[other.address]
-                continue
-            same_number = other.recent.get(data.sequence) if abs(step) < _WINDOW else None
-            if step == 0 and theirs is not sender.stream:
-                same_number = theirs.slots
-            if theirs is sender.stream:
-                differs = not ending and same_number not in (None, data.slots)
-                if differs or (theirs.sequence is not None and abs(step) >= _WINDOW):
-                    theirs.sequence = None
-                    second.stream = self._make(data.cid, second.address)
-            elif same_number is not None and not ending:
-                if same_number == data.slots:
-                    self._unite(first, second)
-            elif sender.stream.sequence is None and not sender.recent:
-                # Nothing to compare yet. A packet that is behind is dropped, so it can do no harm.
-                harmless = step <= 1 or ending or data.slots == theirs.slots
-                if abs(step) < _WINDOW and harmless:
-                    other.recent.setdefault(theirs.sequence or 0, theirs.slots)
+            if now < other.heard_at + DATA_LOSS_TIMEOUT_S:
+                older, newer = sorted((sender, other), key=in_order.index)
+                same = _is_same_console(sender, other, data.sequence, slots)
+                if same:
+                    if not other.recent:  # it was alone, so only its last levels are known
+                        other.recent[other.stream.sequence or 0] = other.stream.slots
+                    self._unite(*((other, sender) if sender.is_new else (older, newer)))
+                elif same is not None and other.stream is sender.stream:
+                    older.stream.sequence = None
+                    newer.stream = self._make(data.cid, newer.address)
+            else:
+                if sender.is_new and not other.is_new:  # the console has a new address
                     self._unite(other, sender)
-        if not ending:
+                del senders[other.address]
+        if slots is not None:
             sender.recent.pop(data.sequence, None)
-            sender.recent[data.sequence] = data.slots
+            sender.recent[data.sequence] = slots
             if len(sender.recent) > _WINDOW:
                 del sender.recent[next(iter(sender.recent))]
 
@@ -134,22 +134,32 @@ class Streams:
             self._on_duplicate(duplicate)
 
     def _make_room(self, now: float) -> None:
+        """Forget senders that are long gone; and if there are still too many, the least."""
         known = [sender for senders in self._by_cid.values() for sender in senders.values()]
-        if len(known) >= MAX_SENDERS:
-            least = min(
-                known,
-                key=lambda s: (
-                    s.stream.is_live(now)
-                    and (s.stream.source.priority + 1) * (1 + s.stream.joined),
-                    s.heard_at,
-                ),
-            )
-            senders = self._by_cid[least.stream.cid]
-            del senders[least.address]
+        gone = [sender for sender in known if now > sender.heard_at + _FORGOTTEN_AFTER_S]
+        if not gone and len(known) >= MAX_SENDERS:
+            gone.append(min(known, key=lambda sender: sender.standing(now)))
+        for sender in gone:
+            senders = self._by_cid[sender.stream.cid]
+            del senders[sender.address]
             if not senders:
-                del self._by_cid[least.stream.cid]
+                del self._by_cid[sender.stream.cid]
 
 
-def _step(last: int | None, sequence: int) -> int:
-    """How far a sequence number is ahead of the last, as a signed byte."""
-    return 128 if last is None else (sequence - last + 128) % 256 - 128
+def _is_same_console(
+    sender: _Sender, other: _Sender, sequence: int, slots: bytes | None
+) -> bool | None:
+    """What a packet from `sender` says of it and `other`; None if it says nothing."""
+    theirs = other.stream
+    if theirs.sequence is None:
+        return None
+    ahead = (sequence - theirs.sequence + 128) % 256 - 128
+    if abs(ahead) >= _WINDOW:
+        return False
+    is_their_last = ahead == 0 and theirs is not sender.stream
+    known = theirs.slots if is_their_last else other.recent.get(sequence)
+    if known is not None and slots is not None:
+        return known == slots
+    # A newcomer is taken for a copy where that can do no harm: a packet that is behind is dropped.
+    harmless = ahead <= 1 or slots in (None, theirs.slots)
+    return True if sender.is_new and harmless else None

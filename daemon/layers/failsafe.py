@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..arbiter import Layer, Rank, Scene, Want, Wish
@@ -109,11 +109,18 @@ class Failsafe(Layer):
 
 
 class PowerOn(Layer):
+    """A new `failsafe.power_on` is for the next fresh start: setting it does not light the lamp."""
+
     rank = Rank.POWER_ON
 
-    def __init__(self, node: Stage) -> None:
-        self._node = node
+    def __init__(self, levels: Sequence[float]) -> None:
+        self._scene = Scene(tuple(levels)) if any(levels) else DARK
 
     def wants(self, now: float) -> Want:
-        levels = self._node.config.failsafe.power_on
-        return Scene(levels) if any(levels) else DARK
+        return self._scene
+
+    def remember(self, origin_s: float) -> Any:
+        return self._scene.levels
+
+    def recall(self, memo: Any, origin_s: float) -> None:
+        self._scene = Scene(tuple(memo))

@@ -15,7 +15,7 @@ from .loop import BURST_S, Loop
 __all__ = ["ThreadWorker"]
 
 MAX_CHORES = 1024
-_BETWEEN_CHORES_S = 0.001
+_BETWEEN_CHORES_S, _LONGEST_DELAY_S = 0.001, 0.05
 
 T = TypeVar("T")
 
@@ -25,16 +25,19 @@ class ThreadWorker(Worker):
         self._loop = loop
         self._chores: deque[Callable[[], None]] = deque()
         self._next_chore = Wakeup(loop, self._do_chore)
-        self._turn, self._spent_s = 0.0, 0.0
+        self._turn = self._spent_s = self._waiting_since = 0.0
 
     def start(self, job: Callable[[], T], done: Callable[[T | ConfigError], None]) -> None:
-        """A thread for each, so that a file that never answers holds up no other job."""
+        """A thread for each, so that a file that never answers holds up no other job.
+
+        It starts as a chore: a busy thread slows every system call of a loop that is behind.
+        """
 
         def run() -> None:
             outcome = outcome_of(job)
             self._loop.post(lambda: done(outcome))
 
-        threading.Thread(target=run, name="worker", daemon=True).start()
+        self._queue(threading.Thread(target=run, name="worker", daemon=True).start)
 
     def pace(self, chore: Callable[[], None]) -> bool:
         """At once, unless chores have had their share of the last few milliseconds."""
@@ -45,15 +48,22 @@ class ThreadWorker(Worker):
             chore()
             self._spent_s += time.thread_time() - began
         elif len(self._chores) < MAX_CHORES:
-            self._chores.append(chore)
-            self._next_chore.by(now + _BETWEEN_CHORES_S)
+            self._queue(chore)
         else:
             return False
         return True
 
+    def _queue(self, chore: Callable[[], None]) -> None:
+        if not self._chores:
+            self._waiting_since = self._loop.now
+        self._chores.append(chore)
+        self._next_chore.by(self._loop.now + _BETWEEN_CHORES_S)
+
     def _do_chore(self) -> None:
-        """One in each turn of the loop, and only once the sockets have been read dry."""
-        if not self._loop.behind:
+        """One in a turn, once the sockets have been read dry; in an endless flood, now and then."""
+        now = self._loop.now
+        if not self._loop.behind or now >= self._waiting_since + _LONGEST_DELAY_S:
+            self._waiting_since = now
             self._chores.popleft()()
         if self._chores:
             self._next_chore.by(self._loop.now + _BETWEEN_CHORES_S)

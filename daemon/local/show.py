@@ -2,7 +2,6 @@
 
 import logging
 import math
-import os
 from collections import deque
 from collections.abc import Callable
 from pathlib import Path
@@ -189,7 +188,8 @@ class Show(Layer):
             self._try_again()
         elif isinstance(read.stretch, ConfigError):
             # A file that could not be read is tried again; one that is damaged, once it changes.
-            self._reel, self._failed_stamp = None, read.stamp
+            unreadable = isinstance(read.stretch.__context__, OSError)
+            self._reel, self._failed_stamp = None, None if unreadable else read.stamp
             steps.append(_Step(max(began, steps[-1].when if steps else now), began, read.stretch))
         else:
             cues, length_s = read.stretch
@@ -201,10 +201,9 @@ class Show(Layer):
 
 
 def _stamp_of(path: Path) -> object:
-    """Equal for the same contents. For a file that cannot be opened, it is equal to nothing."""
+    """Something that changes when the file does."""
     try:
-        with path.open("rb") as file:
-            found = os.fstat(file.fileno())
-    except OSError:
-        return object()
+        found = path.stat()
+    except OSError as error:
+        return error.errno
     return found.st_ino, found.st_size, found.st_mtime_ns

@@ -42,9 +42,12 @@ class Store:
 
     def load(self) -> dict[str, Any]:
         """The saved state. A file that cannot be used is set aside, and nothing is returned."""
-        if self._copy and (state := self._load(self._copy, lambda why: None)):
-            self.save(state)
-            return state
+        with suppress(OSError):
+            if self._copy and self._copy.exists():
+                make_private(self._copy.parent)  # it raises for a folder that a stranger made
+                if state := self._load(self._copy, lambda why: None):
+                    self.save(state)
+                    return state
         return self._load(self.path, self.set_aside)
 
     def _load(self, path: Path, on_damage: Callable[[str], None]) -> dict[str, Any]:

@@ -45,6 +45,13 @@ def test_a_file_from_windows_reads_like_a_clean_one(load, encoding):
     assert load(text, encoding=encoding) == clean
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("name", ["Bühne", "é", "€5", "„Gruß“", "café É…", "70 °C × ½"])
+def test_a_name_reads_the_same_however_it_was_saved(load, encoding, name):
+    mark = "\ufeff" * (encoding == "utf-16-be")
+    assert load(f'{mark}node.name = "{name}"', encoding=encoding).node.name == name
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [

@@ -10,6 +10,8 @@ from contextlib import ExitStack, closing
 
 import pytest
 
+from lumend.config.personalities import PERSONALITIES, Parameter, Personality
+from lumend.daemon.arbiter import Layer, Rank, Wish
 from lumend.daemon.express import Express
 from lumend.daemon.express.tables import Tables
 from lumend.daemon.live.daemon import Daemon
@@ -22,7 +24,7 @@ from lumend.hal.backends import pwm
 from tests.support.kernel import Dac, PwmClass, StandInSysfs
 from tests.support.process import free_port
 from tests.support.rig import Rig
-from tests.support.wire import ART_SYNC, art_address, art_dmx, pairs, sacn, sacn_sync
+from tests.support.wire import ART_SYNC, art_address, art_dmx, pairs, sacn, sacn_draft, sacn_sync
 
 PWM = "output.backend=pwm", "output.wiring=enable", "dac.enabled=false"
 DESK, BACKUP = "127.0.0.2", "127.0.0.3"
@@ -251,6 +253,37 @@ def test_it_leaves_alone_what_a_table_cannot_describe(twins, override):
     before = len(pair.kernels[0].writes)
     assert not any(pair.send(art_dmx(look + DIM)) for look in (BRIGHT, DIM, BRIGHT))
     assert len(pair.kernels[0].writes) > before
+
+
+def test_a_new_layer_stops_it_without_knowing_of_it(twins):
+    class Newcomer(Layer):
+        rank = Rank.FADERS
+
+        def wants(self, now):
+            return Wish.MERGE
+
+    pair = twins("dmx.personality=rgbw8")
+    pair.settle(art_dmx(DIM))
+    assert pair.send(art_dmx(BRIGHT))
+    pair.both(lambda rig: (rig.node.arbiter.place(Newcomer()), rig.node.refresh()))
+    assert not pair.send(art_dmx(DIM))
+
+
+def test_a_new_kind_of_parameter_stops_it_without_knowing_of_it(twins, monkeypatch):
+    plain = Personality("dimmer8", "Dimmer", (Parameter("intensity", "Intensity", "", 1),))
+    monkeypatch.setitem(PERSONALITIES, "dimmer8", plain)
+    pair = twins("dmx.personality=dimmer8")
+    pair.settle(art_dmx(b"\0"))
+    assert not pair.send(art_dmx(b"\xff"))
+
+
+def test_it_leaves_alone_draft_sacn_and_a_cid_that_is_shared(twins):
+    draft, shared = twins("dmx.personality=rgbw8"), twins("dmx.personality=rgbw8")
+    draft.settle(sacn_draft(DIM * 9), "sACN")
+    assert not draft.send(sacn_draft(BRIGHT * 9, sequence=1), "sACN")
+    shared.settle(sacn(DIM), "sACN")
+    shared.send(sacn(DIM), "sACN", BACKUP)
+    assert not shared.send(sacn(BRIGHT, sequence=100), "sACN")
 
 
 def test_a_backup_console_of_lower_priority_does_not_stop_it(twins):

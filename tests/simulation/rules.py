@@ -41,7 +41,7 @@ class Watcher:
         """Settings that were acknowledged."""
         self.had_owner = self.cleared = self.hot_since_dark = False
         self.faders, self.faders_until, self.identify_until = None, 0.0, 0.0
-        self.show_is_there = True
+        self.show_is_there, self.power_on = True, None
         self.brightest = [0.0] * 4
         """The highest level of each string since this was last reset."""
 
@@ -49,6 +49,7 @@ class Watcher:
         node, self.started_at = daemon.node, self._world.time
 
         def rendered(levels):
+            self.power_on = self.power_on or node.config.failsafe.power_on
             layer, want = node.decision.base
             self.had_owner |= layer.rank in _ARMING and want is not Wish.HOLD
 
@@ -62,6 +63,7 @@ class Watcher:
     def went_dark(self):
         """The next start is a fresh one."""
         self.had_owner = self.cleared = False
+        self.power_on = None
         self.faders_until = self.identify_until = 0.0
         self.hot_since_dark = self._is_too_hot
 
@@ -137,7 +139,7 @@ class Watcher:
             return require(status["state"] == config.daylight.mode, "no daylight control:", status)
         failsafe = config.failsafe
         if not self.had_owner:
-            return self._expect(status, None, failsafe.power_on)
+            return self._expect(status, None, self.power_on)
         if failsafe.mode == "hold":
             return require(status["owner"] == "failsafe", "nothing holds:", status["owner"])
         scene = failsafe.scene if failsafe.mode == "scene" else [failsafe.level]

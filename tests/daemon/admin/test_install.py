@@ -108,6 +108,18 @@ def test_a_config_is_never_overwritten_and_the_boot_lines_follow_it(root):
     assert lumend("install", "--root", root, "--wiring", "shunt").returncode == 2
 
 
+@pytest.mark.parametrize(
+    "text",
+    ["web.port = 80 # mine\n[dmx]\n", "web = { port = 80 } # mine", '["web"] # mine\nport=80'],
+)
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_the_panel_is_opened_in_a_config_of_any_layout(root, text, encoding):
+    path = put(root / "etc/lumend/lumend.toml", text.encode(encoding))
+    install(root, "--panel-lan")
+    web = load_config(path).web
+    assert (web.port, web.bind) == (80, "0.0.0.0") and "# mine" in path.read_text()
+
+
 @pytest.mark.parametrize("address", ["2.0.0.10", "2.0.0.0/8", "x/8", "2.0.0.10/8\n[x]"])
 def test_a_bad_address_changes_nothing(root, address):
     assert lumend("install", "--root", root, "--ip", address).returncode == 2 and not snapshot(root)

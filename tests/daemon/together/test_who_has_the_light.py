@@ -121,6 +121,28 @@ def test_a_failsafe_that_is_chosen_after_the_loss_is_carried_out():
     assert rig.wait(3.1) == DARK
 
 
+def test_each_layer_has_the_light_in_its_turn(tmp_path):
+    rig = Rig(show_of(tmp_path / "show", (0, 900)), "failsafe.mode=level", "failsafe.level=0.2")
+    ask, owners = Operations(rig.node).table, []
+    rig.artnet(art_dmx(pairs(*LOOK)))
+    ask["manual"]({"levels": [1, 0, 0, 0], "seconds": 5})
+    rig.node.identify(2)
+    for seconds in (1.5, 2, 4, 4, 6):
+        if seconds == 6:
+            (tmp_path / "show").unlink()
+        owners.append((rig.wait(seconds)[0], status_of(rig.node)["owner"]))
+        assert rig.node.fixture.render(rig.clock.now) == pytest.approx(rig.levels, abs=0.01)
+    assert owners[0][1] == "identify"
+    assert owners[1:] == [(65535, "faders"), (100, "consoles"), (900, "show"), (13107, "failsafe")]
+
+
+def test_setting_the_power_on_scene_does_not_light_the_lamp():
+    rig = Rig()
+    rig.node.change({"failsafe.power_on": [1]}, "a test")
+    rig.node.flush()
+    assert rig.wait(9) == DARK and status_of(rig.node)["owner"] == "power-on"
+
+
 def test_a_look_that_a_show_has_replaced_does_not_come_back(tmp_path):
     rig = Rig(show_of(tmp_path / "show", (0, 900)))
     rig.artnet(art_dmx(pairs(*FULL)))
