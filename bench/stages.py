@@ -22,7 +22,7 @@ STAGES = {
     "Decode and order": (Receiver, "datagram"),
     "Merge, and look for more": (Merger, "frame"),
     "Smooth": (Fixture, "follow"),
-    "Render": (Fixture, "render"),
+    "Render": (Fixture, "draw"),
     "Calibrate": (Calibration, "drive"),
     "Write four duties": (PwmBackend, "write"),
 }

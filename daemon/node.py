@@ -102,13 +102,13 @@ class Node:
         levels = fixture.draw(now, self._decision.cover)
         # A frame is written first and recorded after. For anything else there is time to record
         # first, so that a crash between the two cannot leave the pins ahead of the record.
-        if self._decided:
-            self._rendered(levels)
-        if levels != self.levels or self._unwritten or self._decided:
+        decided, self._decided = self._decided, False
+        if not decided and (levels != self.levels or self._unwritten):
             self._output(levels)
-        if not self._decided:
-            self._rendered(levels)
-        self._decided = False
+        for listener in self.on_render:
+            listener(levels)
+        if decided:
+            self._output(levels)
         self._redraw.by(fixture.next_change)
 
     @property
@@ -261,10 +261,6 @@ class Node:
 
     def _tick(self) -> None:
         self._stale = True
-
-    def _rendered(self, levels: list[float]) -> None:
-        for listener in self.on_render:
-            listener(levels)
 
     def _output(self, levels: list[float]) -> None:
         drive = self.calibration.drive(levels, mixed=self.fixture.mixed)

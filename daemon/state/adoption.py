@@ -72,7 +72,7 @@ def _resume(node: Recorded, record: Record) -> bool:
     if node.merger.has_signal:
         if dimmer is not None or not node.adopted.holding:
             node.adopted.await_recorded_sources(dimmer)
-    elif record.sources and not same_patch:
+    elif record.sources and (record.want is Wish.MERGE or not same_patch):
         _await_unknown_sources(node, ())
     return found is None
 

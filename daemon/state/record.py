@@ -1,13 +1,14 @@
 """The crash record's format: what a node was doing, for its successor.
 
-Version 2 is a header, JSON for what changes seldom, and doubles for what changes with each frame.
-The JSON is made again only when the arbiter or the sources have changed. Version 1, which lumend
-0.1.0 writes, has only the look.
+Version 2 is a header, JSON for what changes seldom, numbers for what changes with each frame, and
+a CRC-32. The JSON is made again only when the arbiter or the sources have changed. Version 1, which
+lumend 0.1.0 writes, has only the look.
 """
 
 import ast
 import itertools
 import json
+import math
 import struct
 import zlib
 from typing import Any, NamedTuple
@@ -20,7 +21,7 @@ __all__ = ["FirstRecord", "Record", "RecordedSource", "Recorder", "parse"]
 
 VERSION = 2
 
-_HEADER = struct.Struct("<BIII")  # version, CRC-32 of the rest, bytes of JSON, doubles
+_HEADER = struct.Struct("<BIII")  # version, bytes of JSON, floats, integers
 # Version, personality, whether the numbers are a scene's levels, whether the light was just that,
 # the share that heat allows, and the numbers.
 _FIRST = struct.Struct("<B16s??d8d")
@@ -66,33 +67,47 @@ class Record(NamedTuple):
 class Recorder:
     def __init__(self, node: Recorded) -> None:
         self._node = node
-        self._made_for: tuple[object, int] = None, 0
-        self._json = b""
+        self._decision: object = None
+        self._revision = 0
+        self._head, self._pack = b"", _HEADER.pack
 
     def pack(self, levels: list[float]) -> bytes:
+        """This runs after every frame, so it does little but one `struct` call."""
         node = self._node
-        fixture, merger, decision = node.fixture, node.merger, node.decision
-        if decision is not self._made_for[0] or merger.revision != self._made_for[1]:
-            self._made_for, self._json = (decision, merger.revision), self._describe()
+        fixture, merger = node.fixture, node.merger
+        if node.decision is not self._decision or merger.revision != self._revision:
+            self._make_head()
         scene = fixture.scene
-        numbers: list[float] = [
+        of_sources: list[int | None] = []
+        for source in merger.sources.values():
+            of_sources += source.values
+            of_sources += source.changed_at
+        if None in of_sources:
+            of_sources = [_UNSET if value is None else value for value in of_sources]
+        data = self._pack(
+            self._head,
             fixture.heat_scale,
             node.heat_known,
             fixture.mixed,
             fixture.steady_mixed,
-            fixture.next_change < node.clock.now + 2,
+            fixture.next_change < math.inf,
             max(scene.ends - node.clock.now, 0) if scene else _UNSET,
             *levels,
             *fixture.steady,
             *(scene.end if scene else levels),
             *fixture.positions,
             *merger.values,
-        ]
-        for source in merger.sources.values():
-            numbers += [_UNSET if value is None else value for value in source.values]
-            numbers += source.changed_at
-        body = self._json + struct.pack(f"<{len(numbers)}d", *numbers)
-        return _HEADER.pack(VERSION, zlib.crc32(body), len(self._json), len(numbers)) + body
+            *of_sources,
+        )
+        return data + zlib.crc32(data).to_bytes(4, "little")
+
+    def _make_head(self) -> None:
+        node, merger, text = self._node, self._node.merger, self._describe()
+        self._decision, self._revision = node.decision, merger.revision
+        floats = 6 + 3 * len(node.config.strings) + len(merger.home)
+        integers = len(merger.home) * (1 + 2 * len(merger.sources))
+        self._head = _HEADER.pack(VERSION, len(text), floats, integers) + text
+        self._pack = struct.Struct(f"<{len(self._head)}s{floats}d{integers}q").pack
 
     def _describe(self) -> bytes:
         node = self._node
@@ -134,12 +149,12 @@ def _parse_first(data: bytes) -> FirstRecord | None:
 
 
 def _parse(data: bytes) -> Record | None:
-    version, checksum, json_bytes, count = _HEADER.unpack_from(data)
-    body = data[_HEADER.size :][: json_bytes + 8 * count]
-    if version != VERSION or zlib.crc32(body) != checksum:
+    version, json_bytes, floats, integers = _HEADER.unpack_from(data)
+    end = _HEADER.size + json_bytes + 8 * (floats + integers)
+    if version != VERSION or data[end : end + 4] != zlib.crc32(data[:end]).to_bytes(4, "little"):
         return None
-    head = json.loads(body[:json_bytes])
-    numbers = iter(struct.unpack(f"<{count}d", body[json_bytes:]))
+    head = json.loads(data[_HEADER.size :][:json_bytes])
+    numbers = iter(struct.unpack_from(f"<{floats}d{integers}q", data, _HEADER.size + json_bytes))
 
     def take(how_many: int) -> list[float]:
         return list(itertools.islice(numbers, how_many))

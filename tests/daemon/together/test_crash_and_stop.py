@@ -253,6 +253,37 @@ def test_the_record_holds_a_personality_of_any_size(tmp_path, monkeypatch):
     assert after.node.merger.values == values and after.values == before.values
 
 
+def recalled(tmp_path, before, after, damage=lambda data: data):
+    with closing(Memory(tmp_path)) as memory:
+        memory.describe(before.node.config)
+        memory.record(before.node)
+        (tmp_path / "look").write_bytes(damage((tmp_path / "look").read_bytes()))
+        memory.recall(after.node)
+    after.node.flush()
+    return after
+
+
+def test_a_recorded_source_that_no_longer_reaches_our_slots_is_a_loss_of_signal(tmp_path):
+    before = Rig()
+    before.sacn(sacn(bytes([100] * 8), code=0xDD))
+    before.sacn(sacn(pairs(*LOOK)))
+    after = recalled(tmp_path, before, Rig("dmx.address=17", "failsafe.mode=fade"))
+    assert after.wait(9) == LOOK and after.wait(5) == [0] * 4
+
+
+def test_a_record_that_is_cut_or_garbled_anywhere_gives_no_bad_level_and_no_error(tmp_path):
+    before = Rig("output.calibration=none")
+    before.artnet(art_dmx(pairs(*LOOK)))
+    for at in range(1, 620, 7):
+        for damage in (
+            lambda d, at=at: d[:at],
+            lambda d, at=at: d[:at] + b"\xff" * 3 + d[at + 3 :],
+        ):
+            after = Rig("output.calibration=none", "failsafe.mode=fade", "failsafe.fade_s=0")
+            assert recalled(tmp_path, before, after, damage).wait(15) == [0] * 4
+            assert all(0 <= level <= 1 for _, levels in after.history for level in levels)
+
+
 def test_a_look_that_osc_set_outlasts_a_crash_beside_a_console(start, board):
     port = free_port()
     daemon = lit(start, f"osc.port={port}")
