@@ -78,6 +78,7 @@ class Node:
         self.arbiter.place(PowerOn(config.failsafe.power_on))
         self._want: Want = DARK  # the last that the fixture was given; a new fixture is dark
         self._had_signal = False
+        self._revision = 0  # the merger's at the last flush; the record follows idle sources too
         self._undecided = True  # the arbiter must be asked
         self._decided = False  # it has been, since the last flush
         self._decide()
@@ -96,9 +97,9 @@ class Node:
             self._decide()
         elif merger.changed:
             fixture.follow(merger.merge(), now)
-        elif not self._stale:
+        elif not self._stale and merger.revision == self._revision:
             return
-        self._stale = False
+        self._stale, self._revision = False, merger.revision
         levels = fixture.draw(now, self._decision.cover)
         # A frame is written first and recorded after. For anything else there is time to record
         # first, so that a crash between the two cannot leave the pins ahead of the record.

@@ -55,7 +55,7 @@ class Episode:
         with ExitStack() as stack:
             self._set_up(stack)
             try:
-                self._step(lambda world: events.restart(world) or f"start with {world.file}")
+                self._step(events.first_start)
                 while len(self.story) < steps:
                     self._calm_spell() if self._random.random() < 0.06 else self._anything()
             except Exception as error:
@@ -133,7 +133,9 @@ class Episode:
         """Whether each string's light only rises or only falls from one look to another."""
         config = self._world.node.config
         is_direct = config.dmx.personality in ("rgbw8", "dimmer8") and len(config.strings) == 4
-        return is_direct and config.dmx.curve != "tungsten" and not config.show.file
+        # Under LTP, a desk that begins to fade takes the light at once, from wherever it stands.
+        detours = config.dmx.curve == "tungsten" or config.merge.mode == "ltp" or config.show.file
+        return is_direct and not detours
 
 
 _PAUSES_S = 0, 0, 0, 0.002, 0.03, 0.03, 0.1, 0.1, 0.4, 1.2, 3

@@ -53,6 +53,8 @@ def furnish(world):
     file["output.method"] = (
         "pwm" if world.uses_express else random.choice(("pwm", "hybrid", "analog"))
     )
+    if world.uses_express:
+        file |= {"dmx.personality": random.choice(("rgbw8", "dimmer8")), "dmx.curve": "square"}
     if random.random() < 0.5:
         file["heat.sensor"] = "mcp3008"
         world.celsius = random.choice((25.0, 25.0, 100.0))
@@ -317,6 +319,11 @@ def power_cut(world):
     world.watcher.went_dark()
     restart(world)
     return "a power cut"
+
+
+def first_start(world):
+    restart(world)
+    return f"start with {world.file}"
 
 
 def restart(world, *overrides):

@@ -190,6 +190,7 @@ class World:
 
         def receive():
             if self.uses_express:
+                self._fill_tables()
                 port.received, self._arriving = (packet, [], 0, (sender, 1)), port
                 before = len(self.hardware.states)
                 self._express.wait(1, 16)
@@ -218,6 +219,12 @@ class World:
         self.time = max(self.time, until)
         self.hardware.run()
 
+    def _fill_tables(self):
+        """The loop would, between packets. Those of 16 bits would take too long here."""
+        self._slept_s = 0
+        while self._slept_s < 1 and "H" not in self.node.merger.layout:
+            self._express.wait(1, 16)
+
     def _poll(self, timeout_s, most):
-        port, self._arriving = self._arriving, None
+        port, self._arriving, self._slept_s = self._arriving, None, timeout_s
         return [(port.fileno(), 1)] if port else []

@@ -271,6 +271,16 @@ def test_a_recorded_source_that_no_longer_reaches_our_slots_is_a_loss_of_signal(
     assert after.wait(9) == LOOK and after.wait(5) == [0] * 4
 
 
+def test_the_record_follows_a_source_that_gives_no_signal(tmp_path):
+    before, after = Rig(), Rig("sacn.priority_wait_s=0")
+    with closing(Memory(tmp_path)) as memory:
+        memory.follow(before.node)
+        before.sacn(sacn(bytes(8), code=0xDD))
+        before.sacn(sacn(pairs(*FULL)))
+        memory.recall(after.node)
+    assert after.sacn(sacn(pairs(*FULL), sequence=1)) == [0] * 4
+
+
 def test_a_record_that_is_cut_or_garbled_anywhere_gives_no_bad_level_and_no_error(tmp_path):
     before = Rig("output.calibration=none")
     before.artnet(art_dmx(pairs(*LOOK)))
