@@ -68,7 +68,10 @@ def _resume(node: Recorded, record: Record) -> bool:
     if found is not None and in_doubt:
         fixture.draw(now, None)
         dimmer = list(map(min, found, fixture.steady))
-        fixture.hold(dimmer if record.moving or not record.sources else found, now)
+        # A string that was on its way down, as a filament cools, goes on down.
+        strings = zip(found, dimmer, fixture.steady, record.steady, strict=True)
+        held = [low if record.moving and end < was else lit for lit, low, end, was in strings]
+        fixture.hold(held if record.sources else dimmer, now)
     if node.merger.has_signal:
         if dimmer is not None or not node.adopted.holding:
             node.adopted.await_recorded_sources(dimmer)

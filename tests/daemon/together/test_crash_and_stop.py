@@ -128,6 +128,18 @@ def test_pins_that_differ_from_the_record_are_held_and_reported_as_they_are(star
     daemon.wait_for(*LOOK)
 
 
+def test_a_crash_between_the_writes_of_one_step_of_a_fade_moves_nothing(start, board):
+    daemon = start("dmx.smoothing=5000")
+    board.pwm.on_write = lambda: board.state[0][0] > 0.05 and daemon.popen.kill()
+    daemon.send(art_dmx(pairs(*FULL)))
+    daemon.popen.wait(10)
+    board.pwm.on_write = lambda: None
+    board.pwm.channels["pwmchip0", "pwm0"]["duty_cycle"] += 20  # ahead of the record for certain
+    before, board.pwm.writes = board.state[0], []
+    start("dmx.smoothing=5000")
+    assert ask("status")["duty"] == pytest.approx(before) and not board.pwm.writes
+
+
 def test_a_fixture_that_never_heard_a_source_is_not_failed_over_by_a_crash(start, board):
     own = "failsafe.mode=scene", "failsafe.fade_s=0"
     daemon = start(*own)
