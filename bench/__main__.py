@@ -7,12 +7,13 @@ import sys
 from .footprint import footprint
 from .latency import panels, profile, requests, rivals
 from .link import link
+from .replay import replay
 from .rig import rig
 from .stalls import stalls
 
 PARTS = {
     part.__name__: part
-    for part in (rivals, profile, panels, requests, stalls, footprint, link, rig)
+    for part in (rivals, profile, panels, requests, stalls, footprint, replay, link, rig)
 }
 
 if not set(sys.argv[1:]) <= PARTS.keys() or os.geteuid():

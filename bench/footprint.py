@@ -2,7 +2,6 @@
 
 import os
 import statistics
-import subprocess
 import sys
 import time
 from collections.abc import Iterator
@@ -14,6 +13,7 @@ from lumend.daemon.control.client import Client
 from tests.support.process import sets
 from tests.support.wire import art_dmx, capture, pairs
 
+from .replay import measured
 from .stand import Stand, Watch, cpu_s, resident_mb, stand, table
 
 FRAMES = 10_000_000
@@ -80,14 +80,8 @@ def _start(at: Stand) -> Iterator[_Row]:
 
 
 def _replayed(path: Path, *options: str) -> tuple[float, float]:
-    """Seconds, and peak megabytes."""
-    peak = "import atexit; atexit.register(lambda: print(open('/proc/self/status').read()))"
-    command = [sys.executable, "-c", f"{peak}; import lumend.daemon.__main__", "replay", path]
-    start = time.perf_counter()
-    text = subprocess.check_output(
-        [*command, *sets("dmx.smoothing=off"), *options], stderr=subprocess.DEVNULL, text=True
-    )
-    return time.perf_counter() - start, int(text.partition("VmHWM:")[2].split()[0]) / 1024
+    arguments = "replay", path, *sets("dmx.smoothing=off"), *options
+    return measured("import lumend.daemon.__main__", *arguments)
 
 
 def _replay(at: Stand) -> Iterator[_Row]:

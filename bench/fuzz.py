@@ -28,10 +28,13 @@ with atheris.instrument_imports(include=["lumend"]), redirect_stderr(io.StringIO
     from lumend.daemon.admin.pi import with_block
     from lumend.daemon.control.operations import Operations
     from lumend.daemon.control.server import answer_to
+    from lumend.daemon.inputs.captures import records_of
+    from lumend.daemon.inspection.survey import Survey
     from lumend.daemon.state.store import Store
     from lumend.protocols import enttec, link, uart
     from lumend.protocols.captures import read_capture
     from lumend.protocols.errors import CaptureError
+    from lumend.replay import Trace
     from tests.support import wire
     from tests.support.needs import ROOT
     from tests.support.rig import Rig
@@ -89,6 +92,18 @@ def _file(read: Callable[[Path], object]) -> Callable[[bytes], None]:
             read(SCRATCH)
 
     return target
+
+
+def _inspect(path: Path) -> None:
+    survey = Survey()
+    for record in records_of(path):
+        survey.add(record)
+    survey.facts(path)
+
+
+def _trace(path: Path) -> None:
+    trace = Trace.load(path)
+    assert not trace.differs_from(trace)
 
 
 def _state(path: Path) -> None:
@@ -155,6 +170,8 @@ TARGETS: dict[str, tuple[Callable[[bytes], object], list[bytes]]] = {
     ),
     "pcap": (_capture, _files("tests/captures/*.pcap*", "tests/formats/*.pcapng")),
     "show": (_capture, [b"OLA Show\n1 0,255,3\n25\n1 4,,5\n"]),
+    "inspect": (_file(_inspect), _files("tests/captures/*.pcap*", "tests/formats/*.pcapng")),
+    "trace": (_file(_trace), [(ROOT / "tests/formats/trace-1.jsonl").read_bytes()]),
     "config": (_file(load_config), _files("config/*.toml")),
     "board": (_file(load_board), _files("config/boards/an-1954.toml", "config/boards/lm3414.toml")),
     "calibration": (_file(load_measurements), _files("tests/formats/calibration-*")),

@@ -4,11 +4,12 @@ import os
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 from .errors import ConfigError, did_you_mean, mistake
 from .files import read_toml
 from .kinds import Choice, FileName, ListOf, Number, Table, Text, Whole, build, key
-from .sweeps import MAX_POINTS, WIRINGS
+from .sweeps import MAX_POINTS, WIRINGS, Measurements, load_measurements
 
 VERSION = 1
 METHODS = ("pwm", "analog", "hybrid")
@@ -111,10 +112,15 @@ class Board:
     iadj: Iadj | None = key(Table(Iadj), None)
     driver: Driver = key(Table(Driver))
     string: tuple[String, ...] = key(Table(String, most=4))
+    carried: tuple[tuple[str, Measurements], ...] = ()
+    """Calibration files that came by content, as in a recording, with the names that they go by."""
 
     @property
     def string_names(self) -> tuple[str, ...]:
         return tuple(string.name for string in self.string)
+
+    def calibration_file(self, name: str) -> Measurements:
+        return dict(self.carried).get(name) or load_measurements(Path(name))
 
 
 def built_in_boards() -> list[str]:
@@ -130,13 +136,15 @@ def load_board(name_or_path: str | Path) -> Board:
             f"no such board: use {', '.join(known)}, or the path of a board description."
             + did_you_mean(path.name, known)
         )
-    board = build(Board, read_toml(path, VERSION), str(path))
-    _check(board, str(path))
-    return replace(
-        board,
-        string=tuple(_with_nominal_emitter(string) for string in board.string),
-        measurements=board.measurements and str(path.parent / board.measurements),
-    )
+    board = board_from(read_toml(path, VERSION), str(path))
+    return replace(board, measurements=board.measurements and str(path.parent / board.measurements))
+
+
+def board_from(table: dict[str, Any], origin: str) -> Board:
+    """Check a board description's parsed contents."""
+    board = build(Board, table, origin)
+    _check(board, origin)
+    return replace(board, string=tuple(_with_nominal_emitter(string) for string in board.string))
 
 
 def _with_nominal_emitter(string: String) -> String:

@@ -213,6 +213,18 @@ def keys_of(declaration: type) -> dict[str, "dataclasses.Field[Any]"]:
     return {f.name: f for f in dataclasses.fields(declaration) if "kind" in f.metadata}
 
 
+def table_of(declared: object) -> dict[str, Any]:
+    """The table from which `build` makes this again."""
+    table = {}
+    for name, field in keys_of(type(declared)).items():
+        value, kind = getattr(declared, name), field.metadata["kind"]
+        if value and isinstance(kind, Table):
+            table[name] = list(map(table_of, value)) if kind.most else table_of(value)
+        elif value or value != field.default:
+            table[name] = value
+    return table
+
+
 def build(declaration: type[T], table: dict[str, Any], origin: str, prefix: str = "") -> T:
     """Check a parsed table against its declaration."""
     keys = keys_of(declaration)

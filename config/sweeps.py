@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from .errors import mistake
 from .files import read_toml
@@ -37,17 +38,22 @@ class Measurements:
 
 
 def load_measurements(path: Path) -> Measurements:
-    measurements = build(Measurements, read_toml(path, VERSION), str(path))
+    return measurements_from(read_toml(path, VERSION), str(path))
+
+
+def measurements_from(table: dict[str, Any], origin: str) -> Measurements:
+    """Check a calibration file's parsed contents."""
+    measurements = build(Measurements, table, origin)
     for number, sweep in enumerate(measurements.sweep, 1):
         where = f"sweep[{number}]"
         if sweep.vary == "duty" and not sweep.frequency_hz:
-            raise mistake(str(path), f"{where}.frequency_hz", 0, "a sweep of duty needs one.")
+            raise mistake(origin, f"{where}.frequency_hz", 0, "a sweep of duty needs one.")
         most, what = (
             (1, "a duty is a share, from 0 to 1") if sweep.vary == "duty" else (10, "volts")
         )
         for point in sweep.points:
             if not 0 <= point[0] <= most:
-                raise mistake(str(path), f"{where}.points", point, f"out of range ({what}).")
+                raise mistake(origin, f"{where}.points", point, f"out of range ({what}).")
     return measurements
 
 

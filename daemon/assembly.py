@@ -34,14 +34,21 @@ RESTART_KEYS = (
 
 
 def assemble(
-    settings: Settings, backend: Backend, clock: Clock, *, check_show: bool = True
+    settings: Settings,
+    backend: Backend,
+    clock: Clock,
+    *,
+    check_show: bool = True,
+    only_levels: bool = False,
 ) -> "Assembly":
     """Build a node with all its parts. This checks everything, and moves nothing until `start`.
 
     Without `check_show`, a `show.file` that cannot be opened is a fault and not a `ConfigError`.
+    With `only_levels`, no packet can identify the fixture or change a setting.
     """
     node = Node(settings, backend, clock)
-    return Assembly(settings, node, Receivers.of(node), Show(node, check=check_show))
+    receivers = Receivers.of(node, only_levels=only_levels)
+    return Assembly(settings, node, receivers, Show(node, check=check_show))
 
 
 class _Reload(NamedTuple):

@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 
 from lumend.config import Config, ConfigError
+from lumend.config.sweeps import Measurements
 from lumend.hal import Backend, Calibration, Drive, HardwareError
 
 from .arbiter import Arbiter, Decision, Parameters, Scene, Want, Wish
@@ -44,6 +45,8 @@ class Node:
         """Called when the sources, the config or identify have changed."""
         self.on_other_universe: list[Callable[[], None]] = []
         """Called for each packet that is dropped as another universe's."""
+        self.on_clear: list[Callable[[], None]] = []
+        """Called before `clear_output` acts."""
 
         self.dropped: Counter[tuple[str, str]] = Counter()
         """Packets that were of no use, by input and reason."""
@@ -124,6 +127,11 @@ class Node:
         """The status's word for who has the light."""
         return self.decision.owner.state or ("holding" if any(self.levels) else "waiting")
 
+    @property
+    def measurements(self) -> list[Measurements]:
+        """What the calibration was made from: the user's file if any, then the board's."""
+        return self._tuner.tuning.measurements
+
     def unaltered_source(self) -> Source | None:
         """The one console whose look is passing through to the hardware unaltered, if any is."""
         settled = not (self._undecided or self._unwritten)
@@ -172,6 +180,8 @@ class Node:
 
     def clear_output(self) -> None:
         """Go to the home values, until whoever has the light next changes it."""
+        for listener in self.on_clear:
+            listener()
         self.adopted.end()
         self.merger.clear()
         self.merger.changed = True
@@ -257,6 +267,8 @@ class Node:
             fixture.follow(want.values, now)
             merger.forget()
         elif is_new and isinstance(want, Scene):
+            if fixture.scene:  # from where its fade is now, whenever the last tick was
+                fixture.draw(now, None)
             fixture.show(want.levels, now, want.fade_s)
             merger.forget()
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from lumend.config import Config
 
-from .fixture.colour import xyz_of
+from .fixture.screen import screen_rgb
 from .identity import VERSION, uid_of, uid_text
 from .merge import Source
 from .node import Node
@@ -14,8 +14,6 @@ from .state.settings import REMOTE_KEYS
 
 HEARD_RECENTLY_S = 30.0
 MAX_HEARD_SHOWN = 64
-
-_XYZ_TO_SRGB = ((3.2406, -1.5372, -0.4986), (-0.9689, 1.8758, 0.0415), (0.0557, -0.2040, 1.0570))
 
 
 def status_of(node: Node) -> dict[str, Any]:
@@ -98,9 +96,5 @@ def _source(node: Node, source: Source, winning: bool) -> dict[str, Any]:
 
 def swatch(node: Node) -> str:
     """The light's colour for a screen, as `#rrggbb`: its hue, as bright as its strongest string."""
-    xyz = [0.0, 0.0, 0.0]
-    for string, level in zip(node.config.strings, node.levels, strict=False):
-        xyz = [a + b for a, b in zip(xyz, xyz_of(*string.xy, level * string.flux_lm), strict=True)]
-    rgb = [max(sum(m * v for m, v in zip(row, xyz, strict=True)), 0) for row in _XYZ_TO_SRGB]
-    scale = max(node.levels) / max(rgb) if max(rgb) > 0 else 0
-    return "#" + "".join(f"{round(255 * (value * scale) ** (1 / 2.2)):02x}" for value in rgb)
+    rgb = screen_rgb(node.config.strings, node.levels)
+    return "#" + "".join(f"{round(255 * value):02x}" for value in rgb)

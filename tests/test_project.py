@@ -2,25 +2,21 @@
 
 import re
 import runpy
-import shutil
 import subprocess
-import sys
 import tomllib
-from pathlib import Path
 
 import pytest
 
 from lumend.config import ConfigError, load_config
 from lumend.daemon.cli.parser import build_parser
 from lumend.daemon.identity import VERSION
-from tests.support import needs
+from tests.support.installing import FOLDERS, install
 from tests.support.needs import ROOT
 from tests.support.process import free_port, json_lines, lumend, sets
 from tests.support.rig import Rig
 from tests.support.wire import art_dmx, pairs
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
-FOLDERS = "config", "daemon", "hal", "protocols", "systemd"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 OWN_BOARD = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/boards/README.md").read_text(), re.S)[0]
 COMMANDS = build_parser()._subparsers._group_actions[0].choices
@@ -35,33 +31,10 @@ def test_every_package_is_listed_and_the_version_agrees():
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_it_installs_and_runs_outside_the_checkout(tmp_path, processes, source):
-    needs.program("git")
-    clone, env = tmp_path / "clone", tmp_path / "env"
-    for name in FOLDERS:
-        shutil.copytree(ROOT / name, clone / name)
-    for name in ("pyproject.toml", "README.md", "LICENSE"):
-        shutil.copy(ROOT / name, clone)
-
-    def run(*command, cwd=tmp_path):
-        return subprocess.run(
-            command, cwd=cwd, check=True, stdout=subprocess.PIPE, text=True
-        ).stdout
-
-    uv = Path(sys.executable).with_name("uv")
-    if source == "wheel":
-        run(uv, "build", "-q", "--wheel", "--python", sys.executable, cwd=clone)
-        (target,) = clone.glob("dist/*.whl")
-    else:
-        git = "git", "-c", "user.name=test", "-c", "user.email=test@example.invalid"
-        for words in ("init -q", "add .", "commit -qm all"):
-            run(*git, *words.split(), cwd=clone)
-        target = f"git+file://{clone}"
-    run(uv, "venv", "-q", "--python", sys.executable, env)
-    run(uv, "pip", "install", "-q", "--python", env, "-c", ROOT / "constraints.txt", target)
-    shutil.rmtree(clone)
-
-    program, port, web_port = env / "bin/lumend", free_port(), free_port()
-    trace = run(program, "replay", ROOT / "tests/captures/qlcplus-fade.pcapng", "--trace", "-")
+    programs = install(tmp_path, source)
+    program, port, web_port = programs / "lumend", free_port(), free_port()
+    replay = program, "replay", ROOT / "tests/captures/qlcplus-fade.pcapng", "--trace", "-"
+    trace = subprocess.check_output(replay, cwd=tmp_path, text=True)
     assert json_lines(trace)[-1]["level"][1] == 1
     own = sets(
         "artnet.bind=127.0.0.1", f"artnet.port={port}", "sacn.enabled=false", f"web.port={web_port}"
@@ -70,7 +43,7 @@ def test_it_installs_and_runs_outside_the_checkout(tmp_path, processes, source):
     daemon.wait_for_log("panel: http")
     daemon.send(art_dmx(pairs(1, 2, 3, 4)), port)
     daemon.wait_for(1, 2, 3, 4)
-    shipped = {path.name for path in env.glob("lib/*/site-packages/lumend/**/*")}
+    shipped = {path.name for path in programs.parent.glob("lib/*/site-packages/lumend/**/*")}
     assert {"panel.js", "index.html", "lumend.service", "lumend-pwm.dts", "pi5.toml"} <= shipped
 
 

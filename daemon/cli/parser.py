@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from ..admin import commands as admin
-from ..commands.grammar import Commands, seconds
+from ..commands.grammar import Commands, level, seconds
 from ..identity import VERSION
 from ..workshop import commands as workshop
 
@@ -78,11 +78,33 @@ def _declare(commands: Commands) -> None:
         "cli.replay:replay",
         "play a capture or show file through the simulated fixture",
         "show.pcapng --trace -",
+        "show.pcapng --expect good.jsonl --plot show.png",
         "show.ola --set artnet.universe=1 --realtime",
     )
     sub.add_argument("capture", type=Path, help="recording, pcap, pcapng or OLA show file")
     sub.add_argument("--realtime", action="store_true", help="at the pace it was recorded")
+    sub.add_argument(
+        "--obey", action="store_true", help="obey a capture's ArtAddress, RDM and OSC identify"
+    )
     _trace(sub)
+    sub.add_argument(
+        "--expect", type=Path, metavar="TRACE", help="exit with 1 if the light differs from this"
+    )
+    sub.add_argument(
+        "--tolerance", type=level, metavar="LEVEL", help="for --expect; under a 16-bit step if not"
+    )
+    sub.add_argument("--plot", type=Path, metavar="FILE", help="draw it, as .png, .svg or .pdf")
+
+    sub = commands.add(
+        "inspect",
+        "cli.inspect:inspect",
+        "say what a capture holds, and how to replay it",
+        "show.pcapng",
+        "show.pcapng --json",
+        config=False,
+    )
+    sub.add_argument("capture", type=Path, help="recording, pcap, pcapng or OLA show file")
+    sub.add_argument("--json", action="store_true", help="for a program to read")
 
     sub = commands.add(
         "profile",

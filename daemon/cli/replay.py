@@ -1,61 +1,114 @@
 """`lumend replay`."""
 
 import itertools
+import logging
 import signal
 import sys
 from argparse import Namespace
+from collections.abc import Iterator
 from contextlib import ExitStack, closing
+from pathlib import Path
 
-from lumend.config.loader import override_layer
+from lumend.config import ConfigError
+from lumend.config.loader import file_layer, override_layer
 from lumend.hal import open_backend
+from lumend.protocols.captures import Record
 
-from .. import replay as playback
-from ..assembly import assemble
-from ..clock import Clock
-from ..commands.common import output_file
+from ..commands.common import output_file, refuse_overwriting
+from ..commands.progress import progress_of
+from ..errors import Failure
+from ..inputs.captures import records_of
 from ..live.loop import Loop
-from ..state.settings import Settings
+from ..playback import Playback, opening_of
 from ..trace import attach_trace
+from ..traces.compare import TOLERANCE, Difference, difference_of
+from ..traces.plot import check_plot
+from ..traces.rows import Row, read_trace
+from ..traces.trace import Trace
+
+log = logging.getLogger(__name__)
+
+_IF_LEFT_OUT = {"obey": False, "expect": None, "tolerance": None, "plot": None}
 
 
 def replay(arguments: Namespace) -> None:
-    # A fixture's own config file must be safe to replay with, so only --set reaches hardware.
-    simulated = [] if "output.backend" in override_layer(arguments.set) else ["output.backend=sim"]
-    settings = Settings(arguments.config, [*simulated, *arguments.set])
-    events = playback.events_of(arguments.capture)
-    first = list(itertools.islice(events, 1))  # an unreadable file is refused before any output
+    arguments = Namespace(**_IF_LEFT_OUT | vars(arguments))
+    inputs = [arguments.capture, arguments.config, arguments.expect]
+    if arguments.tolerance is not None and not arguments.expect:
+        raise ConfigError("--tolerance is for --expect, which is missing")
+    if arguments.plot:
+        check_plot(arguments.plot)
+        refuse_overwriting(arguments.plot, inputs)
+    file, given = file_layer(arguments.config), override_layer(arguments.set)
+    expected = _rows_of(arguments.expect) if arguments.expect else None
+    displays = arguments.realtime and sys.stdout.isatty() and arguments.trace != "-"
+    prints = displays or (arguments.trace == "-" and sys.stdout.isatty())
 
     with ExitStack() as stack:
+        progress = stack.enter_context(progress_of(arguments.capture.name, wanted=not prints))
+        opening, records = opening_of(records_of(arguments.capture, progress))
         # The backend keeps real time even when the node's is virtual.
         loop = stack.enter_context(closing(Loop()))
-        backend = open_backend(settings.config, loop)
-        whole = stack.enter_context(closing(assemble(settings, backend, Clock(), check_show=False)))
-        node = whole.node
+        playback = Playback(
+            opening, file, given, obey=arguments.obey, open_backend=lambda c: open_backend(c, loop)
+        )
+        node = stack.enter_context(closing(playback)).node
         if arguments.trace:
-            file = stack.enter_context(
-                output_file(arguments.trace, [arguments.capture, arguments.config])
-            )
+            out = stack.enter_context(output_file(arguments.trace, inputs))
             each_line = arguments.trace == "-" or arguments.realtime
             attach_trace(
-                node, (lambda line: (file.write(line), file.flush())) if each_line else file.write
+                node, (lambda line: (out.write(line), out.flush())) if each_line else out.write
             )
-        if arguments.realtime and sys.stdout.isatty() and arguments.trace != "-":
+        if displays:
             from .display import attach_display
 
             stack.callback(attach_display(node))
-        whole.start()
+        playback.start()
 
         def wait(t: float) -> None:
             loop.run(lambda: None, until=started + t if arguments.realtime else loop.now + 1e-9)
 
         loop.run(lambda: None, until=1e-9)
-        started, paced = loop.now, arguments.realtime or backend.outlives_process
+        started = loop.now
+        playback.player.wait = wait if arguments.realtime or node.backend.outlives_process else None
         stack.callback(
             signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler)
         )
         try:
-            events = itertools.chain(first, events)
-            playback.replay(node, events, wait if paced else None, whole.receivers)
+            difference = _play(playback, records, expected, arguments)
         except BaseException:
-            backend.blackout()
+            node.backend.blackout()
             raise
+    if playback.warning:
+        log.warning("%s", playback.warning)
+    if difference:
+        raise Failure(f"this is not what {arguments.expect} has. {difference}")
+    if expected:
+        log.info("the light is as in %s", arguments.expect)
+
+
+def _rows_of(path: Path) -> Iterator[Row]:
+    """A file that is no trace is refused now, before anything plays."""
+    rows = (line for line in read_trace(path) if isinstance(line, Row))
+    return itertools.chain([next(rows)], rows)
+
+
+def _play(
+    playback: Playback,
+    records: Iterator[Record],
+    expected: Iterator[Row] | None,
+    arguments: Namespace,
+) -> Difference | None:
+    """Only a plot keeps the rows."""
+    tolerance = TOLERANCE if arguments.tolerance is None else arguments.tolerance
+    if arguments.plot:
+        trace, other = playback.trace(records), Trace(expected) if expected else None
+        difference = trace.differs_from(other, tolerance) if other else None
+        trace.plot(arguments.plot, other if difference else None)
+        return difference
+    if expected:
+        names = playback.node.config.output.strings
+        return difference_of(playback.rows(records), expected, names, tolerance)
+    for _ in playback.steps(records):
+        pass
+    return None

@@ -12,7 +12,7 @@ from lumend.config import Config, ConfigError, load_config
 
 from ..state.folders import SERVICE_CONFIG
 
-__all__ = ["config_of", "config_path", "output_file"]
+__all__ = ["config_of", "config_path", "output_file", "refuse_overwriting"]
 
 
 def config_path(arguments: Namespace) -> Path | None:
@@ -24,6 +24,11 @@ def config_of(arguments: Namespace) -> Config:
     return load_config(config_path(arguments), arguments.set)
 
 
+def refuse_overwriting(path: Path, inputs: Sequence[Path | None]) -> None:
+    if path.exists() and any(other and other.exists() and path.samefile(other) for other in inputs):
+        raise ConfigError(f"{path}: this is also an input; choose another file to write")
+
+
 @contextmanager
 def output_file(name: str, inputs: Sequence[Path | None] = ()) -> Iterator[TextIO]:
     """A file to write, or standard output for `-`. None of `inputs` may be overwritten."""
@@ -32,10 +37,7 @@ def output_file(name: str, inputs: Sequence[Path | None] = ()) -> Iterator[TextI
         return
     path = Path(name)
     try:
-        if path.exists() and any(
-            other and other.exists() and path.samefile(other) for other in inputs
-        ):
-            raise ConfigError(f"{path}: this is also an input; choose another file to write")
+        refuse_overwriting(path, inputs)
         file = path.open("w", encoding="utf-8")
     except OSError as error:
         raise ConfigError(f"{path}: {error.strerror}") from None

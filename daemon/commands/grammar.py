@@ -1,21 +1,28 @@
 """What the commands' declarations are made with."""
 
 import argparse
-import math
+import sys
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-__all__ = ["Commands", "seconds"]
+__all__ = ["Commands", "level", "seconds"]
 
 
 def seconds(text: str) -> float:
-    try:
-        if 0 <= float(text) < math.inf:
+    return _number(text, sys.float_info.max, "a number of seconds")
+
+
+def level(text: str) -> float:
+    return _number(text, 1, "a level from 0 to 1, such as 0.01")
+
+
+def _number(text: str, most: float, what: str) -> float:
+    with suppress(ValueError):
+        if 0 <= float(text) <= most:
             return float(text)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not a number of seconds")
+    raise argparse.ArgumentTypeError(f"{text!r} is not {what}")
 
 
 class Commands:

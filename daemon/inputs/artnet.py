@@ -1,7 +1,7 @@
 """Art-Net levels: sources, ordering, synchronisation and the two-source merge."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 
 from lumend.config import Config
 from lumend.protocols import artnet
@@ -11,7 +11,7 @@ from ..clock import Wakeup
 from ..merge import Source
 from ..roles import Device, Intake
 from .artnet_management import Management
-from .base import Port, Receiver, Shape
+from .base import ONLY_LEVELS, Port, Receiver, Shape
 from .order import Doubt
 
 MERGE_TIMEOUT_S = 10.0
@@ -21,6 +21,8 @@ MAX_MERGED = 2
 # one that came a moment ago; anything else is a sender that has restarted.
 LATE_FRAMES = 64
 LATE_S = 0.5
+SHOW_FILE = "the show file"
+"""The sender of an OLA show's frames. They are not Art-Net, so they play with sACN selected."""
 
 _SHAPE = Shape(artnet.DMX_SEQUENCE_OFFSET, artnet.DMX_SLOTS_OFFSET, least_step=0)
 
@@ -32,6 +34,7 @@ class ArtnetLevels(Receiver):
 
     def __init__(self, node: Intake) -> None:
         super().__init__(node)
+        self.on_cancel_merge: Callable[[], None] = lambda: None
         self._last_sender = ""
         self._synchronous_until = -math.inf
         self._sync_lapse = Wakeup(node.clock, self._lapse)
@@ -45,6 +48,7 @@ class ArtnetLevels(Receiver):
 
     def cancel_merge(self) -> None:
         """The next sender of levels gets the fixture to itself, for as long as it has a rival."""
+        self.on_cancel_merge()
         self._cancelling_merge = True
 
     def handle(self, data: bytes, sender: str, port: Port | None) -> None:
@@ -62,7 +66,7 @@ class ArtnetLevels(Receiver):
             self._manage(message, sender, port)
 
     def _manage(self, message: artnet.Message, sender: str, port: Port | None) -> None:
-        self.drop("only levels are used")
+        self.drop(ONLY_LEVELS)
 
     def shape_of_next(self, source: Source) -> Shape | None:
         return None if self.node.clock.now < self._synchronous_until else _SHAPE
@@ -78,7 +82,7 @@ class ArtnetLevels(Receiver):
         port_address, slots, sequence, physical = dmx
         if port_address != node.config.artnet.universe:
             return node.note_other_universe(self.protocol, port_address, sender)
-        if not node.config.artnet.levels:
+        if not (node.config.artnet.levels or sender == SHOW_FILE):
             return self.drop("sACN is selected")
 
         now, key = node.clock.now, (self.protocol, sender, physical)

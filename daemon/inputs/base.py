@@ -9,6 +9,9 @@ from typing import NamedTuple, Protocol
 from ..merge import Source
 from ..roles import Intake
 
+ONLY_LEVELS = "only levels are used"
+"""Why a poll or a command in a capture is dropped."""
+
 
 class ReturnPath(NamedTuple):
     """The way back to a datagram's sender, and this node as seen from there."""

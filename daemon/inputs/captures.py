@@ -1,28 +1,35 @@
 """Capture and show files, read as events."""
 
 import logging
-from collections.abc import Iterator
+import os
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from lumend.config import ConfigError
-from lumend.protocols.captures import Event, scan_capture
+from lumend.protocols.captures import Event, Record, scan_capture
 from lumend.protocols.errors import CaptureCutOff, CaptureError
 
 __all__ = ["events_of", "records_of"]
 
 log = logging.getLogger(__name__)
 
+_RECORDS_BETWEEN_REPORTS = 64
+
 
 def events_of(path: Path) -> Iterator[Event]:
     """A file that is cut off gives what it has, and a warning."""
-    return filter(None, records_of(path))
+    return (record for record in records_of(path) if isinstance(record, Event))
 
 
-def records_of(path: Path) -> Iterator[Event | None]:
-    """As `events_of`, with None for each record that is no event."""
+def records_of(path: Path, progress: Callable[[float], None] | None = None) -> Iterator[Record]:
+    """As `events_of`, with every record. `progress` is told what share of the file is read."""
     try:
         with path.open("rb") as file:
-            yield from scan_capture(file)
+            size = os.fstat(file.fileno()).st_size  # a pipe's is 0
+            for count, record in enumerate(scan_capture(file)):
+                if progress and size and not count % _RECORDS_BETWEEN_REPORTS:
+                    progress(file.tell() / size)
+                yield record
     except CaptureCutOff as error:
         log.warning("%s: %s; played up to the cut", path, error)
     except CaptureError as error:

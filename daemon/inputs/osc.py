@@ -14,7 +14,7 @@ from lumend.protocols.errors import MalformedPacket
 from ..clock import Allowance
 from ..merge import Source
 from ..roles import Lamp
-from .base import Port, Receiver
+from .base import ONLY_LEVELS, Port, Receiver
 from .osc_patterns import is_pattern, matches
 
 PREFIX = "/lumend/"
@@ -84,8 +84,9 @@ class OscReceiver(Receiver):
     protocol = "OSC"
     node: Lamp
 
-    def __init__(self, node: Lamp) -> None:
+    def __init__(self, node: Lamp, *, only_levels: bool = False) -> None:
         super().__init__(node)
+        self._only_levels = only_levels
         self._replies = Allowance(REPLIES_PER_S, REPLY_BURST)
 
     def handle(self, data: bytes, sender: str, port: Port | None) -> None:
@@ -132,6 +133,8 @@ class OscReceiver(Receiver):
             self._status(port)
         elif name == "release":
             node.merger.remove([s for s in self.sources() if s.address == sender], "released")
+        elif name == "identify" and self._only_levels:
+            self.drop(ONLY_LEVELS)
         elif name == "identify" and _numbers(arguments or [1], 1, 0, 1)[0]:
             node.identify()
         elif name == "identify":

@@ -6,7 +6,7 @@ from lumend.protocols import artnet, sacn
 from lumend.protocols.captures import Datagram, Event, ShowFrame
 
 from ..roles import Device, Lamp
-from .artnet import ArtnetLevels, ArtnetReceiver
+from .artnet import SHOW_FILE, ArtnetLevels, ArtnetReceiver
 from .base import Receiver
 from .sacn import SacnReceiver
 from .serial import SerialReceiver
@@ -20,15 +20,15 @@ class Receivers:
         self.sacn, self.serial = SacnReceiver(node), SerialReceiver(node)
 
     @classmethod
-    def of(cls, node: Device) -> "Receivers":
-        """With ArtPoll, ArtAddress and RDM."""
-        return cls(node, ArtnetReceiver(node))
+    def of(cls, node: Device, *, only_levels: bool = False) -> "Receivers":
+        """With ArtPoll, ArtAddress, RDM and OSC's identify, unless `only_levels`."""
+        return cls(node, ArtnetLevels(node) if only_levels else ArtnetReceiver(node))
 
     @cached_property
     def osc(self) -> Receiver:
         from .osc import OscReceiver  # here, so that a fixture with OSC off does without it
 
-        return OscReceiver(self._node)
+        return OscReceiver(self._node, only_levels=not isinstance(self.artnet, ArtnetReceiver))
 
     def wants(self, event: Event) -> bool:
         return not isinstance(event, Datagram) or self._on_port(event.port) is not None
@@ -40,7 +40,7 @@ class Receivers:
                 receiver.datagram(event.payload, event.sender)
         elif isinstance(event, ShowFrame):
             # A show stores only changes, so its silence is no loss of signal.
-            self.artnet.levels(artnet.Dmx(event.universe, event.slots), "the show file", 1e9)
+            self.artnet.levels(artnet.Dmx(event.universe, event.slots), SHOW_FILE, 1e9)
         elif event.slots is None:
             self.serial.disconnected()
         else:

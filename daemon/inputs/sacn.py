@@ -39,6 +39,8 @@ class SacnReceiver(Receiver):
         super().__init__(node)
         self.on_universes: Callable[[], None] = lambda: None
         """Called when `universes` may have changed."""
+        self.on_sample: Callable[[], None] = lambda: None
+        """Called before a sampling period begins."""
         self._streams = Streams(self._new_stream, lambda copy: self._leave(copy, "is a copy"))
         self._is_live = False
         self._sampling_until = self._joining_at = -math.inf
@@ -47,11 +49,16 @@ class SacnReceiver(Receiver):
         self._review = Wakeup(node.clock, self._report_faults)
         node.on_config.append(self._configured)
 
-    def sample(self) -> None:
+    @property
+    def sampling_left_s(self) -> float:
+        return max(self._sampling_until - self.node.clock.now, 0.0)
+
+    def sample(self, at_most_s: float = math.inf) -> None:
         """Begin a sampling period, as a live fixture does when it starts or its network changes."""
         now, self._is_live = self.node.clock.now, True
         if now >= self._sampling_until:
-            self._sampling_until = now + self.node.config.sacn.priority_wait_s
+            self.on_sample()
+            self._sampling_until = now + min(self.node.config.sacn.priority_wait_s, at_most_s)
             self._joining_at = max(self._joining_at, self._sampling_until)
             self.node.merger.loss.defer(self._sampling_until)
 

@@ -53,7 +53,7 @@ class Daemon:
             # A show that is away for now is no reason to leave a running light unattended.
             is_fresh = recorded_hardware(runtime_dir(settings.config)) is None
             self._whole = whole = assemble(settings, self.backend, self.loop, check_show=is_fresh)
-            self.node = whole.node
+            self.node, self.receivers = whole.node, whole.receivers
             self.network = Network(self.node, self.loop, whole.receivers)
         except BaseException:
             self.cleanups.close()

@@ -66,7 +66,7 @@ class _Intake:
         self.dropped[protocol, "other universe"] += 1
 
     def identify(self, seconds: float = 0.0) -> None:
-        self.dropped["OSC", "only levels are used"] += 1
+        raise AssertionError("its receivers take only levels")
 
 
 class Reel:
@@ -91,8 +91,9 @@ class Reel:
         """The next few records' worth. Raises `ConfigError`."""
         cues: list[Cue] = []
         records = list(itertools.islice(self._records, RECORDS_AT_ONCE))
-        for event in filter(None, records):
-            self._play(event, cues)
+        for record in records:
+            if isinstance(record, Event):
+                self._play(record, cues)
         if len(records) == RECORDS_AT_ONCE:
             return Stretch(cues, None)
         if self._shown is None:

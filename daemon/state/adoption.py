@@ -17,7 +17,7 @@ from ..layers.adopted import RESTART_GRACE_S
 from ..roles import Recorded
 from .record import FirstRecord, Record
 
-__all__ = ["Adoption", "adopt"]
+__all__ = ["Adoption", "adopt", "restore"]
 
 
 class Adoption(NamedTuple):
@@ -29,9 +29,9 @@ class Adoption(NamedTuple):
 
 def adopt(node: Recorded, record: Record | FirstRecord | None) -> Adoption:
     """Give a new node the state of the last. None stands for a record that cannot be read."""
-    node.assume_want(Wish.HOLD)
     if isinstance(record, Record):
         return Adoption(True, _resume(node, record))
+    node.assume_want(Wish.HOLD)
     if record and node.config.heat.sensor != "none":
         node.fixture.heat_scale, node.heat_known = record.heat_scale, True
     if record and (record.is_scene or record.personality == node.config.dmx.personality):
@@ -41,10 +41,10 @@ def adopt(node: Recorded, record: Record | FirstRecord | None) -> Adoption:
     return Adoption(True, False)
 
 
-def _resume(node: Recorded, record: Record) -> bool:
+def restore(node: Recorded, record: Record) -> bool:
+    """Give a new node a record's layers and light; and its sources, if this returns True."""
     fixture, now = node.fixture, node.clock.now
-    if node.config.heat.sensor != "none":
-        fixture.heat_scale, node.heat_known = record.heat_scale, record.heat_known
+    node.assume_want(Wish.HOLD)
     fixture.steady, fixture.steady_mixed = record.steady, record.steady_mixed
     node.arbiter.recall(record.layers, node.clock.origin_s)
     same_patch = (record.personality, len(record.values)) == (
@@ -60,7 +60,14 @@ def _resume(node: Recorded, record: Record) -> bool:
     if same_patch:
         node.assume_want(record.want)
         _restore_sources(node, record)
+    return same_patch
 
+
+def _resume(node: Recorded, record: Record) -> bool:
+    fixture, now = node.fixture, node.clock.now
+    if node.config.heat.sensor != "none":
+        fixture.heat_scale, node.heat_known = record.heat_scale, record.heat_known
+    same_patch = restore(node, record)
     found = _on_pins(node, record.levels, record.mixed, record.heat_scale)
     # Every other layer knows what it wants; only a look that came from a console can be stale.
     in_doubt = found is not None and isinstance(record.want, Wish) and not record.covered

@@ -17,7 +17,7 @@ from ..arbiter import Parameters, Scene, Want, Wish
 from ..roles import Recorded
 from ..source import Partial, Source, Values
 
-__all__ = ["FirstRecord", "Record", "RecordedSource", "Recorder", "parse"]
+__all__ = ["FirstRecord", "Record", "RecordedSource", "Recorder", "parse", "want_fields", "want_of"]
 
 VERSION = 2
 
@@ -117,7 +117,7 @@ class Recorder:
             "strings": len(node.config.strings),
             "parameters": len(node.merger.home),
             "covered": node.decision.cover is not None,
-            "want": [want.name] if isinstance(want, Wish) else [type(want).__name__, *want],
+            "want": want_fields(want),
             "layers": node.arbiter.remember(node.clock.origin_s),
             "sources": [
                 {
@@ -174,7 +174,7 @@ def _parse(data: bytes) -> Record | None:
     return Record(
         head["personality"],
         head["covered"],
-        _want_of(*head["want"]),
+        want_of(*head["want"]),
         head["layers"],
         heat_scale,
         bool(heat_known),
@@ -199,7 +199,13 @@ def _source_of(fields: dict[str, Any]) -> Source:
     return source
 
 
-def _want_of(kind: str, numbers: Any = (), fade_s: float = 0.0) -> Want:
+def want_fields(want: Want) -> list[Any]:
+    """A layer's want, if it is no cover, for JSON."""
+    return [want.name] if isinstance(want, Wish) else [type(want).__name__, *want]
+
+
+def want_of(kind: str, numbers: Any = (), fade_s: float = 0.0) -> Want:
+    """The reverse of `want_fields`."""
     if kind == Scene.__name__:
         return Scene(tuple(numbers), fade_s)
     return Parameters(tuple(numbers)) if kind == Parameters.__name__ else Wish[kind]

@@ -54,15 +54,26 @@ class _Sorted(NamedTuple):
 
 
 class Settings:
-    def __init__(self, path: Path | None = None, overrides: Sequence[str] = ()) -> None:
-        """Until `open_store`, nothing is read from the saved state or written to it."""
+    def __init__(
+        self,
+        path: Path | None = None,
+        overrides: Sequence[str] = (),
+        *,
+        reading: Reading | None = None,
+        given: Layer | None = None,
+    ) -> None:
+        """Until `open_store`, nothing is read from the saved state or written to it.
+
+        A `reading` stands in for the file and its board, and `given` for the overrides.
+        """
         self._path = path
-        self._file, self._given = file_layer(path), override_layer(overrides)
+        self._file = reading.file if reading else file_layer(path)
+        self._given = override_layer(overrides) if given is None else given
         self._remote: Layer = {}
         self._dormant: Layer = {}
         self._pinned = dict(self._given)  # `--set` outranks saved state, but not a change made now
         self._file_values: dict[str, Any] = {}
-        self.config = _checked(self._file | self._given)
+        self.config = _checked(self._file | self._given, reading.config.board if reading else None)
         self.store: Store | None = None
         self.seconds_run = 0
         """Over the fixture's whole life, up to the last save."""

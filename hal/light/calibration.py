@@ -3,11 +3,10 @@
 from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import pairwise
-from pathlib import Path
 
 from lumend.config import Config
 from lumend.config.board import String
-from lumend.config.sweeps import Measurements, load_measurements
+from lumend.config.sweeps import Measurements
 
 from ..drive import Converter, Drive, Timer
 from . import ladders
@@ -91,7 +90,7 @@ def measurements_of(config: Config) -> list[Measurements]:
     """The user's calibration file, then the board's own for whatever that leaves out."""
     found = []
     if config.output.calibration not in (None, "none"):
-        own = load_measurements(Path(str(config.output.calibration)))
+        own = config.board.calibration_file(str(config.output.calibration))
         if own.board.lower() != config.board.name.lower():
             problem = f"it was measured on the {own.board}, and this is the {config.board.name}."
             raise config.mistake("output.calibration", problem)
@@ -105,7 +104,7 @@ def measurements_of(config: Config) -> list[Measurements]:
             raise config.mistake("output.calibration", problem)
         found.append(own)
     if config.board.measurements:
-        found.append(load_measurements(Path(config.board.measurements)))
+        found.append(config.board.calibration_file(config.board.measurements))
     return found
 
 

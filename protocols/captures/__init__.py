@@ -8,9 +8,19 @@ from typing import cast
 
 from ..errors import CaptureCutOff, CaptureError
 from . import ola, pcap
-from .events import Datagram, Event, SerialFrame, ShowFrame
+from .events import Datagram, Event, Note, Record, SerialFrame, ShowFrame, Unread
 
-__all__ = ["Datagram", "Event", "SerialFrame", "ShowFrame", "read_capture", "scan_capture"]
+__all__ = [
+    "Datagram",
+    "Event",
+    "Note",
+    "Record",
+    "SerialFrame",
+    "ShowFrame",
+    "Unread",
+    "read_capture",
+    "scan_capture",
+]
 
 _GZIP_MAGIC = b"\x1f\x8b"
 
@@ -20,11 +30,11 @@ def read_capture(file: BufferedReader) -> Iterator[Event]:
 
     Raises `CaptureCutOff` after the last whole event of a file that ends too soon.
     """
-    yield from filter(None, scan_capture(file))
+    yield from (record for record in scan_capture(file) if isinstance(record, Event))
 
 
-def scan_capture(file: BufferedReader) -> Iterator[Event | None]:
-    """As `read_capture`, with None for each record or line that holds no event.
+def scan_capture(file: BufferedReader) -> Iterator[Record]:
+    """As `read_capture`, with a recording's notes, and something for each record that is no event.
 
     So each step takes little time, however much other traffic lies between two events.
     """
@@ -35,7 +45,7 @@ def scan_capture(file: BufferedReader) -> Iterator[Event | None]:
         yield from _read_plain(file, start)
 
 
-def _read_plain(file: BufferedReader, start: bytes) -> Iterator[Event | None]:
+def _read_plain(file: BufferedReader, start: bytes) -> Iterator[Record]:
     if not start:
         raise CaptureError("the file is empty")
     if pcap.recognises(start):
@@ -45,7 +55,7 @@ def _read_plain(file: BufferedReader, start: bytes) -> Iterator[Event | None]:
     raise CaptureError("this is not a pcap or pcapng capture, nor an OLA show file")
 
 
-def _read_gzip(file: BufferedReader) -> Iterator[Event | None]:
+def _read_gzip(file: BufferedReader) -> Iterator[Record]:
     try:
         inner = cast(BufferedReader, gzip.GzipFile(fileobj=file))
         yield from _read_plain(inner, inner.peek(64)[:64])

@@ -1,6 +1,6 @@
 """What a capture holds. Times are seconds since its first record."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Datagram(NamedTuple):
@@ -27,3 +27,21 @@ class SerialFrame(NamedTuple):
 
 
 Event = Datagram | ShowFrame | SerialFrame
+
+
+class Note(NamedTuple):
+    """What a recording says of its fixture, apart from the packets that it received."""
+
+    t: float
+    fields: dict[str, Any]
+
+
+class Unread(NamedTuple):
+    """Records that may have held lighting data, but could not be read."""
+
+    reason: str
+    records: int = 1
+
+
+Record = Event | Note | Unread | None
+"""None stands for other traffic, or for a stretch of the file that holds nothing."""

@@ -3,6 +3,7 @@
 import struct
 from functools import lru_cache
 from ipaddress import ip_address
+from typing import NamedTuple
 
 # Link type (tcpdump.org's LINKTYPE_ numbers): where the EtherType is, and where the payload is.
 LINK_TYPES: dict[int, tuple[int | None, int]] = {
@@ -20,8 +21,19 @@ LINK_TYPES: dict[int, tuple[int | None, int]] = {
 _IP_TYPES = (b"\x08\x00", b"\x86\xdd")
 _VLAN_TYPES = (b"\x81\x00", b"\x88\xa8", b"\x91\x00")
 _UDP = 17
-_IPV6_EXTENSIONS = (0, 43, 60)
+_IPV6_EXTENSIONS, _IPV6_FRAGMENT = (0, 43, 60), 44
 _udp_header = struct.Struct(">2xHH2x").unpack_from
+
+
+class Fragment(NamedTuple):
+    """A piece of a UDP datagram."""
+
+    sender: str
+    datagram: bytes
+    """The same in all of one datagram's pieces: its destination and IP identification."""
+    offset: int
+    is_last: bool
+    data: bytes
 
 
 @lru_cache(maxsize=256)
@@ -30,10 +42,15 @@ def _address(packed: bytes) -> str:
 
 
 def udp_of(link_type: int, frame: bytes) -> tuple[str, int, bytes] | None:
-    """Sender, destination port and payload; None if the frame holds no UDP datagram.
+    """Sender, destination port and payload; None if the frame holds no whole UDP datagram.
 
     A payload that the capture's snapshot length cut short is given as far as it goes.
     """
+    found = udp_or_fragment_of(link_type, frame)
+    return None if isinstance(found, Fragment) else found
+
+
+def udp_or_fragment_of(link_type: int, frame: bytes) -> tuple[str, int, bytes] | Fragment | None:
     if link_type not in LINK_TYPES:
         return None
     type_at, at = LINK_TYPES[link_type]
@@ -44,20 +61,37 @@ def udp_of(link_type: int, frame: bytes) -> tuple[str, int, bytes] | None:
         if ether_type not in _IP_TYPES:
             return None
     try:
-        version = frame[at] >> 4
+        version, start = frame[at] >> 4, at
         if version == 4:
-            if frame[at + 6] & 0x3F or frame[at + 7]:  # a fragment: no lighting packet is so big
-                return None
             protocol, sender = frame[at + 9], frame[at + 12 : at + 16]
             at += max(frame[at] & 0xF, 5) * 4
+            if protocol == _UDP and (frame[start + 6] & 0x3F or frame[start + 7]):
+                return _ipv4_fragment(frame[start:], at - start)
         elif version == 6:
             protocol, sender = frame[at + 6], frame[at + 8 : at + 24]
             at += 40
             while protocol in _IPV6_EXTENSIONS:
                 protocol, at = frame[at], at + 8 + frame[at + 1] * 8
+            if protocol == _IPV6_FRAGMENT and frame[at] == _UDP:
+                return _ipv6_fragment(frame[start:], at - start)
         else:
             return None
         port, length = _udp_header(frame, at)
     except (IndexError, struct.error):
         return None
     return (_address(sender), port, frame[at + 8 : at + length]) if protocol == _UDP else None
+
+
+def _ipv4_fragment(packet: bytes, data_at: int) -> Fragment:
+    """RFC 791, section 3.1."""
+    length, number, place, sender, destination = struct.unpack_from(">2xH2sH4x4s4s", packet)
+    offset, is_last = (place & 0x1FFF) * 8, not place & 0x2000
+    return Fragment(_address(sender), destination + number, offset, is_last, packet[data_at:length])
+
+
+def _ipv6_fragment(packet: bytes, header_at: int) -> Fragment:
+    """RFC 8200, section 4.5."""
+    length, sender, destination = struct.unpack_from(">4xH2x16s16s", packet)
+    place, number = struct.unpack_from(">2xH4s", packet, header_at)
+    data = packet[header_at + 8 : 40 + length]
+    return Fragment(_address(sender), destination + number, place & 0xFFF8, not place & 1, data)

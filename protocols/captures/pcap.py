@@ -1,13 +1,16 @@
 """The pcap and pcapng containers, as tcpdump, dumpcap and Wireshark write them."""
 
+import json
 import struct
 from collections.abc import Iterator
-from typing import BinaryIO, NamedTuple
+from contextlib import suppress
+from typing import Any, BinaryIO, NamedTuple
 
 from ..errors import CaptureCutOff, CaptureError
 from . import recording
-from .events import Datagram, SerialFrame
-from .link_layers import LINK_TYPES, udp_of
+from .events import Datagram, Note, Record, SerialFrame, Unread
+from .fragments import Fragments
+from .link_layers import LINK_TYPES, Fragment, udp_or_fragment_of
 
 MAX_RECORD_BYTES = 16 << 20
 
@@ -22,7 +25,9 @@ _SECTION = b"\x0a\x0d\x0d\x0a"
 _SECTION_ORDER = {b"\x4d\x3c\x2b\x1a": "<", b"\x1a\x2b\x3c\x4d": ">"}
 _INTERFACE, _OLD_PACKET, _SIMPLE_PACKET, _ENHANCED_PACKET = 1, 2, 3, 6
 _OPTION_APPLICATION, _OPTION_RESOLUTION, _OPTION_OFFSET = 4, 9, 14
-_SERIAL = -1  # in place of the link type, which means this only in a recording
+# In place of a link type: the start of a recording, and what its own link types mean only there.
+_RECORDING, _SERIAL, _NOTE = -1, -2, -3
+_IN_A_RECORDING = {recording.SERIAL_LINK_TYPE: _SERIAL, recording.NOTE_LINK_TYPE: _NOTE}
 
 _Record = tuple[int, int, bytes]  # nanoseconds, link type, frame
 
@@ -39,33 +44,60 @@ def recognises(start: bytes) -> bool:
 
 def read(file: BinaryIO) -> Iterator[Datagram | SerialFrame]:
     """The UDP datagrams and serial frames in a capture. All other traffic is passed over."""
-    return filter(None, scan(file))
+    return (record for record in scan(file) if isinstance(record, Datagram | SerialFrame))
 
 
-def scan(file: BinaryIO) -> Iterator[Datagram | SerialFrame | None]:
-    """As `read`, with None for each record that is passed over."""
+def scan(file: BinaryIO) -> Iterator[Record]:
+    """As `read`, with something for every record.
+
+    A recording begins with the note `{"recording": True}`. Its own first note is written when it
+    starts, however long nothing then happens; so time begins with the record after that.
+    """
     magic = file.read(4)
     records = _pcapng(file) if magic == _SECTION else _pcap(file, *_PCAP[magic])
-    first_ns = None
-    link_types = set()
+    first_ns, is_first_note, note = None, True, bytearray()
+    link_types, fragments = set(), Fragments()
     for record in records:
         if record is None:
             yield None
             continue
         ns, link_type, frame = record
-        if first_ns is None:
+        if (
+            first_ns is None
+            and link_type != _RECORDING
+            and (link_type != _NOTE or not is_first_note)
+        ):
             first_ns = ns
-        if link_type == _SERIAL:
-            yield SerialFrame((ns - first_ns) / 1e9, frame[1:513] if frame else None)
-            continue
-        link_types.add(link_type)
-        udp = udp_of(link_type, frame)
-        yield Datagram((ns - first_ns) / 1e9, *udp) if udp else None
+        t = 0.0 if first_ns is None else (ns - first_ns) / 1e9
+        if link_type >= 0:
+            link_types.add(link_type)
+            udp = udp_or_fragment_of(link_type, frame)
+            if isinstance(udp, Fragment):
+                udp = fragments.join(udp, t)
+            yield Datagram(t, *udp) if udp else None
+        elif link_type == _SERIAL:
+            yield SerialFrame(t, frame[1:513] if frame else None)
+        elif link_type == _RECORDING:
+            yield Note(t, {"recording": True})
+        else:
+            note += frame
+            if note.endswith(b"\n") or len(note) > MAX_RECORD_BYTES:
+                yield Note(t, _fields_of(note))
+                is_first_note, note = False, bytearray()
+    if fragments.unjoined:
+        yield Unread("IP fragment of a datagram that is not all there", fragments.unjoined)
     if link_types and link_types.isdisjoint(LINK_TYPES):
         raise CaptureError(
             f"link type {min(link_types)} cannot be read; capture on an Ethernet or loopback "
             "interface, or on 'any'"
         )
+
+
+def _fields_of(note: bytearray) -> dict[str, Any]:
+    with suppress(ValueError, RecursionError):
+        if isinstance(fields := json.loads(note), dict):
+            return fields
+    raise CaptureError("the recording is damaged: a note on the fixture makes no sense")
 
 
 def _take(file: BinaryIO, size: int, *, may_end: bool = False) -> bytes:
@@ -82,6 +114,8 @@ def _pcap(file: BinaryIO, order: str, ticks_per_s: int) -> Iterator[_Record]:
     header = struct.Struct(order + "III4x")
     tick_ns = 10**9 // ticks_per_s
     while head := _take(file, header.size, may_end=True):
+        if not any(head):  # a power cut can leave zeros for the last data
+            raise CaptureCutOff("the capture ends in mid-packet")
         seconds, ticks, size = header.unpack(head)
         yield seconds * 10**9 + ticks * tick_ns, link_type, _take(file, size)
 
@@ -101,11 +135,12 @@ def _pcapng(file: BinaryIO) -> Iterator[_Record | None]:
             body = block[8:-4]
             if head[:4] == _SECTION:
                 application = dict(_options(order, body, 16)).get(_OPTION_APPLICATION, b"")
-                is_recording = recording.recognises(application)
+                if is_recording := recording.recognises(application):
+                    yield ns, _RECORDING, b""
             elif kind == _INTERFACE:
                 interface = _interface(order, body)
-                serial = is_recording and interface.link_type == recording.SERIAL_LINK_TYPE
-                interfaces.append(interface._replace(link_type=_SERIAL) if serial else interface)
+                own = is_recording and _IN_A_RECORDING.get(interface.link_type)
+                interfaces.append(interface._replace(link_type=own) if own else interface)
             elif kind in (_ENHANCED_PACKET, _OLD_PACKET):
                 layout = "IIII" if kind == _ENHANCED_PACKET else "H2xIII"
                 index, high, low, length = struct.unpack_from(order + layout, body)

@@ -4,7 +4,7 @@ import io
 import pytest
 
 from lumend.config import ConfigError
-from lumend.protocols.captures import Datagram, SerialFrame, read_capture, recording
+from lumend.protocols.captures import Datagram, SerialFrame, read_capture
 from lumend.protocols.errors import CaptureCutOff, CaptureError
 from tests.support import needs
 from tests.support.rig import Rig
@@ -26,13 +26,13 @@ def read(data):
 def test_a_version_1_recording_opens_whole_and_a_newer_one_is_named():
     assert list(read(VERSION_1)) == EVENTS
     with pytest.raises(CaptureError, match="newer lumend"):
-        list(read(VERSION_1.replace(b"recording 1", b"recording 2")))
+        list(read(VERSION_1.replace(b"recording 1", b"recording 3")))
 
 
 @pytest.mark.parametrize("zeros", [0, 4096])
 def test_a_power_cut_anywhere_keeps_the_whole_frames_before_it(zeros):
     counts = []
-    for cut in range(len(recording.header()), len(VERSION_1)):
+    for cut in range(VERSION_1.index(art_dmx(b"")[:8]) - 56, len(VERSION_1)):
         events = []
         with contextlib.suppress(CaptureCutOff):
             events.extend(read(VERSION_1[:cut] + bytes(zeros)))

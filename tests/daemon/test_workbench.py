@@ -6,15 +6,14 @@ import signal
 import pytest
 
 from lumend.config.sweeps import load_measurements
+from lumend.replay import Script, play
 from tests.support import needs
-from tests.support.process import LUMEND, json_lines, lumend, sets, until
+from tests.support.process import LUMEND, lumend, sets, until
 
 
-def duty_for(level, calibration, tmp_path):
-    (tmp_path / "show").write_text(f"OLA Show\n0 {round(level * 255)},0,0,0\n")
-    own = sets("dmx.personality=rgbw8", f"output.calibration={calibration}")
-    trace = lumend("replay", tmp_path / "show", "--trace", "-", *own).stdout
-    return json_lines(trace)[-1]["duty"][0]
+def duty_for(level, calibration):
+    settings = {"dmx.personality": "rgbw8", "output.calibration": calibration}
+    return play(Script().set(red=level), settings=settings)[-1].duty[0]
 
 
 def test_a_sweep_on_the_simulator():
@@ -51,7 +50,7 @@ def test_typed_readings_can_be_resumed(tmp_path):
     assert first.returncode == 1 and not (tmp_path / "c.toml").exists()
     second = lumend(*command, input="\n".join(typed[5:]))
     assert second.returncode == 0 and "12 readings used, 3 at the" in second.stdout
-    assert duty_for(0.36, tmp_path / "c.toml", tmp_path) == pytest.approx(0.6, abs=0.002)
+    assert duty_for(0.36, tmp_path / "c.toml") == pytest.approx(0.6, abs=0.002)
 
 
 def test_a_csv_is_fitted_and_plotted(tmp_path):
@@ -61,7 +60,7 @@ def test_a_csv_is_fitted_and_plotted(tmp_path):
     result = lumend("calibrate", "--csv", tmp_path / "m.csv", "--out", out, "--plot", plot)
     assert "3 readings used" in result.stdout and plot.read_bytes().startswith(b"\x89PNG")
     assert out.read_text().startswith('version = 1\nboard = "TIDA-01415"\nunit = "amperes"')
-    assert duty_for(0.4, out, tmp_path) == pytest.approx(0.5, abs=0.002)
+    assert duty_for(0.4, out) == pytest.approx(0.5, abs=0.002)
 
 
 def test_a_version_1_calibration_opens_whole():

@@ -5,13 +5,13 @@ import struct
 
 import pytest
 
+from lumend.replay import play
 from tests.support import needs, tshark
-from tests.support.process import json_lines, lumend, sets, values_of
+from tests.support.process import values_of
 
 
-def replayed(path, *overrides):
-    result = lumend("replay", path, "--trace", "-", *sets("dmx.smoothing=off", *overrides))
-    return json_lines(result.stdout)
+def replayed(path, key, value):
+    return play(path, settings={"dmx.smoothing": "off", key: value})
 
 
 def changes(looks):
@@ -24,9 +24,9 @@ def test_recorded_fades(name, universe):
     rows = tshark.fields(path, "dmx_chan", "frame.time_relative", "dmx_chan.data_filter")
     frames = [bytes.fromhex(text.replace(":", "")) for _, text in rows]
     wanted = changes(list(struct.unpack(">4H", frame)) for frame in frames)
-    trace = replayed(path, f"artnet.universe={universe}")
+    trace = replayed(path, "artnet.universe", universe)
     assert list(map(values_of, trace)) == wanted and len(wanted) > 100
-    assert {round(row["t"], 6) for row in trace[1:]} <= {round(float(t), 6) for t, _ in rows}
+    assert {round(row.t, 6) for row in trace[1:]} <= {round(float(t), 6) for t, _ in rows}
 
 
 @pytest.mark.parametrize("universe", [1, 2])
@@ -36,7 +36,7 @@ def test_the_public_capture_with_sync(universe):
     rows = tshark.fields(path, condition, "acn.dmx.data")
     frames = [bytes(map(int, text.partition(":")[2].split()[:8])) for (text,) in rows]
     wanted = changes(list(struct.unpack(">4H", frame)) for frame in frames)
-    assert list(map(values_of, replayed(path, f"sacn.universe={universe}"))) == wanted
+    assert list(map(values_of, replayed(path, "sacn.universe", universe))) == wanted
     assert len(wanted) > 1
 
 
@@ -45,5 +45,5 @@ def test_the_public_capture_with_three_slots():
     rows = tshark.fields(path, "acn.dmx.universe == 1", "acn.dmx.count", "udp.payload")
     frames = [bytes.fromhex(payload)[1 - int(count) :] for count, payload in rows]
     wanted = changes([257 * slot for slot in frame.ljust(4, b"\0")] for frame in frames)
-    assert list(map(values_of, replayed(path, "dmx.personality=rgbw8"))) == wanted
+    assert list(map(values_of, replayed(path, "dmx.personality", "rgbw8"))) == wanted
     assert len(wanted) > 1

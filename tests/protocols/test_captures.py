@@ -81,7 +81,7 @@ def test_ola_show(encoding, newline):
         (b"OLA Show\n1 256\n", "line 2: expected a level"),
         (b"OLA Show\n1 2\nsoon\n", "line 3: expected a delay"),
         (b"OLA Show\n1 " + b"1," * 20_000, "longer than"),
-        (b"OLA Show\n1 10,200\n5\n1 1", "line 4 is cut off"),
+        (b"OLA Show\n1 10,200\n5\n1 1,", "line 4 is cut off"),
         (wire.pcap([(0, IP)], link=127), "link type 127"),
         (wire.pcap([]) + struct.pack("<4I", 0, 0, 1 << 31, 0), "damaged"),
     ],

@@ -14,7 +14,7 @@ import pkgutil
 import textwrap
 from contextlib import suppress
 
-PACKAGES = "config", "daemon", "hal", "protocols", "systemd"
+PACKAGES = "config", "daemon", "hal", "protocols", "replay", "systemd"
 
 
 def modules():

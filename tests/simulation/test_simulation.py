@@ -28,9 +28,10 @@ def test_a_seed_always_tells_the_same_story(built):
     [
         ("After a crash, the first desk to be heard takes over", "the light moved, unasked"),
         ("Pins of an earlier config stay lit", "after a stop"),
-        ("A cap ignores the measured current", "above its cap"),
+        ("A start above the cut-off gives light", "above the cut-off"),
+        ("A new sACN source does not wait for its priorities", "the light moved, unasked"),
     ],
 )
 def test_it_finds_a_fault_that_is_put_back(built, fault, rule):
-    _, failure = hunt(fault, built / "core.so", 5000)
+    _, failure = hunt(fault, built / "core.so", 10_000)
     assert rule in str(failure.error)

@@ -47,7 +47,10 @@ def json_lines(text):
 
 
 def values_of(row):
-    return [round(level * 65535) for level in row["level"]]
+    """The levels of a trace's line, or of a `Row`, as 16-bit numbers."""
+    return [
+        round(level * 65535) for level in (row["level"] if isinstance(row, dict) else row.level)
+    ]
 
 
 class Process:

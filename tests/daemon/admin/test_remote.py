@@ -13,6 +13,7 @@ from rich.console import Console
 from lumend.daemon.cli.display import view_of
 from lumend.daemon.control.address import connect_to
 from lumend.daemon.status import status_of
+from lumend.replay import play
 from tests.support import tshark
 from tests.support.process import LUMEND, free_port, json_lines, lumend, sets, until
 from tests.support.pty import Pty
@@ -127,12 +128,13 @@ def test_record_then_replay_gives_the_same_trace(processes, tmp_path, kind):
         assert recorder.popen.wait(10) == 0
 
     live = daemon.trace
-    own = sets("dmx.smoothing=off", "sacn.priority_wait_s=0")
-    replayed = json_lines(lumend("replay", file, "--trace", "-", *own).stdout)
+    replayed = json_lines(lumend("replay", file, "--trace", "-").stdout)
     assert [row | {"t": 0} for row in replayed] == [row | {"t": 0} for row in live]
     times = [row["t"] - live[1]["t"] for row in live[1:]]
     assert [row["t"] for row in replayed[1:]] == pytest.approx(times, abs=1e-6)
-    assert len(tshark.fields(file, "!_ws.malformed", "frame.number")) == 30
+    assert (
+        len(tshark.fields(file, "!_ws.malformed && frame.interface_id < 2", "frame.number")) == 30
+    )
     assert lumend("record", file).returncode == 2
 
 
@@ -145,7 +147,7 @@ def test_with_no_daemon_it_records_by_itself(processes, tmp_path):
     recorder.send(art_dmx(pairs(65535, 0, 0, 0)), port)
     until(lambda: file.stat().st_size > size)
     assert recorder.stop() == 0
-    assert json_lines(lumend("replay", file, "--trace", "-").stdout)[-1]["level"] == [1, 0, 0, 0]
+    assert play(file)[-1].level == (1, 0, 0, 0)
     with socket.socket(type=socket.SOCK_DGRAM) as sock:
         sock.bind(("127.0.0.1", port))  # the listener has gone too
 

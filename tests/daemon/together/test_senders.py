@@ -6,9 +6,10 @@ import time
 
 import pytest
 
+from lumend import replay
 from lumend.daemon.status import status_of
 from tests.support import needs
-from tests.support.process import json_lines, lumend, sets, until
+from tests.support.process import until
 from tests.support.rig import DESK, Rig
 from tests.support.wire import art_dmx, osc, osc_bundle, osc_raw, pairs, sacn, sacn_draft
 
@@ -267,20 +268,20 @@ def test_an_osc_pattern_that_reaches_nothing_is_counted(pattern):
 
 
 @pytest.mark.parametrize(
-    ("name", "override", "check"),
+    ("name", "failsafe", "check"),
     [
-        ("join", "failsafe.mode=hold", lambda reds: reds == [0, 204]),
-        ("only-priorities", "failsafe.mode=fade", lambda reds: reds[1] == 255 > reds[-1] + 254),
-        ("release", "failsafe.mode=scene", lambda reds: reds[1] == min(reds[1:]) < reds[-1] == 255),
-        ("same-cid", "failsafe.mode=hold", lambda reds: reds == [0, 255]),
-        ("own-counter", "failsafe.mode=hold", lambda reds: reds == list(range(240))),
-        ("draft", "failsafe.mode=hold", lambda reds: reds == list(range(0, 240, 3))),
-        ("one-counter", "failsafe.mode=hold", lambda reds: reds[-236:] == list(range(5, 241))),
+        ("join", "hold", lambda reds: reds == [0, 204]),
+        ("only-priorities", "fade", lambda reds: reds[1] == 255 > reds[-1] + 254),
+        ("release", "scene", lambda reds: reds[1] == min(reds[1:]) < reds[-1] == 255),
+        ("same-cid", "hold", lambda reds: reds == [0, 255]),
+        ("own-counter", "hold", lambda reds: reds == list(range(240))),
+        ("draft", "hold", lambda reds: reds == list(range(0, 240, 3))),
+        ("one-counter", "hold", lambda reds: reds[-236:] == list(range(5, 241))),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_the_shared_captures(name, override, check):
+def test_the_shared_captures(name, failsafe, check):
     path = needs.shared(f"failing/{name}.pcap.gz")
-    result = lumend("replay", path, "--trace", "-", *sets(RGBW8, "dmx.smoothing=off", override))
-    reds = (round(255 * row["level"][0]) for row in json_lines(result.stdout))
+    settings = {"dmx.personality": "rgbw8", "dmx.smoothing": "off", "failsafe.mode": failsafe}
+    reds = (round(255 * row.level[0]) for row in replay.play(path, settings=settings))
     assert check([value for value, _ in itertools.groupby(reds)])

@@ -1,0 +1,3 @@
+"""What a capture holds, worked out in one pass and in little memory."""
+
+__all__: list[str] = []

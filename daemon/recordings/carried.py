@@ -1,0 +1,144 @@
+"""The settings, board and calibration that a recording carries, and the config that they give."""
+
+import json
+import logging
+import zlib
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from lumend.config import Board, Config
+from lumend.config.board import board_from
+from lumend.config.errors import shown
+from lumend.config.kinds import table_of
+from lumend.config.loader import Entry, Layer, build_config, layer_of
+from lumend.config.schema import KEYS
+from lumend.config.sweeps import Measurements, measurements_from
+from lumend.hal import Timer
+
+from ..identity import uid_of
+from ..state.settings import Reading
+
+__all__ = ["CARRIED_KEYS", "ORIGIN", "Carried", "board_note", "calibration_note", "settings_note"]
+
+log = logging.getLogger(__name__)
+
+ORIGIN = "the recording"
+
+_OF_THE_HARDWARE = (
+    *("output.strings", "output.wiring", "output.method", "output.frequency_hz", "sim.timer"),
+    *("dac.enabled", "dac.full_scale_v", "limits.", "emitter."),
+    *("heat.start_c", "heat.cutoff_c", "heat.safe_level"),
+)
+_OF_THE_PATCH = (
+    *("node.name", "node.long_name", "node.label", "node.device_id", "node.locked"),
+    *("dmx.", "merge.", "failsafe.", "daylight.lux", "daylight.full_lux"),
+    *("artnet.enabled", "artnet.universe", "artnet.port", "artnet.levels", "artnet.rdm"),
+    *("sacn.enabled", "sacn.universe", "sacn.port", "sacn.levels", "sacn.priority_wait_s"),
+    *("osc.port", "osc.timeout_s", "serial.kind", "serial.on_change"),
+)
+CARRIED_KEYS = tuple(name for name in KEYS if name.startswith(_OF_THE_PATCH + _OF_THE_HARDWARE))
+"""No other key is written or read, so a recording holds no secret and names no file or device."""
+
+
+def settings_note(config: Config, timer: Timer) -> dict[str, Any]:
+    """Defaults too, so that a later lumend with other defaults gives the same light."""
+    return {name: config.get(name) for name in CARRIED_KEYS} | {
+        "node.device_id": int.from_bytes(uid_of(config)[2:], "big"),
+        "sim.timer": "c2000" if timer.micro_steps > 1 else "pi5",
+    }
+
+
+def board_note(board: Board) -> dict[str, Any]:
+    return table_of(_bare(board))
+
+
+def calibration_note(config: Config, files: Sequence[Measurements]) -> dict[str, Any] | None:
+    """None for `output.calibration = "none"`."""
+    if config.output.calibration == "none":
+        return None
+    whose = ["own"] * bool(config.output.calibration) + ["board"] * bool(config.board.measurements)
+    return dict(zip(whose, map(table_of, files), strict=False))
+
+
+class Carried:
+    """A recording's fixture, beneath the user's config file and overrides, which win key by key."""
+
+    def __init__(self, file: Layer, given: Layer) -> None:
+        self._file, self._given = file, given
+        self._settings: Layer = {}
+        self._board: Board | None = None
+        self._files: dict[str, Measurements] | None = {}
+        self._told: set[tuple[str, str]] = set()
+
+    def take(self, note: dict[str, Any]) -> bool:
+        """Whether the note says anything of the config. Raises `ConfigError`."""
+        if "board" in note:
+            self._board = board_from(note["board"], f"{ORIGIN}'s board")
+        if "calibration" in note:
+            origin, tables = f"{ORIGIN}'s calibration", note["calibration"]
+            self._files = tables and {k: measurements_from(t, origin) for k, t in tables.items()}
+        values = note.get("settings", {})
+        for name in values.keys() - set(CARRIED_KEYS):
+            self._tell(logging.WARNING, name, "%s has %s, which is not used", ORIGIN, shown(name))
+        kept = {name: entry for name, entry in self._settings.items() if name not in values}
+        used = {name: values[name] for name in CARRIED_KEYS if values.get(name) is not None}
+        self._settings = kept | layer_of(used, ORIGIN)
+        return not note.keys().isdisjoint(("board", "calibration", "settings"))
+
+    def reading(self) -> Reading:
+        """Raises `ConfigError` if the user's keys do not fit the recording's."""
+        users, recorded, board = self._file | self._given, self._settings, None
+        if self._board and self._keeps_hardware(users, self._board):
+            board, calibration = self._with_calibration(self._board)
+            recorded = recorded | calibration
+        else:
+            recorded = {n: e for n, e in recorded.items() if not n.startswith(_OF_THE_HARDWARE)}
+        for name, entry in recorded.items():
+            if name in users and users[name].value != entry.value:
+                ours, origin, theirs = (
+                    shown(users[name].value),
+                    users[name].origin,
+                    shown(entry.value),
+                )
+                text = "%s = %s, from %s, overrides the recording's %s"
+                self._tell(logging.INFO, f"{name} {theirs}", text, name, ours, origin, theirs)
+        file = recorded | self._file
+        return Reading(file, build_config(file | self._given, board))
+
+    def _keeps_hardware(self, users: Layer, board: Board) -> bool:
+        if users["output.backend"].value != "sim":  # another board's limits could burn these LEDs
+            why = "this replay drives real hardware"
+        elif "output.board" in users and _bare(_board_of(users)) != _bare(board):
+            why = f"{users['output.board'].origin} names another board"
+        else:
+            return True
+        text = "%s, so the recording's board, calibration and limits are not used"
+        self._tell(logging.INFO, "", text, why)
+        return False
+
+    def _with_calibration(self, board: Board) -> tuple[Board, Layer]:
+        """Each file is named after its content, so that the node notices when it changes."""
+        if self._files is None:
+            return replace(board, measurements=None), {"output.calibration": Entry("none", ORIGIN)}
+        names = {
+            whose: f"calibration {zlib.crc32(json.dumps(table_of(file)).encode()):08x}"
+            for whose, file in self._files.items()
+        }
+        carried = tuple((names[whose], file) for whose, file in self._files.items())
+        own = {"output.calibration": Entry(names["own"], ORIGIN)} if "own" in names else {}
+        return replace(board, measurements=names.get("board"), carried=carried), own
+
+    def _tell(self, level: int, subject: str, text: str, *arguments: object) -> None:
+        """Once, however often the config is built."""
+        if (subject, text) not in self._told:
+            self._told.add((subject, text))
+            log.log(level, text, *arguments)
+
+
+def _bare(board: Board) -> Board:
+    return replace(board, measurements=None, carried=())
+
+
+def _board_of(layer: Layer) -> Board:
+    return build_config({"output.board": layer["output.board"]}).board

@@ -1,0 +1,3 @@
+"""Traces as data: their rows and files, comparing two, and drawing one."""
+
+__all__: list[str] = []

@@ -1,0 +1,171 @@
+"""Whether two traces show the same light. Both are streamed, so any length takes little memory.
+
+A trace samples a fade at whatever rate the fixture ticks, so rows cannot be compared one by one.
+Instead, at every moment each trace's level must be one that the other passes through within
+`SLACK_S`. Between two ticks of a fade the light counts as anywhere on its way.
+"""
+
+import math
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from lumend.config import ConfigError
+
+from .rows import Row
+
+__all__ = ["SLACK_S", "TOLERANCE", "Difference", "Mismatch", "difference_of"]
+
+TOLERANCE = 1e-5
+"""Less than one step of a 16-bit pair."""
+SLACK_S = 0.01
+"""Under half a DMX frame, and half a strobe's flash."""
+
+# Rows that are closer than this in time and in level may be ticks of a fade.
+_LONGEST_TICK_S, _LARGEST_TICK = 0.101, 0.05
+_ROUNDING_S = 1e-6
+
+
+class Mismatch(NamedTuple):
+    """One string's level at one time, in both traces."""
+
+    t: float
+    string: str
+    actual: float
+    expected: float
+
+    @property
+    def by(self) -> float:
+        return self.actual - self.expected
+
+    def __str__(self) -> str:
+        return (
+            f"at {self.t:.3f} s, {self.string} is {self.actual:.6g} where {self.expected:.6g} was "
+            f"expected ({self.by:+.3g})"
+        )
+
+
+class Difference(NamedTuple):
+    """Where two traces first differ, and where they differ most."""
+
+    first: Mismatch
+    worst: Mismatch
+
+    def __str__(self) -> str:
+        worst = "" if self.worst == self.first else f"\nIt differs most {self.worst}."
+        return f"The light first differs {self.first}.{worst}"
+
+
+def difference_of(
+    actual: Iterable[Row],
+    expected: Iterable[Row],
+    strings: Sequence[str],
+    tolerance: float = TOLERANCE,
+) -> Difference | None:
+    """None if the light is the same. A trace is dark before its first row, and holds its last."""
+    ours, theirs = _Window(actual, len(strings)), _Window(expected, len(strings))
+    first = worst = None
+    for t in _moments(ours, theirs):
+        if ours.row.level == theirs.row.level:
+            continue
+        found = None
+        for k, (our, their) in enumerate(zip(ours.row.level, theirs.row.level, strict=True)):
+            is_news = abs(our - their) > (abs(worst.by) if worst else tolerance)
+            if is_news and (
+                _strays(ours, theirs, k, t, tolerance) or _strays(theirs, ours, k, t, tolerance)
+            ):
+                found = worst = Mismatch(t, strings[k], our, their)
+        first = first or found
+    return Difference(first, worst) if first and worst else None
+
+
+def _moments(ours: "_Window", theirs: "_Window") -> Iterator[float]:
+    """Moves both to each row's time, and to when the level before it has just gone out of reach."""
+    later: deque[float] = deque()
+    while (t := min(ours.next_t, theirs.next_t)) < math.inf or later:
+        if later and later[0] < t:
+            yield later.popleft()
+        else:
+            ours.move_to(t)
+            theirs.move_to(t)
+            later.append(t + SLACK_S + 2 * _ROUNDING_S)
+            yield t
+
+
+def _strays(one: "_Window", other: "_Window", k: int, t: float, tolerance: float) -> bool:
+    least, most = other.reach(k, t, SLACK_S + _ROUNDING_S)
+    low = high = one.row.level[k]
+    if t > one.row.t and not least <= low <= most:
+        low, high = one.reach(k, t, 0.0)
+    return low > most + tolerance or high < least - tolerance
+
+
+class _Window:
+    """One trace's rows around a time that only moves on."""
+
+    def __init__(self, rows: Iterable[Row], strings: int) -> None:
+        self._source, self._strings = _lasting(rows), strings
+        self.row = Row(-math.inf, (0.0,) * strings, (), ())
+        """The one in force."""
+        self._rows, self._at = deque([self.row, self.row]), 1
+        self._read_on(-math.inf)
+
+    @property
+    def next_t(self) -> float:
+        return self._rows[self._at + 1].t
+
+    def move_to(self, t: float) -> None:
+        rows = self._rows
+        if rows[self._at + 1].t <= t:
+            self._at += 1
+            self.row = rows[self._at]
+        while rows[2].t < t - 2 * SLACK_S:
+            rows.popleft()
+            self._at -= 1
+        self._read_on(t)
+
+    def reach(self, k: int, t: float, slack_s: float) -> tuple[float, float]:
+        """The least and most light that one string passes through, so near to a time."""
+        levels, rows = [], list(self._rows)
+        for before, row, after in zip(rows, rows[1:], rows[2:], strict=False):
+            if after.t <= t - slack_s:
+                continue
+            level, held_s = row.level[k], after.t - row.t
+            came, goes = level - before.level[k], after.level[k] - level
+            is_tick = held_s <= _LONGEST_TICK_S and 0 < abs(came) <= _LARGEST_TICK
+            goes_on = is_tick and came * goes > 0 and abs(goes) <= _LARGEST_TICK
+            if row.t > t + slack_s:
+                if goes_on and row.t - held_s <= t + slack_s:  # a fade begins before its first tick
+                    levels.append(level)
+                break
+            levels.append(level)
+            if goes_on:
+                levels.append(after.level[k])
+            elif is_tick:  # a fade goes on until the row that turns or ends it
+                levels.append(
+                    level
+                    + min(max(came * held_s / (row.t - before.t), -_LARGEST_TICK), _LARGEST_TICK)
+                )
+        return min(levels), max(levels)
+
+    def _read_on(self, t: float) -> None:
+        rows = self._rows
+        while len(rows) < self._at + 3 or rows[-2].t <= t + 3 * SLACK_S:
+            row = next(self._source, None) or rows[-1]._replace(t=math.inf)
+            if len(row.level) != self._strings:
+                raise ConfigError(
+                    f"the traces are of different fixtures: one has {self._strings} strings and "
+                    f"the other {len(row.level)}"
+                )
+            rows.append(row)
+
+
+def _lasting(rows: Iterable[Row]) -> Iterator[Row]:
+    """Without those that another replaces at the same instant."""
+    last = None
+    for row in rows:
+        if last and row.t > last.t:
+            yield last
+        last = row
+    if last:
+        yield last

@@ -1,0 +1,40 @@
+"""Installing lumend as a user would, away from the checkout."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from . import needs
+from .needs import ROOT
+
+FOLDERS = "config", "daemon", "hal", "protocols", "replay", "systemd"
+
+
+def install(folder, source, *others):
+    """From a "wheel" or from "git", into a new environment. Gives the folder of its programs."""
+    needs.program("git")
+    clone, env = folder / "clone", folder / "env"
+    for name in FOLDERS:
+        shutil.copytree(ROOT / name, clone / name)
+    for name in ("pyproject.toml", "pytest_lumend.py", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, clone)
+
+    def run(*command, cwd=folder):
+        subprocess.run(command, cwd=cwd, check=True, stdout=subprocess.DEVNULL)
+
+    uv = Path(sys.executable).with_name("uv")
+    if source == "wheel":
+        run(uv, "build", "-q", "--wheel", "--python", sys.executable, cwd=clone)
+        (target,) = clone.glob("dist/*.whl")
+    else:
+        git = "git", "-c", "user.name=test", "-c", "user.email=test@example.invalid"
+        for words in ("init -q", "add .", "commit -qm all"):
+            run(*git, *words.split(), cwd=clone)
+        target = f"git+file://{clone}"
+    run(uv, "venv", "-q", "--python", sys.executable, env)
+    run(
+        uv, "pip", "install", "-q", "--python", env, "-c", ROOT / "constraints.txt", target, *others
+    )
+    shutil.rmtree(clone)
+    return env / "bin"
