@@ -38,7 +38,7 @@ class ArtnetLevels(Receiver):
         self._last_sender = ""
         self._synchronous_until = -math.inf
         self._sync_lapse = Wakeup(node.clock, self._lapse)
-        self._cancelling_merge = False
+        self.cancelling_merge = False
         self._doubts: dict[Hashable, Doubt] = {}
         node.on_config.append(self._configured)
 
@@ -49,7 +49,7 @@ class ArtnetLevels(Receiver):
     def cancel_merge(self) -> None:
         """The next sender of levels gets the fixture to itself, for as long as it has a rival."""
         self.on_cancel_merge()
-        self._cancelling_merge = True
+        self.cancelling_merge = True
 
     def handle(self, data: bytes, sender: str, port: Port | None) -> None:
         try:
@@ -87,7 +87,7 @@ class ArtnetLevels(Receiver):
 
         now, key = node.clock.now, (self.protocol, sender, physical)
         source = node.merger.sources.get(key)
-        if source is None or self._cancelling_merge:
+        if source is None or self.cancelling_merge:
             source = self._enrol(source or Source(self.protocol, key, sender, timeout_s))
             if source is None:
                 return
@@ -111,8 +111,8 @@ class ArtnetLevels(Receiver):
     def _enrol(self, source: Source) -> Source | None:
         merger, now = self.node.merger, self.node.clock.now
         others = [other for other in self.sources() if other is not source]
-        if self._cancelling_merge:
-            self._cancelling_merge = False
+        if self.cancelling_merge:
+            self.cancelling_merge = False
             source.sole_until = now + MERGE_TIMEOUT_S * bool(others)
             admitted = source.key in merger.sources or self.admit(source)
             merger.remove(others, "cancelled")

@@ -59,8 +59,12 @@ class Witness:
             ],
         }
         sampling_s = self._receivers.sacn.sampling_left_s
-        sampling = {"sampling_s": sampling_s} if sampling_s else {}
-        return {"settings": self._settings_now(), "state": state} | sampling | self._facts_now()
+        pending = {
+            "sampling_s": sampling_s,
+            "cancel_merge": self._receivers.artnet.cancelling_merge,
+        }
+        pending = {name: value for name, value in pending.items() if value}
+        return {"settings": self._settings_now(), "state": state} | pending | self._facts_now()
 
     def packet_recorded(self) -> None:
         self._covered_at = self._node.clock.now

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, cast
 
 from lumend.config import ConfigError
 from lumend.config.board import XY
-from lumend.config.kinds import ListOf, Number, Text
+from lumend.config.kinds import ListOf, Number, Text, Whole
 from lumend.protocols.text import numbered_lines
 
 __all__ = ["Emitter", "Heading", "Owner", "Row", "read_trace", "trace_lines"]
@@ -126,7 +126,7 @@ def _line_of(text: str, origin: str) -> Heading | Owner | Row:
 
 
 def _heading_of(fields: dict[str, Any], origin: str) -> Heading:
-    if fields["version"] != VERSION:
+    if Whole(1, 1e9).check(origin, "version", fields["version"]) > VERSION:
         raise ValueError(
             f"this trace was written by a newer lumend; this one reads version {VERSION}. Upgrade."
         )

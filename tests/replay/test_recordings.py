@@ -164,7 +164,7 @@ def something_happens(rig, random, config, calibration):
     rig.wait(choice([0.013, 0.027, 0.11, 0.71]))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(12), 59])
 def test_whatever_happens_to_a_fixture(saved, tmp_path, seed):
     random = Random(seed)
     config, calibration = saved(""), saved(calibrations.ideal(0.7))
