@@ -14,7 +14,7 @@ from tests.support.process import sets
 from tests.support.wire import art_dmx, capture, pairs
 
 from .replay import measured
-from .stand import Stand, Watch, cpu_s, resident_mb, stand, table
+from .stand import AS_INSTALLED, Stand, Watch, cpu_s, resident_mb, stand, table
 
 FRAMES = 10_000_000
 _BATCH = 100
@@ -24,10 +24,11 @@ _Row = tuple[str, str]
 
 def _idle(at: Stand) -> Iterator[_Row]:
     watchdog = {"NOTIFY_SOCKET": "@lumend-bench", "WATCHDOG_USEC": "3000000"}
-    daemons = {
-        title: at.processes.daemon(*at.device().overrides, *own, host=at.lab.host(), env=watchdog)
-        for title, own in (("panel on", ["web.enabled=true"]), ("panel off", []))
-    }
+    daemons = {}
+    for title, own in (("panel on", ["web.enabled=true"]), ("panel off", [])):
+        device = at.device()
+        options = {"host": at.lab.host(), "arguments": AS_INSTALLED, "env": device.env | watchdog}
+        daemons[title] = at.processes.daemon(*device.overrides, *own, **options)
     time.sleep(4)
     before = {title: cpu_s([daemon]) for title, daemon in daemons.items()}
     time.sleep(15)

@@ -1,5 +1,6 @@
 """Packet to output and CPU: beside olad with a client and a C loop, and with other work to do."""
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -16,12 +17,11 @@ from tests.support.hosts import Host
 from tests.support.process import sets, until
 
 from .pings import HZ, Contender, Times, measure, percentiles, ping
-from .stand import Stand, cpu_s, machine_cpu_s, stand, table
+from .stand import AS_INSTALLED, EXPRESS, Stand, cpu_s, machine_cpu_s, stand, table
 from .writes import traced
 
 ROUNDS, ROUND_S = 8, 8
 WARM_UP_S = 4.0  # lumend fills its tables once it has a source
-NO_EXPRESS = "dmx.personality=full16"
 _COLUMNS = ["Median", "p99", "p99 with stolen time"]
 _HERE = Path(__file__).parent
 _VIEWER = """
@@ -60,21 +60,21 @@ def _rivals(at: Stand, desk: Host, stack: ExitStack) -> list[Contender]:
     bare = Contender(at, "bare Python loop", desk, 5)
     loop = [sys.executable, _HERE / "bare_loop.py", *bare.device.duties]
     bare.processes.append(at.processes.start(loop, bare.host))
-    plain = Contender(at, "lumend as full16", desk, 6)
-    plain.processes.append(at.lumend(plain.device, plain.host, NO_EXPRESS))
-    contenders = [ours, ola, floor, bare, plain]
+    quick = Contender(at, "lumend, express", desk, 6)
+    quick.processes.append(at.lumend(quick.device, quick.host, *EXPRESS))
+    contenders = [ours, ola, floor, bare, quick]
     for contender in contenders:
         until(lambda c=contender: c.ping()[1] > 0, contender.name)
     return contenders
 
 
 def _beside(title: str, header: list[str], figures: dict[str, list[float]], digits: int) -> None:
-    ours, ola, floor, _, plain = map(np.array, figures.values())
+    ours, ola, floor, _, quick = map(np.array, figures.values())
     ratios = {
         "lumend / olad": ours / ola,
         "lumend / C": ours / floor,
-        "as full16 / olad": plain / ola,
-        "as full16 / C": plain / floor,
+        "express / olad": quick / ola,
+        "express / C": quick / floor,
     }
     rows = [[name, *(f"{v:.{digits}f}" for v in row)] for name, row in figures.items()]
     rows += [[name, *(f"{v:.2f}" for v in row)] for name, row in ratios.items()]
@@ -179,9 +179,11 @@ def profile() -> None:
     for paced in (True, False):
         with stand() as at:
             ours = Contender(at, "lumend", at.lab.host("10.0.0.1/24"), 2)
-            command = [sys.executable, "-m", "bench.stages", "run", "--config", "/dev/null"]
-            command += sets(*ours.device.overrides, "web.enabled=false", NO_EXPRESS)
-            daemon = at.processes.start(command, ours.host, cwd=_HERE.parent)
+            command = [sys.executable, "-m", "bench.stages", "run", *AS_INSTALLED]
+            command += sets(*ours.device.overrides, "web.enabled=false")
+            daemon = at.processes.start(
+                command, ours.host, cwd=_HERE.parent, env=os.environ | ours.device.env
+            )
             daemon.wait_for_log(" Hz\n")
             for _ in range(600):
                 time.sleep(paced / HZ)

@@ -15,16 +15,11 @@ import numpy as np
 from bench import twin_fit
 from bench.stand import table
 from lumend.config import Board, Config, load_config
-from lumend.daemon.assembly import assemble
-from lumend.daemon.clock import Clock
 from lumend.daemon.fixture.colour import white_xy, xyz_of
 from lumend.daemon.fixture.looks import mixer_of
-from lumend.daemon.replay import replay
-from lumend.daemon.state.settings import Settings
 from lumend.hal import Calibration
 from lumend.hal.backends.sim import SimBackend
 from lumend.hal.twin import twin_of
-from lumend.protocols.captures import ShowFrame
 
 WIRINGS = ("enable", "shunt")
 TRUSTED_A = 0.007
@@ -156,32 +151,6 @@ def colour_drift(sweep: Sweep, board: Board | None = None, kelvin: float | None 
     return float(np.linalg.norm(path - reference, axis=1).max())
 
 
-def played(frames: Iterable[tuple[float, int]], smoothing: str) -> Any:
-    """Times and red levels for a series of 8-bit frames."""
-    settings = Settings(None, ["dmx.personality=rgbw8", f"dmx.smoothing={smoothing}"])
-    whole = assemble(settings, SimBackend(settings.config), Clock())
-    node, rows = whole.node, []
-    whole.start()
-    node.on_output.append(lambda: rows.append((node.clock.now, node.levels[0])))
-    replay(
-        node,
-        (ShowFrame(t, 0, bytes([value, 0, 0, 0])) for t, value in frames),
-        None,
-        whole.receivers,
-    )
-    return np.array(rows)
-
-
-def fade_step(smoothing: str) -> float:
-    fade = [(frame / 44, round(255 * (1 - abs(frame / 440 - 1)))) for frame in range(881)]
-    return float(np.abs(np.diff(played(fade, smoothing)[:, 1])).max())
-
-
-def bump_s(smoothing: str) -> float:
-    rows = played([(0, 0), (1, 255)], smoothing)
-    return float(rows[rows[:, 1] >= 0.9][0, 0] - 1)
-
-
 def _spread(errors: Sequence[float]) -> str:
     return f"{np.median(errors):.1%} / {np.percentile(errors, 90):.2%}" if errors else "no rows"
 
@@ -281,14 +250,6 @@ def main() -> None:
         "Δu′v′ of 3,200 K / 5,600 K between 100 % and any level down to 1 %",
         [*set_up, "From the ideal white"],
         _colour_rows(),
-    )
-    table(
-        "A 10 s 8-bit fade at 44 Hz, and a bump to full",
-        ["Smoothing", "Largest step", "Bump reaches 90 % after"],
-        (
-            [mode, f"{fade_step(mode):.4%}", f"{1000 * bump_s(mode):g} ms"]
-            for mode in ("auto", "off")
-        ),
     )
     if arguments.plot:
         plot(arguments.plot)

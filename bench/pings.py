@@ -1,4 +1,4 @@
-"""Timing a frame: from just before `sendto` to the last write of a duty that it causes."""
+"""Timing a frame: from just before `sendto` to the last write of a duty or a DAC word."""
 
 import random
 import time
@@ -77,7 +77,10 @@ def ping(contenders: Sequence[Contender], seconds: float) -> list[list[tuple[flo
 
 def measure(writes: Writes, times: dict[Contender, Times], seconds: int) -> None:
     """Adds that many calm seconds to the times, or as many as come in three times as long."""
-    files = [descriptors([p.popen.pid for p in c.processes], c.device.duties) for c in times]
+    files = [
+        descriptors([p.popen.pid for p in c.processes], [*c.device.duties, c.device.dac], 4)
+        for c in times
+    ]
     writes.take()
     calm_s = 0
     for _ in range(3 * seconds):

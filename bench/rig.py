@@ -9,7 +9,7 @@ from lumend.config import load_config
 from lumend.hal import Calibration, Timer
 from tests.support.wire import pairs, sacn, sacn_sync
 
-from .stand import Watch, cpu_s, resident_mb, stand, table
+from .stand import AS_INSTALLED, Watch, cpu_s, resident_mb, stand, table
 
 NODES, FRAMES, HZ = 64, 600, 30
 LOSS_PERCENT, REORDERED = 5, 0.05
@@ -60,8 +60,8 @@ def rig() -> None:
         share = (cpu_s(daemons) - spent_s) / (time.monotonic() - started_s) / NODES
         time.sleep(0.2)
 
-        calibration = Calibration(load_config(), Timer.pi(30_000))
-        drives = (calibration.drive([_look(FRAMES, n) / 65535] * 4) for n in range(NODES))
+        calibration = Calibration(load_config(AS_INSTALLED[1]), Timer.pi(30_000))
+        drives = (calibration.drive([(_look(FRAMES, n) / 65535) ** 2] * 4) for n in range(NODES))
         wanted = ([round(duty * 1667) * 20 for duty in drive.duty] for drive in drives)
         right = sum(d.duty_ns() == duties for d, duties in zip(devices, wanted, strict=True))
         megabytes = np.mean([resident_mb(daemon.popen.pid) for daemon in daemons])

@@ -24,7 +24,7 @@ STAGES = {
     "Smooth": (Fixture, "follow"),
     "Render": (Fixture, "draw"),
     "Calibrate": (Calibration, "drive"),
-    "Write four duties": (PwmBackend, "write"),
+    "Write the duties and the DAC": (PwmBackend, "write"),
 }
 marks: list[tuple[str, float]] = []
 

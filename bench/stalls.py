@@ -17,14 +17,6 @@ from .stand import Device, Stand, Watch, stand, table
 SECONDS = 6
 _UID = bytes.fromhex("7ff000000001")
 _MISSPELT = "".join(f"adress{k} = 1\n" for k in range(48_000))
-_SPIDEV = """
-import os
-class SpiDev:
-    def open(self, bus, select):
-        self._file = os.open(os.devnull, os.O_WRONLY)
-    def writebytes2(self, data):
-        os.write(self._file, data)
-"""
 
 
 class _Fixture:
@@ -35,13 +27,12 @@ class _Fixture:
         self.path, host = self.device.folder / "config.toml", at.lab.host()
         self.path.write_text(config)
         own = *self.device.overrides, "dmx.smoothing=auto", "node.device_id=1"
-        own += "output.method=hybrid", "dac.enabled=true"  # as installed; the slowest to calibrate
-        (self.device.folder / "spidev.py").write_text(_SPIDEV)
+        own += ("output.method=hybrid",)  # as installed; the slowest to calibrate
         self.daemon: Process = at.processes.daemon(
             *own,
             host=host,
             arguments=("--config", self.path),
-            env={"PYTHONPATH": str(self.device.folder)},
+            env=self.device.env,
         )
         self.socket, self._watch = host.socket(), Watch(self.device.duties[-1:])
         self.socket.connect(("127.0.0.1", 6454))

@@ -1,4 +1,4 @@
-"""The test stand: a PWM class made of files in memory, and what a process costs."""
+"""The test stand: a PWM class and a DAC made of files in memory, and what a process costs."""
 
 import ctypes
 import os
@@ -13,10 +13,24 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tests.support.hosts import Host, Lab
+from tests.support.needs import ROOT
 from tests.support.process import Process, Processes
 
 _LIBC = ctypes.CDLL(None)
 _IN_MODIFY = 2
+_SPIDEV = """
+import os
+class SpiDev:
+    def open(self, bus, select):
+        self._file = os.open(os.path.join(os.path.dirname(__file__), "dac"), os.O_WRONLY)
+    def writebytes2(self, data):
+        os.pwrite(self._file, data, 0)
+    def close(self):
+        os.close(self._file)
+"""
+AS_INSTALLED = "--config", str(ROOT / "config/pi5.toml")
+EXPRESS = "output.method=pwm", "dac.enabled=false", "dmx.curve=linear"
+"""What turns that config into one that the express serves."""
 
 
 class Device:
@@ -31,8 +45,11 @@ class Device:
                 duty.with_name(name).write_text("normal\n" if name == "polarity" else "0\n")
         (chip / "npwm").write_text("4\n")
         (chip / "device").symlink_to("/1f00098000.pwm")
+        self.dac, self.env = folder / "dac", {"PYTHONPATH": str(folder)}
+        self.dac.touch()
+        (folder / "spidev.py").write_text(_SPIDEV)
         self.overrides = [
-            *("output.backend=pwm", "output.wiring=enable", "dac.enabled=false"),
+            *("output.backend=pwm", "output.wiring=enable"),
             *(f"{key}={folder}" for key in ("pwm.sysfs", "state_dir", "runtime_dir")),
         ]
 
@@ -67,9 +84,11 @@ class Stand(NamedTuple):
         return Device(Path(tempfile.mkdtemp(dir=self.folder)))
 
     def lumend(self, device: Device, host: Host, *overrides: str, ready: bool = True) -> Process:
-        """As shipped, but for the panel: that means automatic smoothing, and sACN on too."""
+        """With the config that `lumend install` ships, but for the panel."""
         own = [*device.overrides, "dmx.smoothing=auto", *overrides]
-        return self.processes.daemon(*own, host=host, arguments=(), ready=ready)
+        return self.processes.daemon(
+            *own, host=host, arguments=AS_INSTALLED, ready=ready, env=device.env
+        )
 
 
 @contextmanager

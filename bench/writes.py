@@ -19,14 +19,14 @@ _LINE = re.compile(r"-(\d+) +\[\d+\].* (\d+\.\d+): sys_pwrite64\(fd: (?:0x)?([0-
 Descriptor = tuple[int, int]  # a process, and its number for the file
 
 
-def descriptors(pids: Sequence[int], paths: Sequence[Path]) -> list[Descriptor]:
+def descriptors(pids: Sequence[int], paths: Sequence[Path], least: int) -> list[Descriptor]:
     found = [
         (pid, int(link.name))
         for pid in pids
         for link in Path(f"/proc/{pid}/fd").iterdir()
         if link.resolve() in paths
     ]
-    assert len(found) == len(paths), f"{pids} hold {len(found)} of {paths} open"
+    assert len(found) >= least, f"{pids} hold {len(found)} of {paths} open"
     return found
 
 

@@ -6,6 +6,7 @@ RDM numbers personalities by their place in `PERSONALITIES`, so new ones go at t
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
 CCT_RANGE_K = (2000, 10000)
 TINT_RANGE_DUV = 0.02
@@ -25,6 +26,8 @@ class Parameter:
     """The value that a console should give it when nothing is programmed."""
     passes_through: bool = False
     """Whether the light follows from its value alone, not from time too. The express needs that."""
+    moves_as: Literal["light", "colour", "angle", "steps"] = "colour"
+    """For smoothing: light needs finer steps near black, an angle wraps, and steps never fade."""
 
     @property
     def top(self) -> int:
@@ -58,20 +61,27 @@ class Personality:
 
 def _strings(slots: int, home: int = 0) -> tuple[Parameter, ...]:
     return tuple(
-        Parameter(name, name.title(), "0 to 100 %", slots, home, passes_through=True)
+        Parameter(
+            name, name.title(), "0 to 100 %", slots, home, passes_through=True, moves_as="light"
+        )
         for name in ("red", "green", "blue", "white")
     )
 
 
-_INTENSITY = Parameter("intensity", "Intensity", "0 to 100 %", passes_through=True)
+_INTENSITY = Parameter(
+    "intensity", "Intensity", "0 to 100 %", passes_through=True, moves_as="light"
+)
 _STROBE = Parameter(
     "strobe",
     "Strobe",
     f"0–{STROBE_OPEN_BELOW - 1} open; {STROBE_OPEN_BELOW}–255 from "
     f"{STROBE_RANGE_HZ[0]} to {STROBE_RANGE_HZ[1]} Hz",
     slots=1,
+    moves_as="steps",
 )
-_HUE = Parameter("hue", "Hue", "0 to 360°: red, green at a third, blue at two thirds")
+_HUE = Parameter(
+    "hue", "Hue", "0 to 360°: red, green at a third, blue at two thirds", moves_as="angle"
+)
 _SATURATION = Parameter("saturation", "Saturation", "white to the pure hue")
 _CCT = Parameter("cct", "Colour temperature", "{} to {} K".format(*CCT_RANGE_K), home=9830)
 _TINT = Parameter(

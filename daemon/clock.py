@@ -63,6 +63,13 @@ class Wakeup:
             self.cancel()
             self._alarm = self._clock.call_at(when, self._callback)
 
+    def at(self, when: float) -> None:
+        """Then, and not sooner, whatever was asked for before."""
+        alarm = self._alarm
+        if alarm:
+            alarm.callback = None
+        self._alarm = self._clock.call_at(when, self._callback) if when < math.inf else None
+
     def cancel(self) -> None:
         if self._alarm:
             self._alarm.cancel()

@@ -14,6 +14,7 @@ from lumend.config import Config
 from lumend.config.personalities import Personality
 
 from .clock import Clock
+from .fixture.cadence import Beat
 from .loss import OUTLIVED_S, SourceLoss
 from .source import DEFAULT_PRIORITY, Partial, Source, Values
 
@@ -22,6 +23,7 @@ __all__ = ["DEFAULT_PRIORITY", "MAX_SOURCES", "OUTLIVED_S", "Merger", "Source", 
 log = logging.getLogger(__name__)
 
 MAX_SOURCES = 32
+_MOST_EARLIER = 64
 
 
 class Merger:
@@ -37,6 +39,10 @@ class Merger:
         self.revision = 0
         """It rises when the sources or their priorities change."""
         self.values: Values = ()
+        self.beat: Beat | None = None
+        """That of the frame which made the last change, if a frame did."""
+        self.earlier: list[tuple[Values, Beat | None]] = []
+        """Looks that later frames have replaced since `merge`. They tell a fade from a bump."""
         self.loss = SourceLoss(clock, self.sources.values(), lambda lost: self.remove(lost, "lost"))
         self.report: Callable[..., None] = log.info
         self._clock, self._on_roster = clock, on_roster
@@ -47,6 +53,8 @@ class Merger:
 
     def configure(self, config: Config) -> None:
         self._ltp = config.merge.mode == "ltp"
+        self._keeps_earlier = config.dmx.smoothing == "auto"
+        self.earlier.clear()
         for source in self.sources.values():
             source.packet = None
         if (self._personality, self._first) != (config.personality, config.dmx.address - 1):
@@ -98,7 +106,7 @@ class Merger:
         """Call this after changing a source's priority."""
         had_signal = self.has_signal
         self.has_signal = any(self.winner(index) for index in range(len(self.home)))
-        self.changed |= self.has_signal
+        self.changed, self.beat = self.changed or self.has_signal, None
         self.revision += 1
         if self.has_signal != had_signal:
             self.signal_since = self._clock.now
@@ -131,14 +139,15 @@ class Merger:
         source.interval_s += (gap_s - source.interval_s) * (0.1 if source.interval_s else 1)
         source.frame = slots
         self.heard(source)
+        beat = source.cadence.hear(self._clock.now, source.sequence)
         values = self._decode(slots, source.waiting or source.values)
         source.waiting = values if wait else None
         if not wait:
-            self._take(source, values)
+            self._take(source, values, beat)
 
     def release(self, source: Source) -> None:
         if source.waiting:
-            self._take(source, source.waiting)
+            self._take(source, source.waiting, source.cadence.beat)
             source.waiting = None
 
     def set_parameter(self, source: Source, index: int, value: int) -> None:
@@ -160,6 +169,8 @@ class Merger:
     def merge(self) -> Values:
         """With no signal, the last values hold."""
         self.changed = False
+        if self.earlier:
+            self.earlier = []
         if len(self.sources) == 1:
             (only,) = self.sources.values()
             if only.slot_priorities is None and None not in only.values:
@@ -236,8 +247,11 @@ class Merger:
             for (start, end), old in zip(self._spans, before, strict=True)
         )
 
-    def _take(self, source: Source, values: Partial) -> None:
+    def _take(self, source: Source, values: Partial, beat: Beat | None = None) -> None:
         if values != source.values:
+            if self.changed and beat and self.beat and self._keeps_earlier:
+                earlier = self.earlier[-_MOST_EARLIER:]
+                self.earlier = [*earlier, (self.merge(), self.beat)]
             if len(self.sources) > 1:
                 self._stamp += 1
                 for index, value in enumerate(values):
@@ -245,6 +259,6 @@ class Merger:
                         source.changed_at[index] = self._stamp
             source.values = values
             if self.has_signal:
-                self.changed = True
+                self.changed, self.beat = True, beat
             else:
                 self.reconsider()

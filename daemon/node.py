@@ -69,7 +69,7 @@ class Node:
         self._stale = True  # the fixture must be rendered
         self._unwritten = True  # the hardware may not be at `drive`
         self._changes = Allowance(CHANGES_PER_S, CHANGE_BURST)
-        self._redraw = Wakeup(clock, self._tick)
+        self._redraw, self._retry = Wakeup(clock, self._tick), Wakeup(clock, self._tick)
 
         self.arbiter = Arbiter()
         self.failsafe = Failsafe(self)
@@ -99,7 +99,9 @@ class Node:
         if self._undecided or (merger.changed and self._want is not Wish.MERGE):
             self._decide()
         elif merger.changed:
-            fixture.follow(merger.merge(), now)
+            if merger.earlier:
+                self._follow_earlier()
+            fixture.follow(merger.merge(), now, merger.beat)
         elif not self._stale and merger.revision == self._revision:
             return
         self._stale, self._revision = False, merger.revision
@@ -113,7 +115,7 @@ class Node:
             listener(levels)
         if decided:
             self._output(levels)
-        self._redraw.by(fixture.next_change)
+        self._redraw.at(fixture.next_change)
 
     @property
     def decision(self) -> Decision:
@@ -262,7 +264,8 @@ class Node:
         is_new, self._want = want != self._want, want
         # With no signal, a change is the last frame of a source that has just left, or a clear.
         if merger.changed or (is_new and want is Wish.MERGE):
-            fixture.follow(merger.merge(), now)
+            self._follow_earlier()
+            fixture.follow(merger.merge(), now, merger.beat)
         if is_new and isinstance(want, Parameters):
             fixture.follow(want.values, now)
             merger.forget()
@@ -271,6 +274,10 @@ class Node:
                 fixture.draw(now, None)
             fixture.show(want.levels, now, want.fade_s)
             merger.forget()
+
+    def _follow_earlier(self) -> None:
+        for values, beat in self.merger.earlier:
+            self.fixture.follow(values, self.clock.now, beat)
 
     def _tick(self) -> None:
         self._stale = True
@@ -284,7 +291,7 @@ class Node:
                 self._unwritten = True
                 self.dropped["output", "write failed"] += 1
                 self.fault("output", str(error))
-                self._redraw.by(self.clock.now + WRITE_RETRY_S)
+                self._retry.by(self.clock.now + WRITE_RETRY_S)
                 return
             if self._unwritten:
                 self._unwritten = False

@@ -2,6 +2,8 @@
 
 from collections.abc import Hashable
 
+from .fixture.cadence import Cadence
+
 __all__ = ["DEFAULT_PRIORITY", "Partial", "Source", "Values"]
 
 DEFAULT_PRIORITY = 100
@@ -21,6 +23,7 @@ class Source:
         self.priority = DEFAULT_PRIORITY
         self.slot_priorities: bytes | None = None
         self.sequence = 0
+        self.cadence = Cadence(255 if protocol == "Art-Net" else 256)
         self.frame = b""
         self.packet: tuple[bytes, object] | None = None
         """The datagram that `frame` came in, and its port. A change of config forgets it."""

@@ -103,4 +103,5 @@ class Converter:
 
         Every backend gets its codes here, and nowhere else is the limit enforced.
         """
-        return round(min(volts / self.step_v, self.max_code)) if volts > 0 else 0
+        steps = volts / self.step_v
+        return self.max_code if steps > self.max_code else round(steps) if steps > 0 else 0

@@ -25,8 +25,8 @@ class Forecast(NamedTuple):
     tail: bytes
     sequence: int
     """The first of 128 numbers that are in order."""
-    windows: list[tuple[int, int, int]]
-    """A parameter's place, and its lowest and highest value that may be part of a fade."""
+    windows: list[tuple[int, int, int, int]]
+    """A parameter's place, its value, and the lowest and highest that may be part of a fade."""
     write: Writer
 
 
@@ -57,7 +57,7 @@ class Forecaster:
         head, _, tail, *_ = unpack(packet)
         parameters = zip(merger.values, gentle, personality.parameters, strict=True)
         windows = [  # rounded outwards, to be safe
-            (place, value + math.floor(fall * p.top), value + math.ceil(rise * p.top))
+            (place, value, value + math.floor(fall * p.top), value + math.ceil(rise * p.top))
             for place, (value, (fall, rise), p) in enumerate(parameters, _FIRST_PARAMETER)
         ]
         sequence = source.sequence + shape.least_step

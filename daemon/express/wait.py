@@ -50,11 +50,15 @@ class Express:
         if len(packet) == size and peer[0] == sender:
             fields = unpack(packet)
             if fields[0] == head and fields[2] == tail and not (fields[1] - sequence) & 0x80:
-                for place, lowest, highest in windows:
+                is_bump = False
+                for place, value, lowest, highest in windows:
                     if not lowest <= fields[place] <= highest:
-                        if not poll(0, 1):  # a burst gets one write, at its end
-                            write(fields)
-                            self._node.rewrite()
+                        is_bump = True
+                    elif fields[place] != value:  # this one may be smoothed
                         break
+                else:
+                    if is_bump and not poll(0, 1):  # a burst gets one write, at its end
+                        write(fields)
+                        self._node.rewrite()
         port.put_back(received)
         return ready

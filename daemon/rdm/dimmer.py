@@ -1,4 +1,4 @@
-"""E1.37-1's parameters: curve, modulation frequency and what to do when the signal fails."""
+"""E1.37-1's parameters: curve, response time, modulation frequency and loss of signal."""
 
 from lumend.config.schema import CURVES, FOREVER
 from lumend.protocols.rdm import Pid
@@ -8,6 +8,8 @@ from .table import Change, gets, pack, pick, sets
 
 _CURVE_TITLES = {"s": "S-curve", "cie": "CIE lightness"}
 _ROUND_HZ = (200, 500, 1000, 2000, 3000, 5000, 10_000, *range(20_000, 100_001, 5000))
+_SMOOTHINGS = ("auto", "off", 50.0, 100.0, 250.0, 500.0, 1000.0)
+_SMOOTHING_TITLES = {"auto": "Smooth fades, instant bumps", "off": "Instant"}
 _INFINITE = 0xFFFF
 _USE_LEVEL, _STORED_SCENE = 0, 1
 
@@ -26,6 +28,31 @@ def _set_curve(node: Device, number: int) -> Change:
 def _curve_description(node: Device, number: int) -> bytes:
     curve = pick(CURVES, number)
     return pack("B", number, label=_CURVE_TITLES.get(curve, curve.title()))
+
+
+def _smoothings(node: Device) -> list[str | float]:
+    """Any other that has been set comes last, so that the usual ones keep their numbers."""
+    own = node.settings.local_value("dmx.smoothing"), node.config.dmx.smoothing
+    return list(dict.fromkeys((*_SMOOTHINGS, *own)))
+
+
+@gets(Pid.OUTPUT_RESPONSE_TIME)
+def _response_time(node: Device) -> bytes:
+    offered = _smoothings(node)
+    return pack("BB", offered.index(node.config.dmx.smoothing) + 1, len(offered))
+
+
+@sets(Pid.OUTPUT_RESPONSE_TIME, "B")
+def _set_response_time(node: Device, number: int) -> Change:
+    return Change({"dmx.smoothing": pick(_smoothings(node), number)})
+
+
+@gets(Pid.OUTPUT_RESPONSE_TIME_DESCRIPTION, "B")
+def _response_time_description(node: Device, number: int) -> bytes:
+    mode = pick(_smoothings(node), number)
+    return pack(
+        "B", number, label=_SMOOTHING_TITLES[mode] if isinstance(mode, str) else f"{mode:g} ms"
+    )
 
 
 def _frequencies(node: Device) -> list[int]:

@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 REMOTE_KEYS = frozenset(
     {
         *("node.name", "node.long_name", "node.label"),
-        *("dmx.address", "dmx.personality", "dmx.curve"),
+        *("dmx.address", "dmx.personality", "dmx.curve", "dmx.smoothing"),
         *("artnet.universe", "artnet.levels", "artnet.rdm", "merge.mode"),
         *("sacn.universe", "sacn.levels"),
         *("failsafe.mode", "failsafe.hold_s", "failsafe.scene", "failsafe.scene_s"),

@@ -14,6 +14,7 @@ _STORE_AND_UPDATE_ALL = 0b10 << 20
 _CHANNEL_SHIFT, _CODE_SHIFT = 17, 4
 _REFERENCE_ALWAYS_ON = 0x011000
 _DAC_CHANNELS = 4
+_UNKNOWN = (None,) * _DAC_CHANNELS
 _SPI_MODE = 1  # data is taken on the falling edge
 _SPI_HZ = 4_000_000  # far below the chip's 50 MHz, for the sake of jumper wires
 
@@ -33,7 +34,7 @@ class Dac7564:
 
     def __init__(self, device: str, channels: Sequence[int]) -> None:
         self._device, self._channels = device, channels
-        self._stored: list[int | None] = [None] * _DAC_CHANNELS
+        self._stored: Sequence[int | None] = _UNKNOWN
         self._spi = _open_spi(device)
 
     def start(self) -> None:
@@ -41,14 +42,18 @@ class Dac7564:
 
     def set(self, codes: Sequence[int]) -> None:
         wanted = [0] * _DAC_CHANNELS
-        for channel, code in zip(self._channels, codes, strict=True):
-            wanted[channel] = code
-        changed = [c for c in range(_DAC_CHANNELS) if wanted[c] != self._stored[c]]
-        self._stored = [None] * _DAC_CHANNELS  # until the last word is out
-        for channel in changed:
-            load = _STORE_AND_UPDATE_ALL if channel == changed[-1] else _STORE
-            self._send(load | channel << _CHANNEL_SHIFT | wanted[channel] << _CODE_SHIFT)
-        self._stored = list(wanted)
+        for k, channel in enumerate(self._channels):
+            wanted[channel] = codes[k]
+        stored, self._stored = self._stored, _UNKNOWN  # until the last word is out
+        word = None
+        for channel, code in enumerate(wanted):
+            if code != stored[channel]:
+                if word is not None:
+                    self._send(_STORE | word)
+                word = channel << _CHANNEL_SHIFT | code << _CODE_SHIFT
+        if word is not None:
+            self._send(_STORE_AND_UPDATE_ALL | word)
+        self._stored = wanted
 
     def close(self) -> None:
         self._spi.close()

@@ -146,22 +146,23 @@ class PwmBackend(Backend):
 
         Where the two move in opposite directions, the first is given time to take hold.
         """
-        now_ns = [channel.duty_ns for channel in self._channels]
-        moves = list(
-            zip(now_ns, wanted_ns, self._volts or (None,) * len(volts), volts, strict=True)
-        )
+        before, dimmed_ns, period_first, settle_first = self._volts, [], False, False
+        for k, channel in enumerate(self._channels):
+            ns, now_ns = wanted_ns[k], channel.duty_ns
+            if ns < now_ns:
+                period_first = period_first or before is None or volts[k] > before[k]
+            elif ns > now_ns:
+                ns, settle_first = now_ns, settle_first or before is None or volts[k] < before[k]
+            dimmed_ns.append(ns)
         try:
-            self._set_duties(list(map(min, now_ns, wanted_ns)))
+            self._set_duties(dimmed_ns)
         except HardwareError:  # no I_ADJ may rise now, but those that were to fall still do
-            self._set_iadj(tuple(map(min, self._volts or (0.0,) * len(volts), volts)))
+            self._set_iadj(tuple(map(min, before or (0.0,) * len(volts), volts)))
             raise
-        if any(ns < old_ns and (old_v is None or v > old_v) for old_ns, ns, old_v, v in moves):
+        if period_first:
             time.sleep(self.timer.period_s)
         self._set_iadj(volts)
-        iadj = self.config.board.iadj
-        if iadj and any(
-            ns > old_ns and (old_v is None or v < old_v) for old_ns, ns, old_v, v in moves
-        ):
+        if settle_first and (iadj := self.config.board.iadj):
             time.sleep(iadj.settle_ms / 1000)
 
     def _set_duties(self, wanted_ns: list[int]) -> None:
@@ -181,5 +182,5 @@ class PwmBackend(Backend):
     def _set_iadj(self, volts: tuple[float, ...]) -> None:
         self._volts = None
         if self._iadj:
-            self._iadj.set([self.converter.code(v) for v in volts])
+            self._iadj.set(list(map(self.converter.code, volts)))
         self._volts = volts

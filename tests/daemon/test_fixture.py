@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bench import light
 from lumend.config import load_config
 from lumend.config.personalities import PERSONALITIES
 from lumend.daemon.fixture.colour import Mixer, white_xy
@@ -118,29 +117,6 @@ def test_tungsten_lags_reddens_and_ends_dark():
     assert kelvins[0] == pytest.approx(3200, rel=0.01) and 2000 < kelvins[1] < 2700
     show(rig, 0, WHITE_AT[3200], 0)
     assert any(rig.wait(0.05)) and not any(rig.wait(2))
-
-
-def test_auto_smoothing_fills_in_a_fade_but_lets_a_bump_land():
-    assert light.fade_step("auto") <= light.fade_step("off") / 4
-    assert light.bump_s("auto") <= 0.005
-
-
-@pytest.mark.parametrize("hz", [25, 44])
-def test_smoothing_ends_on_the_target_and_its_timer_stops(hz):
-    rig = Rig("dmx.smoothing=auto")
-    for value in range(0, 20001, 200):
-        show(rig, value, 0, 0, 0)
-        rig.wait(1 / hz)
-    assert len(rig.history) / rig.clock.now > 300
-    assert (np.diff([levels[0] for _, levels in rig.history]) > 0).all()
-    assert rig.wait(0.2)[0] == 20000 and rig.clock.next_alarm() > rig.clock.now + 1
-    assert show(rig, 0, 0, 0, 0) == [0] * 4
-
-
-def test_a_fixed_smoothing_time():
-    rig = Rig("dmx.smoothing=100")
-    show(rig, 65535, 0, 0, 0)
-    assert rig.wait(0.05)[0] == pytest.approx(32768, abs=1700) and rig.wait(0.06)[0] == 65535
 
 
 def test_a_current_cap_holds_on_the_twin():

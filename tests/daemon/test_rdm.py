@@ -60,6 +60,19 @@ def test_curve_frequency_fail_mode_and_label_take_effect():
     assert desk.rig.wait(16) == [13107] * 4 and desk.ask(GET, 0x0082) == b"Cyc 3"
 
 
+def test_output_response_time_chooses_the_smoothing():
+    desk = Controller("dmx.smoothing=30")
+    assert desk.ask(GET, 0x0345) == b"\x08\x08" and desk.ask(GET, 0x0346, b"\x08") == b"\x0830 ms"
+    assert desk.ask(GET, 0x0346, b"\4") == b"\x04100 ms" and desk.ask(SET, 0x0345, b"\4") == b""
+    desk.rig.artnet(art_dmx(pairs(60000)))
+    assert (
+        desk.rig.wait(0.05)[0] == pytest.approx(30000, abs=1600)
+        and desk.ask(GET, 0x0345) == b"\4\x08"
+    )
+    assert desk.ask(SET, 0x0345, b"\2") == b"" and desk.rig.artnet(art_dmx(pairs(9)))[0] == 9
+    assert desk.ask(SET, 0x0345, b"\x09") == desk.ask(SET, 0x0345, b"\0") == 6
+
+
 @pytest.mark.parametrize(
     ("command", "pid", "data", "options", "reason"),
     [

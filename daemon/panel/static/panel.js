@@ -109,6 +109,10 @@ function showSettings() {
   const universes = Object.entries(status.universes).map((entry) => entry.join(" "));
   say("patch", [`${settings["dmx.personality"]} at ${settings["dmx.address"]}`, ...universes].join(" · "));
   say("about", `${status.board} through ${status.backend} · RDM ${status.uid} · lumend ${status.version}`);
+  const smoothing = settings["dmx.smoothing"];
+  if (![...form.elements["dmx.smoothing"]].some((option) => option.value === String(smoothing))) {
+    form.elements["dmx.smoothing"].add(new Option(`${smoothing} ms`, smoothing));
+  }
   for (const field of form.querySelectorAll("[name]")) {
     field.disabled = status.locked;
     if (!edited.has(field) && field !== document.activeElement) field.value = settings[field.name];
@@ -173,7 +177,8 @@ form.oninput = form.onchange = (event) => {
 };
 form.onsubmit = async (event) => {
   event.preventDefault();
-  const values = [...edited].map((field) => [field.name, field.type === "number" ? field.valueAsNumber : field.value]);
+  const isNumber = (field) => field.type === "number" || (field.name === "dmx.smoothing" && !isNaN(field.value));
+  const values = [...edited].map((field) => [field.name, isNumber(field) ? Number(field.value) : field.value]);
   if (await call("PATCH", "/api/settings", Object.fromEntries(values))) {
     edited.clear();
     $("outcome").className = "quiet";

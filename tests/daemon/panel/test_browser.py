@@ -58,6 +58,17 @@ def test_a_changed_address_takes_effect_and_outlasts_a_restart(browser, processe
         panel = Panel(processes, port=panel.port)
 
 
+def test_smoothing_is_chosen_from_a_list_that_has_the_files_own_time_too(browser, processes):
+    panel = Panel(processes, "dmx.smoothing=30")
+    browser.get(panel.url)
+    until(lambda: find(browser, "[name='dmx.smoothing']").get_attribute("value") == "30")
+    for choice, setting in (("250", 250), ("auto", "auto")):
+        find(browser, f"[name='dmx.smoothing'] [value='{choice}']").click()
+        find(browser, "#apply").click()
+        shows(browser, "Applied.")
+        assert panel.call("GET", "/api/status")[1]["settings"]["dmx.smoothing"] == setting
+
+
 def test_names_from_the_network_stay_text(browser, processes):
     panel = Panel(processes)
     browser.get(panel.url)

@@ -71,7 +71,7 @@ def test_a_bloated_show_is_read_a_little_at_a_time(tmp_path, monkeypatch, kind):
     other = wire.ethernet(wire.ipv4(b"x", 99, protocol=6 if kind == "not UDP" else 17))
     data = wire.pcap([(0, first), *[(0.1, other)] * 50_000, (0.2, last)])
     if kind == "blank lines":
-        data = b"OLA Show\n0 0,1\n" + b"\n" * 600_000 + b"200\n0 0,2\n"
+        data = b"OLA Show\n0 0,1\n" + b"\n" * 20_000_000 + b"200\n0 0,2\n"
     (tmp_path / "show").write_bytes(gzip.compress(data))
     positions, read = [0], gzip._GzipReader.read
 
