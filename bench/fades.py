@@ -1,6 +1,6 @@
 """`auto` smoothing beside `off`, on the yardstick: `python -m bench.fades [--picture FILE]`.
 
-The smoother was tuned on seeds 0 to 9. Figures are reported from others.
+The smoother was tuned on seeds below 200. Figures are reported from others.
 """
 
 import argparse
@@ -21,7 +21,7 @@ from .yardstick import meant, targets
 from .yardstick.senders import EVEN, SENDERS, Sender
 from .yardstick.targets import Case
 
-REPORTED_SEEDS = range(100, 105)
+REPORTED_SEEDS = range(300, 305)
 CAPTURES = (
     ("olad", ROOT / "tests/captures/olad-fade.pcap", 1, 16, 2),
     ("QLC+", ROOT / "tests/captures/qlcplus-fade.pcapng", 0, 16, 1),
