@@ -3,6 +3,8 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
+from lumend.config.board import built_in_boards
+
 from ..commands.grammar import Commands, seconds
 
 
@@ -11,13 +13,14 @@ def declare(commands: Commands) -> None:
         "install",
         "admin.install:install",
         "set lumend up as a service on this Pi",
-        "--wiring enable --dry-run",
-        "--wiring enable --ip 2.0.0.10/8 --panel-lan",
-        "--config config/tida-01095.toml",
+        "--board tida-01415 --wiring enable --dry-run",
+        "--board tida-01095 --ip 2.0.0.10/8 --panel-lan",
+        "--config config/c2000.toml",
         config=False,
     )
+    sub.add_argument("--board", type=str.lower, choices=built_in_boards(), help="the LED board")
     start = sub.add_mutually_exclusive_group()
-    start.add_argument("--wiring", choices=("enable", "shunt"), help="of a TIDA-01415's jumpers")
+    start.add_argument("--wiring", choices=("enable", "shunt"), help="how its jumpers are set")
     start.add_argument("--config", type=Path, metavar="FILE", help="the config to start from")
     sub.add_argument("--ip", metavar="ADDRESS/BITS", help="a fixed address for the Ethernet port")
     sub.add_argument("--panel-lan", action="store_true", help="open the panel, with a token")

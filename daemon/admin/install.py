@@ -18,10 +18,12 @@ import tomlkit
 from lumend.config import Config, ConfigError, load_config
 from lumend.config.files import read_text
 from lumend.hal import backend_class
+from lumend.hal.backends.pwm_class import TOO_FEW_ADVICE
 
 from ..errors import Failure
 from ..state.folders import SERVICE_CONFIG
-from .pi import Pi, with_block
+from .pi import Pi, with_block, without_serial_console
+from .starting_config import refuse_conflict, starting_config
 from .tree import Tree
 
 UNIT = "etc/systemd/system/lumend.service"
@@ -44,7 +46,7 @@ _CONNECTION = "etc/NetworkManager/system-connections/lumend.nmconnection"
 
 
 def install(arguments: Namespace) -> None:
-    tree = _tree_of(arguments)
+    arguments, tree = Namespace(**{"board": None} | vars(arguments)), _tree_of(arguments)
     pi, program = Pi(tree.root), Path(sys.executable).with_name("lumend")
     if tree.is_live and not tree.dry_run and program.parts[1] in ("home", "root", "tmp"):
         raise Failure(
@@ -53,9 +55,11 @@ def install(arguments: Namespace) -> None:
         )
     # All that can be refused is worked out before anything changes.
     address = arguments.ip and _address(arguments.ip)
-    start = tree.text(_CONFIG) if (tree.root / _CONFIG).exists() else _starting_config(arguments)
+    is_new = not (tree.root / _CONFIG).exists()
+    start = starting_config(arguments) if is_new else tree.text(_CONFIG)
     config = _checked(start, tree.root / _CONFIG)
-    _refuse_conflict(arguments, config, start)
+    refuse_conflict(arguments, config, tree.root / _CONFIG)
+    _refuse_what_cannot_start(pi, config)
     token = config.web.token or secrets.token_urlsafe(12)
     text, web = start, config.web
     if arguments.panel_lan and not (web.enabled and web.token and web.bind == "0.0.0.0"):
@@ -63,6 +67,7 @@ def install(arguments: Namespace) -> None:
         text = _with_open_panel(read_text(existing) if existing.exists() else start, token)
     config = _checked(text, tree.root / _CONFIG)
     overlay = None if pi.is_older else _compiled_overlay()
+    _show_signals(arguments, pi, config, is_new)
 
     for name, source in _SHIPPED.items():
         tree.write(name, (files("lumend.systemd") / source).read_bytes())
@@ -81,6 +86,9 @@ def install(arguments: Namespace) -> None:
         tree.write(pi.boot / OVERLAY, overlay)
     boot = pi.boot / "config.txt"
     tree.edit(boot, with_block(tree.text(boot), pi.wanted_lines(config)))
+    if pi.uses_header_uart(config):
+        cmdline = pi.boot / "cmdline.txt"
+        tree.edit(cmdline, without_serial_console(tree.text(cmdline)))
     if address:
         tree.write(_CONNECTION, _connection(address), 0o600)
     needs_reboot = len(tree.changed) > before_boot
@@ -126,30 +134,22 @@ def _tree_of(arguments: Namespace) -> Tree:
     return tree
 
 
-def _starting_config(arguments: Namespace) -> str:
-    if arguments.config:
-        load_config(arguments.config)
-        return read_text(arguments.config)
-    document = tomlkit.parse((files("lumend.config") / "pi5.toml").read_text("utf-8"))
-    output = document.setdefault("output")
-    if arguments.wiring:
-        output["wiring"] = arguments.wiring
-    else:
-        output["backend"] = tomlkit.item("sim").comment('"pwm", once you add wiring = "…" below')
-        del output["wiring"]
-    return tomlkit.dumps(document)
+def _refuse_what_cannot_start(pi: Pi, config: Config) -> None:
+    backend_class(config).check(config)
+    if problem := pi.too_few_channels(config):
+        raise ConfigError(f"{problem}, so nothing was installed. {TOO_FEW_ADVICE}")
 
 
-def _refuse_conflict(arguments: Namespace, config: Config, text: str) -> None:
-    """Going on with another wiring than the one asked for could turn dark into full."""
-    wiring = config.output.wiring if "output.wiring" in config.origins else None
-    if arguments.wiring not in (None, wiring):
-        raise ConfigError(
-            f"{SERVICE_CONFIG} exists and is never overwritten. Set output.backend and "
-            f'output.wiring = "{arguments.wiring}" there, and install again.'
-        )
-    if arguments.config and read_text(arguments.config) != text:
-        print(f"{SERVICE_CONFIG} exists and is kept; {arguments.config} is not used.")
+def _show_signals(arguments: Namespace, pi: Pi, config: Config, is_new: bool) -> None:
+    output, signals = config.output, backend_class(config).signals(config)
+    if is_new and arguments.wiring and not (arguments.board or arguments.config):
+        print(f"With no --board, --wiring means the {config.board.name}. Its pins can harm others.")
+    if signals:
+        print(f'The {config.board.name}, wired "{output.wiring}" and dimmed by {output.method}:')
+    for name, pin in signals:
+        print(f"    {name:<18}{pin}")
+    if advice := pi.wrong_uart(config):
+        print(f"Warning: {advice}.")
 
 
 def _checked(text: str, path: Path) -> Config:

@@ -5,9 +5,10 @@ from pathlib import Path
 
 from lumend.config import Config
 from lumend.hal import backend_class
+from lumend.hal.backends import pwm_class
 
 BEGIN, END = "# BEGIN lumend", "# END lumend"
-PWM_GPIOS = (12, 13, 18, 19)
+PWM_GPIOS = pwm_class.GPIOS
 
 # A block whose end was deleted is no block: what follows it is the user's.
 _BLOCK = re.compile(rf"^{BEGIN}\b(?:(?!^{BEGIN}).)*?^{END}[^\n]*\n?", re.DOTALL | re.MULTILINE)
@@ -53,7 +54,7 @@ class Pi:
         lines, backend = ["dtparam=spi=on", "dtparam=i2c_arm=on"], backend_class(config)
         if backend.uses_pi_pwm and self.is_older:
             lines.append("dtparam=audio=off")
-        if self._uses_header_uart(config):
+        if self.uses_header_uart(config):
             lines.append("dtoverlay=disable-bt" if self.is_older else "dtparam=uart0=on")
         if backend.link_device(config):
             return lines
@@ -68,10 +69,32 @@ class Pi:
             return "dtoverlay=pwm-2chan,pin=12,func=4,pin2=13,func2=4"
         return "dtoverlay=lumend-pwm" + ",shunt" * (config.output.wiring == "shunt")
 
-    def _uses_header_uart(self, config: Config) -> bool:
-        return not {"/dev/ttyAMA0", "/dev/serial0"}.isdisjoint(
-            (config.serial.device, config.c2000.device)
-        )
+    def uses_header_uart(self, config: Config) -> bool:
+        return not {"/dev/ttyAMA0", "/dev/serial0"}.isdisjoint(_serial_ports(config))
+
+    def too_few_channels(self, config: Config) -> str | None:
+        """Why this Pi's own PWM cannot drive the fixture, if it cannot."""
+        if not backend_class(config).uses_pi_pwm or config.pwm.device:
+            return None
+        needed, has = max(config.pwm_channels) + 1, 2 if self.is_older else 4
+        model = self.model if self.is_pi else "Raspberry Pi 5"
+        problem = f"a {model} has {has} hardware PWM channels, and this fixture needs {needed}"
+        return problem if needed > has else None
+
+    def wrong_uart(self, config: Config) -> str | None:
+        """Advice, for a config that seems to mean the header's UART but names another."""
+        if self.generation < 5 or "/dev/serial0" not in _serial_ports(config):
+            return None
+        return 'on a Pi 5, /dev/serial0 is the debug connector; GPIO 14 and 15 are "/dev/ttyAMA0"'
+
+
+def _serial_ports(config: Config) -> tuple[str | None, ...]:
+    return config.serial.device, backend_class(config).link_device(config)
+
+
+def without_serial_console(cmdline: str) -> str:
+    """cmdline.txt with no login console on the header's UART."""
+    return re.sub(r"(?<!\S)console=(serial0|ttyAMA0)\b\S*[ \t]*", "", cmdline)
 
 
 def with_block(text: str, lines: list[str] | None) -> str:

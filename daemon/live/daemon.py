@@ -158,6 +158,8 @@ class Daemon:
             config.osc.port and f"OSC port {config.osc.port}",
             config.serial.device,
         ]
+        if signals := self.backend.signals(config):
+            log.info("%s", "; ".join(f"{name} on {pin}" for name, pin in signals))
         if config.heat.sensor == "none":
             log.info("there is no thermal protection: heat.sensor is not set")
         log.info(

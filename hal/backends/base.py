@@ -67,6 +67,12 @@ class Backend(ABC):
         return None
 
     @classmethod
+    def signals(cls, config: Config) -> list[tuple[str, str]]:
+        """Each signal that it drives, and where that leaves the Pi."""
+        device = cls.link_device(config)
+        return [("the co-processor", device)] if device else []
+
+    @classmethod
     def check(cls, config: Config, timer: Timer | None = None) -> None:
         """Raise `ConfigError` if it cannot do what the config asks, with this timer or its own."""
         hz, cycles = config.output.frequency_hz, cls.period_cycles

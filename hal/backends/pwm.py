@@ -12,9 +12,13 @@ from ..drive import PI_CLOCK_HZ, Drive, Timer
 from ..errors import HardwareError
 from .base import Backend
 from .iadj import Dac7564, FilteredPwm, IadjSource
-from .pwm_class import Channel, Sysfs, find_chip
+from .pwm_class import GPIOS, OLDER_PI_DEVICES, PI5_DEVICE, Channel, Sysfs, find_chip
 
 _CYCLE_NS = 10**9 // PI_CLOCK_HZ
+_SPI_PINS = {
+    f"/dev/spidev0.{select}": f"GPIO 10 (DIN), 11 (SCLK) and {gpio} (SYNC)"
+    for select, gpio in enumerate((8, 7))
+}
 _T = TypeVar("_T")
 
 
@@ -41,6 +45,19 @@ class PwmBackend(Backend):
         self._iadj: IadjSource | None = None
         self._volts: tuple[float, ...] | None = None  # unknown: a DAC cannot be read back
         self._mistimed = False  # some channel has refused the timer's period
+
+    @classmethod
+    def signals(cls, config: Config) -> list[tuple[str, str]]:
+        device, strings = config.pwm.device, config.output.strings
+        gpios = GPIOS if device in (None, PI5_DEVICE, *OLDER_PI_DEVICES) else ()
+        names = [f"{name} PWM" for name in strings] + [f"{name} I_ADJ" for name in strings]
+        signals = [
+            (name, f"GPIO {gpios[number]}" if number < len(gpios) else f"PWM channel {number}")
+            for name, number in zip(names, config.pwm_channels, strict=False)
+        ]
+        if config.uses_spi_dac:
+            signals.append(("the DAC", _SPI_PINS.get(config.dac.device, config.dac.device)))
+        return signals
 
     @property
     def outputs(self) -> Collection[str]:

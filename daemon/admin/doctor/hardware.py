@@ -32,6 +32,10 @@ def check_hardware(pi: Pi, config: Config) -> Iterator[Finding]:
     if not backend.outlives_process and pi.is_pi:
         fix = 'set output.backend = "pwm" and output.wiring in the config'
         yield warned("output", "the backend is the simulator, so no LED will light", fix)
+    if signals := backend.signals(config):
+        yield passed("pins", "; ".join(f"{name} on {pin}" for name, pin in signals))
+    if advice := pi.wrong_uart(config):
+        yield warned("serial", advice, "correct the config, unless you use that connector")
     if backend.uses_pi_pwm:
         yield from _pwm(pi, config)
     if config.uses_spi_dac:
@@ -56,8 +60,7 @@ def _pwm(pi: Pi, config: Config) -> Iterator[Finding]:
         fix = 'set output.backend = "sim", or name another PWM chip in pwm.device'
         yield failed("model", "this is not a Raspberry Pi", fix)
         return
-    if pi.is_older and needed > 2 and not config.pwm.device:
-        message = f"a {pi.model} has 2 hardware PWM channels, and this fixture needs {needed}"
+    if message := pi.too_few_channels(config):
         yield failed("model", message, pwm_class.TOO_FEW_ADVICE)
         return
     yield passed("model", pi.model or "not a Pi")
@@ -130,6 +133,10 @@ def _serial(pi: Pi, check: str, device: str, *, raw: bool) -> Iterator[Finding]:
     if raw and is_mini_uart(path, ttys):
         message = f"{device} is the mini-UART, which cannot detect DMX512's break"
         yield failed(check, message, _boot_fix(pi, "dtoverlay=disable-bt"))
+    port = (ttys / name / "device").resolve()  # newer kernels put the UART two folders up
+    if raw and any((folder / "of_node/dmas").exists() for folder in (port, *port.parents[:2])):
+        message = f"{device} receives by DMA, which can miss DMX512's breaks"
+        yield warned(check, message, "update the kernel; from April 2025 its UART0 does not")
     if raw and driver_of(path, ttys) == "ftdi_sio":
         fix = 'use a PL011, or an Enttec Pro with serial.kind = "enttec"'
         yield warned(check, "raw DMX through an FTDI chip is experimental", fix)

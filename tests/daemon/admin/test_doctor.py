@@ -66,6 +66,17 @@ def assert_failure(report, *words):
     assert any(all(w in line for w in ("failure", *words)) for line in report), "\n".join(report)
 
 
+def test_it_gives_each_strings_pin_and_names_a_uart_that_can_miss_breaks(pi):
+    pi.put("dev/serial0", "").chmod(0o660)
+    port = pi.put("sys/devices/uart/ctrl/port/uevent", "").parent
+    pi.put("sys/class/tty/serial0/uevent", "").with_name("device").symlink_to(port)
+    own = "output.strings=['white']", "dmx.personality=dimmer16", "serial.kind=uart"
+    assert "DMA" not in "".join(pi.doctor(*own, "serial.device=/dev/serial0"))
+    pi.put("sys/devices/uart/of_node/dmas", "")
+    report = "\n".join(pi.doctor(*own, "serial.device=/dev/serial0"))
+    assert all(words in report for words in ("white PWM on GPIO 12", "debug connector", "by DMA"))
+
+
 @contextmanager
 def sending(host, target, packet):
     done = threading.Event()

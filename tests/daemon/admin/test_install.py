@@ -56,6 +56,56 @@ def test_the_overlay_compiles_and_routes_four_pins(root):
     overlay = root / "boot/firmware/overlays/lumend-pwm.dtbo"
     pins = ["fdtget", overlay, "/fragment@0/__overlay__/lumend_pins", "pins"]
     assert subprocess.check_output(pins) == b"gpio12 gpio13 gpio18 gpio19\n"
+    clock = ["fdtget", overlay, "/fragment@1/__overlay__", "assigned-clock-rates"]
+    assert subprocess.check_output(clock) == b"50000000\n"
+
+
+@pytest.mark.parametrize("model", ["5 Model B", "4 Model B", "3 Model B Plus", "Zero 2 W"])
+@pytest.mark.parametrize(
+    ("board", "pins"),
+    [
+        ("tida-01415", {"green PWM": "GPIO 13", "white PWM": "GPIO 19", "the DAC": "GPIO 10"}),
+        ("tida-01095", {"white PWM": "GPIO 12", "white I_ADJ": "GPIO 13"}),
+        ("an-1954", {"PWM": "GPIO 12"}),
+        ("lm3414", {"white PWM": "GPIO 12"}),
+    ],
+)
+def test_each_board_on_each_pi_is_installed_with_its_pins_or_refused(root, model, board, pins):
+    put(root / "proc/device-tree/model", f"Raspberry Pi {model} Rev 1.0\0".encode())
+    before = snapshot(root)
+    result = lumend("install", "--root", root, "--board", board, "--wiring", "enable")
+    if board == "tida-01415" and not model.startswith("5"):
+        assert (result.returncode, snapshot(root)) == (2, before)
+        assert all(way in result.stderr for way in ("needs 4", "Pi 5", "c2000", "output.strings"))
+    else:
+        assert load_config(root / "etc/lumend/lumend.toml").output.board == board
+        assert all(re.search(f"{name} +{pin}", result.stdout) for name, pin in pins.items())
+
+
+def test_a_board_with_two_wirings_needs_one_named_and_a_wiring_alone_says_its_board(root):
+    result = lumend("install", "--root", root, "--board", "tida-01415")
+    assert result.returncode == 2 and "--wiring" in result.stderr and not snapshot(root)
+    assert "--wiring means the TIDA-01415" in install(root, "--wiring", "enable")
+
+
+def test_the_same_config_can_be_given_again_after_the_panel_was_opened(root):
+    options = "--config", needs.ROOT / "config/lm3414.toml", "--panel-lan"
+    install(root, *options)
+    assert "Nothing was changed" in install(root, *options)
+
+
+@pytest.mark.parametrize("device", ["/dev/ttyAMA0", "/dev/serial0", "/dev/ttyUSB0"])
+def test_a_login_console_is_taken_off_the_headers_uart(root, device):
+    before = b"console=serial0,115200 console=tty1 rootwait\n"
+    cmdline = put(root / "boot/firmware/cmdline.txt", before)
+    put(root / "proc/device-tree/model", b"Raspberry Pi 5 Model B Rev 1.0\0")
+    put(root / "etc/lumend/lumend.toml", f'serial.device = "{device}"'.encode())
+    assert ("debug connector" in install(root)) == (device == "/dev/serial0")
+    if "USB" in device:
+        assert cmdline.read_bytes() == before
+    else:
+        assert cmdline.read_bytes() == b"console=tty1 rootwait\n"
+        assert cmdline.with_name("cmdline.txt.lumend-backup").read_bytes() == before
 
 
 def test_with_no_wiring_named_no_output_is_driven(root):
@@ -97,7 +147,11 @@ def test_a_config_is_never_overwritten_and_the_boot_lines_follow_it(root):
     text += b'backend = "pwm"\nwiring = "enable"\n[serial]\ndevice = "/dev/ttyAMA0"\n'
     path = put(root / "etc/lumend/lumend.toml", text)
     put(root / "proc/device-tree/model", b"Raspberry Pi 4 Model B Rev 1.4\0")
-    install(root, "--config", needs.ROOT / "config/pi5.toml")
+    for options in (("--config", needs.ROOT / "config/pi5.toml"), ("--board", "lm3414")):
+        before, result = snapshot(root), lumend("install", "--root", root, *options)
+        assert result.returncode == 2 and "never overwritten" in result.stderr
+        assert snapshot(root) == before
+    install(root, "--board", "tida-01095")
     lines = (root / "boot/firmware/config.txt").read_text()
     assert path.read_bytes() == text
     assert all(word in lines for word in ("pwm-2chan", "audio=off", "disable-bt", "12,13=op,dl"))
