@@ -17,6 +17,7 @@ from lumend.protocols.captures import Event
 
 from ..clock import Clock
 from ..inputs.artnet import ArtnetLevels
+from ..inputs.base import ONLY_LEVELS
 from ..inputs.captures import records_of
 from ..inputs.receivers import Receivers
 from ..merge import Merger
@@ -66,7 +67,7 @@ class _Intake:
         self.dropped[protocol, "other universe"] += 1
 
     def identify(self, seconds: float = 0.0) -> None:
-        raise AssertionError("its receivers take only levels")
+        self.dropped["OSC", ONLY_LEVELS] += 1
 
 
 class Reel:
