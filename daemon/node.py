@@ -90,7 +90,7 @@ class Node:
         """See `Backend.start`."""
         backend = self.backend
         backend.on_retimed = self._tuner.catch_up
-        backend.on_fault = lambda message: self.fault("link", message)
+        backend.on_fault = lambda message: self.fault(backend.fault_name, message)
         return backend.start(adopt=adopt)
 
     def flush(self) -> None:

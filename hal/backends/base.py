@@ -38,6 +38,8 @@ class Backend(ABC):
     """Whether it drives the Pi's own PWM pins, which need an overlay."""
     period_cycles = range(1, 1 << 32)
     """The periods that its timer can count."""
+    fault_name = "link"
+    """The part that `on_fault` speaks of."""
 
     timer: Timer
     found_duty: tuple[float, ...] | None = None
@@ -71,6 +73,11 @@ class Backend(ABC):
         """Each signal that it drives, and where that leaves the Pi."""
         device = cls.link_device(config)
         return [("the co-processor", device)] if device else []
+
+    @classmethod
+    def missing_devices(cls, config: Config) -> list[str]:
+        """What `start` would fail for want of, and the system may still be bringing up."""
+        return []
 
     @classmethod
     def check(cls, config: Config, timer: Timer | None = None) -> None:

@@ -55,6 +55,12 @@ class Dac7564:
             self._send(_STORE_AND_UPDATE_ALL | word)
         self._stored = wanted
 
+    def refresh(self, codes: Sequence[int]) -> None:
+        """Say everything again, in case it has lost power. If it has not, no output moves."""
+        self._stored = _UNKNOWN
+        self.start()
+        self.set(codes)
+
     def close(self) -> None:
         self._spi.close()
 

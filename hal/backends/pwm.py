@@ -1,5 +1,6 @@
 """The Pi's own hardware PWM, with I_ADJ from a DAC7564 or a filtered PWM."""
 
+import os
 import time
 from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import closing
@@ -10,9 +11,12 @@ from lumend.config import Config
 
 from ..drive import PI_CLOCK_HZ, Drive, Timer
 from ..errors import HardwareError
-from .base import Backend
+from .base import Backend, Cancellable, Reactor
 from .iadj import Dac7564, FilteredPwm, IadjSource
 from .pwm_class import GPIOS, OLDER_PI_DEVICES, PI5_DEVICE, Channel, Sysfs, find_chip
+
+DAC_REFRESH_S = 0.25
+"""The DAC runs from the LED board's supply, forgets all without it, and cannot be read back."""
 
 _CYCLE_NS = 10**9 // PI_CLOCK_HZ
 _SPI_PINS = {
@@ -36,15 +40,37 @@ def _each(channels: Iterable[_T], act: Callable[[_T], None]) -> None:
 
 class PwmBackend(Backend):
     uses_pi_pwm = True
+    fault_name = "DAC"
 
-    def __init__(self, config: Config, sysfs: Sysfs | None = None) -> None:
+    def __init__(
+        self, config: Config, sysfs: Sysfs | None = None, reactor: Reactor | None = None
+    ) -> None:
+        """The DAC is refreshed only if there is a `reactor`."""
         super().__init__(config)
+        self._reactor = reactor
+        self._refresh: Cancellable | None = None
         self.timer = Timer.pi(config.output.frequency_hz)
         self._sysfs = sysfs or Sysfs()
         self._channels: list[Channel] = []
         self._iadj: IadjSource | None = None
         self._volts: tuple[float, ...] | None = None  # unknown: a DAC cannot be read back
         self._mistimed = False  # some channel has refused the timer's period
+
+    @classmethod
+    def open(cls, config: Config, reactor: Reactor) -> "PwmBackend":
+        return cls(config, reactor=reactor)
+
+    @classmethod
+    def missing_devices(cls, config: Config) -> list[str]:
+        pwm, missing = config.pwm, []
+        wanted = (pwm.device,) if pwm.device else (PI5_DEVICE, *OLDER_PI_DEVICES)
+        chips = Sysfs().chips(Path(pwm.sysfs))
+        # A device is not ready until udev has given it to our groups.
+        if not any(name in chips and os.access(chips[name] / "export", os.W_OK) for name in wanted):
+            missing.append("the PWM chip")
+        if config.uses_spi_dac and not os.access(config.dac.device, os.W_OK):
+            missing.append(config.dac.device)
+        return missing
 
     @classmethod
     def signals(cls, config: Config) -> list[tuple[str, str]]:
@@ -87,7 +113,8 @@ class PwmBackend(Backend):
                 self._iadj = FilteredPwm(spare, iadj.filter_hz)
             elif self._has_dac:
                 on_dac = [config.board.string_names.index(name) for name in config.output.strings]
-                self._iadj = Dac7564(config.dac.device, on_dac)
+                self._iadj = dac = Dac7564(config.dac.device, on_dac)
+                self._plan_refresh(dac)
             if self._iadj:
                 self._iadj.start()
             if reversing:
@@ -139,6 +166,8 @@ class PwmBackend(Backend):
                     dac.set(())
 
     def close(self) -> None:
+        if self._refresh:
+            self._refresh.cancel()
         for channel in self._channels:
             channel.close()
         if self._iadj:
@@ -157,6 +186,21 @@ class PwmBackend(Backend):
     def _chip(self) -> Path:
         pwm = self.config.pwm
         return find_chip(self._sysfs, Path(pwm.sysfs), pwm.device, self.config.pwm_channels)
+
+    def _plan_refresh(self, dac: Dac7564) -> None:
+        if self._reactor:
+            self._refresh = self._reactor.call_later(DAC_REFRESH_S, lambda: self._refresh_dac(dac))
+
+    def _refresh_dac(self, dac: Dac7564) -> None:
+        self._plan_refresh(dac)
+        if self._volts is None:  # only a `write` knows which codes are safe with the duties
+            return
+        try:
+            dac.refresh(list(map(self.converter.code, self._volts)))
+        except HardwareError as error:
+            self.on_fault(str(error))
+        else:
+            self.on_fault(None)
 
     def _move_iadj(self, wanted_ns: list[int], volts: tuple[float, ...]) -> None:
         """Duty and I_ADJ cannot change at one instant, so whatever dims a string goes first.

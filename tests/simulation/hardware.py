@@ -63,7 +63,7 @@ class Pins(Hardware):
 
     def backend(self, config, reactor):
         sys.modules["spidev"] = self.dac.as_spidev_module()
-        return pwm.PwmBackend(config, StandInSysfs(self.kernel))
+        return pwm.PwmBackend(config, StandInSysfs(self.kernel), reactor)
 
     @property
     def state(self):
