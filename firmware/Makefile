@@ -1,7 +1,8 @@
 # make host      the virtual LaunchPad, build/coprocessor
 # make f28027    build/lumend.out for the chip; needs TI's compiler and C2000WARE
 # make check     a syntax check of that port with gcc; against TI's headers if C2000WARE is given
-# make tests     the core under sanitisers, with 8-bit and with 16-bit bytes, and as a library
+# make tests     the core under sanitisers, with 8-bit and with 16-bit bytes, and as a library;
+#                and the F28027's outputs on stand-in registers
 
 WIRING ?= enable
 SENSOR ?= 1
@@ -33,13 +34,17 @@ TI_SOURCES := $(TI)/headers/source/F2802x_GlobalVariableDefs.c \
 
 host: $(BUILD)/coprocessor
 
-tests: $(addprefix $(BUILD)/,harness-8 harness-16 fuzz-8 fuzz-16 core.so)
+tests: $(addprefix $(BUILD)/,harness-8 harness-16 fuzz-8 fuzz-16 core.so f28027-outputs)
 
 $(BUILD)/coprocessor: host/main.c $(INPUTS)
 	$(CC) $(CFLAGS) $(STRICT) -o $@ $< host/report.c $(CORE)
 
 $(BUILD)/core.so: test/library.c $(INPUTS)
 	$(CC) $(CFLAGS) $(STRICT) -shared -fPIC -o $@ $< $(CORE)
+
+$(BUILD)/f28027-outputs: test/f28027.c $(wildcard f28027/* test/stand-in/*) $(INPUTS)
+	$(CC) $(CFLAGS) -std=gnu99 -Wall -Werror -Icore -Itest/stand-in $(OPTIONS) -pthread -o $@ \
+		$< f28027/outputs.c $(CORE)
 
 $(BUILD)/%-8: test/%.c $(INPUTS)
 	$(CC) $(CFLAGS) $(STRICT) $(SANITISE) -o $@ $< host/report.c $(CORE)

@@ -11,6 +11,7 @@ enum { HOST_SILENT = 1, OVERHEATED = 2, SENSOR_FITTED = 4 };
 #define BOOT_PERIOD 2000u
 #define SHORTEST_PERIOD 100u
 #define STATUS_EVERY_MS 10u
+#define DAC_REFRESH_MS 250u
 
 /* The LMT84's voltage falls as it warms, so a short to ground reads as hot. */
 #define ADC_CUT_OFF 663u    /* 90 degrees C: 534 mV */
@@ -138,7 +139,7 @@ void core_receive(core *self, octet byte)
     }
 }
 
-void core_tick(core *self, uint16_t micro_steps, uint16_t adc)
+int core_tick(core *self, uint16_t micro_steps, uint16_t adc)
 {
     self->micro_steps = micro_steps;
     self->adc = adc;
@@ -158,4 +159,6 @@ void core_tick(core *self, uint16_t micro_steps, uint16_t adc)
         send_status(self);
         self->status_due = self->since_status_ms = 0;
     }
+    self->since_refresh_ms = (uint16_t)((self->since_refresh_ms + 1u) % DAC_REFRESH_MS);
+    return self->since_refresh_ms == 0;
 }

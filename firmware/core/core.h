@@ -33,7 +33,7 @@ typedef struct {
     drive wanted;
     registers applied;
     uint32_t silent_ms;
-    uint16_t since_status_ms, status_due;
+    uint16_t since_status_ms, status_due, since_refresh_ms;
     uint16_t sequence, damaged, refused;
     uint16_t micro_steps;
     uint16_t adc, overheated, heat_change_ms;
@@ -42,8 +42,9 @@ typedef struct {
 /* Go dark and say hello. `adc` is the LMT84's reading: 12 bits, 3.3 V at full scale. */
 void core_start(core *self, const core_settings *settings, uint16_t micro_steps, uint16_t adc);
 void core_receive(core *self, octet byte);
-/* Once every millisecond. */
-void core_tick(core *self, uint16_t micro_steps, uint16_t adc);
+/* Once every millisecond. It gives 1 when the port should send the DAC its reference word and
+ * codes again: the DAC has a supply of its own, and forgets them without it. */
+int core_tick(core *self, uint16_t micro_steps, uint16_t adc);
 
 /* Make all the registers take effect in one PWM period. */
 void port_apply(const registers *next);

@@ -86,7 +86,8 @@ int main(void)
         if (CpuTimer0Regs.TCR.bit.TIF) {
             CpuTimer0Regs.TCR.bit.TIF = 1; /* writing 1 clears it */
             micro_steps = calibrate(micro_steps);
-            core_tick(&self, micro_steps, sensor_read());
+            if (core_tick(&self, micro_steps, sensor_read()))
+                outputs_refresh_dac();
             ServiceDog();
         }
     }

@@ -7,6 +7,7 @@
 #define MICRO_ON_RISING_EDGE 1
 #define MICRO_ON_FALLING_EDGE 2
 #define LOAD_IMMEDIATELY 1
+#define LOAD_ON_PERIOD 1
 #define SPI_WORD_BITS 12
 #define SPI_DIVIDER 6 /* 10 MHz */
 
@@ -20,8 +21,9 @@ void outputs_hold_dark(void)
     else
         GpioDataRegs.GPACLEAR.all = PWM_GPIO_MASK;
     GpioDataRegs.GPASET.all = DAC_SYNC_GPIO_MASK;
+    GpioDataRegs.GPACLEAR.all = DAC_HELD_LOW_GPIO_MASK;
     EALLOW;
-    GpioCtrlRegs.GPADIR.all |= PWM_GPIO_MASK | DAC_SYNC_GPIO_MASK;
+    GpioCtrlRegs.GPADIR.all |= PWM_GPIO_MASK | DAC_SYNC_GPIO_MASK | DAC_HELD_LOW_GPIO_MASK;
     EDIS;
 }
 
@@ -37,7 +39,7 @@ static void dac_send(uint32_t word)
     GpioDataRegs.GPASET.all = DAC_SYNC_GPIO_MASK;
 }
 
-/* Return just after a module's counter has wrapped, which is when it loads its shadow registers. */
+/* Return just after a module's counter has wrapped, by when it has loaded its shadow registers. */
 static void await_period_start(volatile struct EPWM_REGS *module)
 {
     Uint16 before, count = module->TBCTR;
@@ -77,13 +79,16 @@ void outputs_start(void)
         module->TBCTL.bit.CTRMODE = UP_COUNT;
         module->TBCTL.bit.PRDLD = LOAD_IMMEDIATELY;
         module->TBCTL.bit.FREE_SOFT = 2; /* a debugger's halt must not freeze a string lit */
-        module->CMPCTL.all = 0;          /* shadowed, loaded at zero */
+        /* Shadowed. Loaded at zero, a new compare of 0 would be missed and light a whole period. */
+        module->CMPCTL.all = 0;
+        module->CMPCTL.bit.LOADAMODE = LOAD_ON_PERIOD;
         set_edge(s, 0, 0);
         /* The compare outranks the zero event, so a compare of 0 is dark. */
         module->AQCTLA.bit.ZRO = WIRING_SHUNT ? ACTION_LOW : ACTION_HIGH;
         module->AQCTLA.bit.CAU = WIRING_SHUNT ? ACTION_HIGH : ACTION_LOW;
         EALLOW;
-        module->HRCNFG.all = 0; /* by CMPAHR, loaded at zero, not converted by the chip */
+        module->HRCNFG.all = 0; /* by CMPAHR, not converted by the chip */
+        module->HRCNFG.bit.HRLOAD = LOAD_ON_PERIOD;
         module->HRCNFG.bit.EDGMODE = WIRING_SHUNT ? MICRO_ON_RISING_EDGE : MICRO_ON_FALLING_EDGE;
         EDIS;
     }
@@ -105,6 +110,11 @@ void outputs_start(void)
     DAC_DIN_MUX;
     DAC_SCLK_MUX;
     EDIS;
+    outputs_refresh_dac();
+}
+
+void outputs_refresh_dac(void)
+{
     dac_send(DAC_REFERENCE_ON);
     for (int s = 0; s < STRINGS; s++)
         dac_send(current.dac_word[s]);

@@ -14,6 +14,9 @@
 #define DAC_DIN_MUX GpioCtrlRegs.GPAMUX2.bit.GPIO16 = 1  /* SPISIMOA */
 #define DAC_SCLK_MUX GpioCtrlRegs.GPAMUX2.bit.GPIO18 = 1 /* SPICLKA */
 #define DAC_SYNC_GPIO_MASK (1ul << 19)
+/* Its ENABLE and LDAC, which must stay low, or it ignores words or loads them early. These two are
+ * only free pins: if the board routes the signals elsewhere, change them or tie those to ground. */
+#define DAC_HELD_LOW_GPIO_MASK (1ul << 7 | 1ul << 12)
 
 /* The link to the host. */
 #define LINK_RX_MUX GpioCtrlRegs.GPAMUX2.bit.GPIO28 = 1 /* SCIRXDA */

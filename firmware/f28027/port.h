@@ -8,6 +8,7 @@
 
 void outputs_hold_dark(void);
 void outputs_start(void);
+void outputs_refresh_dac(void);
 
 void uart_start(void);
 /* The next byte received, or -1. It also keeps the transmitter fed. */

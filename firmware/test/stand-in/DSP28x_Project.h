@@ -10,20 +10,26 @@ typedef uint32_t Uint32;
 
 extern volatile struct EPWM_REGS {
     Uint16 TBPRD, TBCTR;
-    WORD CMPA, CMPCTL;
+    WORD CMPA;
+    FIELDS(LOADAMODE) CMPCTL;
     FIELDS(CTRMODE, PRDLD, FREE_SOFT) TBCTL;
     FIELDS(ZRO, CAU) AQCTLA;
-    FIELDS(EDGMODE) HRCNFG;
+    FIELDS(EDGMODE, HRLOAD) HRCNFG;
 } EPwm1Regs, EPwm2Regs, EPwm3Regs, EPwm4Regs;
 
-extern volatile struct { WORD GPASET, GPACLEAR; } GpioDataRegs;
+/* Registers whose every write matters keep each one, for test/f28027.c. */
+extern unsigned clear_count, spi_count;
+#define GPACLEAR cleared[clear_count++]
+#define SPITXBUF sent[spi_count++]
+
+extern volatile struct { WORD GPASET, cleared[256]; } GpioDataRegs;
 extern volatile struct {
     WORD GPADIR, GPAMUX1;
     FIELDS(GPIO16, GPIO18, GPIO28, GPIO29) GPAMUX2, GPAQSEL2;
 } GpioCtrlRegs;
 
 extern volatile struct {
-    Uint16 SPIBRR, SPITXBUF, SPIRXBUF;
+    Uint16 SPIBRR, SPIRXBUF, sent[256];
     FIELDS(SPICHAR, SPISWRESET) SPICCR;
     FIELDS(MASTER_SLAVE, TALK) SPICTL;
     FIELDS(INT_FLAG) SPISTS;
