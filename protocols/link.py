@@ -10,8 +10,7 @@ import zlib
 from enum import IntFlag
 from typing import NamedTuple
 
-from cobs import cobs
-
+from . import cobs
 from .dmx import Dropped
 
 BAUD = 500_000
@@ -100,7 +99,7 @@ class LinkDecoder:
 def _decode(frame: bytes) -> Message | OtherVersion | Dropped:
     try:
         data = cobs.decode(frame) if len(frame) <= MAX_FRAME_BYTES else b""
-    except cobs.DecodeError:
+    except ValueError:
         data = b""
     if len(data) < 6 or zlib.crc32(data[:-4]) != int.from_bytes(data[-4:], "little"):
         return Dropped("damaged")

@@ -1,0 +1,31 @@
+"""Consistent Overhead Byte Stuffing, which leaves the zero byte free to end a frame.
+
+The usual library has no wheel for ARM, and Raspberry Pi OS Lite cannot compile it.
+"""
+
+__all__ = ["decode", "encode"]
+
+_LONGEST_RUN = 254
+
+
+def encode(data: bytes) -> bytes:
+    """Each run of bytes that are not zero, led by its length plus one."""
+    out = bytearray()
+    for run in data.split(b"\0"):
+        for start in range(0, len(run) + 1, _LONGEST_RUN):
+            piece = run[start : start + _LONGEST_RUN]
+            out += bytes([len(piece) + 1]) + piece
+    return bytes(out)
+
+
+def decode(frame: bytes) -> bytes:
+    """Raises `ValueError`."""
+    out, at = bytearray(), 0
+    while at < len(frame):
+        code = frame[at]
+        piece = frame[at + 1 : at + code]
+        if len(piece) != code - 1 or 0 in piece:
+            raise ValueError("not a COBS frame")
+        at += code
+        out += piece + b"\0" * (code <= _LONGEST_RUN and at < len(frame))
+    return bytes(out)
