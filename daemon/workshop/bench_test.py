@@ -9,6 +9,7 @@ from lumend.config.quantities import engineering, quantity
 from lumend.hal import Timer, backend_class
 
 from ..commands.common import config_of
+from .first_light import first_light
 from .workbench import Workbench, chosen_strings, workbench
 
 MAX_STEPS = 100_000
@@ -18,6 +19,8 @@ _HELP = 'type "duty 25%", "iadj 0.6", "frequency 40k", "micro-steps 11", "string
 
 def bench_test(arguments: Namespace) -> None:
     config = config_of(arguments)
+    if getattr(arguments, "guided", False):
+        return _guided(config, arguments)
     strings = chosen_strings(config, arguments.string) or [config.output.strings[0]]
     if not 2 <= arguments.steps <= MAX_STEPS:
         raise ConfigError(f"--steps {arguments.steps}: must be from 2 to {MAX_STEPS}")
@@ -54,6 +57,14 @@ def bench_test(arguments: Namespace) -> None:
             bench.wait(arguments.seconds)
         else:
             _converse(bench, strings, point, limits)
+
+
+def _guided(config: Config, arguments: Namespace) -> None:
+    for name in ("string", *_UNITS, "sweep", "seconds"):
+        if getattr(arguments, name.replace("-", "_")) is not None:
+            raise ConfigError(f"--guided chooses its own settings, so leave out --{name}")
+    with workbench(config) as bench:
+        first_light(bench)
 
 
 def _converse(

@@ -19,9 +19,11 @@ def declare(commands: Commands) -> None:
         "bench-test",
         "workshop.bench_test:bench_test",
         "set duty, I_ADJ and frequency directly, for bring-up with a scope",
+        "--guided",
         "--string green --duty 50% --micro-steps 11",
         "--string red --duty 100% --sweep iadj --from 0.1 --to 1.24 --steps 12",
     )
+    sub.add_argument("--guided", action="store_true", help="check the wiring, asking what you see")
     sub.add_argument("--string", action="append", metavar="NAME", help="the first one by default")
     sub.add_argument("--duty", help="lit share of the period, such as 50%% or 0.5; 0 by default")
     sub.add_argument("--iadj", metavar="VOLTS", help="the board's maximum by default")
