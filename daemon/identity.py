@@ -7,7 +7,7 @@ from pathlib import Path
 
 from lumend.config import Config
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"
 VERSION_NUMBER = int.from_bytes(bytes(map(int, VERSION.split("."))), "big")
 MANUFACTURER = "lumend"
 ESTA_PROTOTYPE_ID = 0x7FF0

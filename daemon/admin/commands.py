@@ -27,6 +27,8 @@ def declare(commands: Commands) -> None:
     _on_a_tree(sub)
     summary = "undo the install, but keep the config and saved state"
     _on_a_tree(commands.add("uninstall", "admin.install:uninstall", summary, "", config=False))
+    summary = "restart the service as the version that is installed, with no blink"
+    _on_a_tree(commands.add("hand-over", "admin.install:hand_over", summary, "", config=False))
 
     sub = commands.add(
         "doctor", "admin.doctor:doctor", "find out why nothing is received or lit", "", "--json"

@@ -1,16 +1,13 @@
-"""`lumend install` and `lumend uninstall`."""
+"""`lumend install`, `lumend uninstall` and `lumend hand-over`."""
 
 import ipaddress
 import os
 import secrets
-import shutil
 import socket
-import subprocess
 import sys
 import tempfile
 import uuid
 from argparse import Namespace
-from importlib.resources import files
 from pathlib import Path
 
 import tomlkit
@@ -22,26 +19,17 @@ from lumend.hal.backends.pwm_class import TOO_FEW_ADVICE
 
 from ..errors import Failure
 from ..state.folders import SERVICE_CONFIG
-from .pi import Pi, with_block, without_serial_console
+from . import service
+from .boot import OVERLAY, compiled_overlay, restore_boot, set_up_boot
+from .pi import Pi
+from .service import ENABLED, UNIT
 from .starting_config import refuse_conflict, starting_config
 from .tree import Tree
 
-UNIT = "etc/systemd/system/lumend.service"
-ENABLED = "etc/systemd/system/multi-user.target.wants/lumend.service"
-OVERLAY = "overlays/lumend-pwm.dtbo"
+__all__ = ["ENABLED", "OVERLAY", "UNIT", "hand_over", "install", "uninstall"]
 
 _CONFIG = SERVICE_CONFIG.relative_to("/")
-_SHIPPED = {
-    UNIT: "lumend.service",
-    "etc/systemd/system/lumend-blackout.service": "lumend-blackout.service",
-    "etc/sysusers.d/lumend.conf": "sysusers.conf",
-    "etc/udev/rules.d/99-lumend.rules": "99-lumend.rules",
-    "usr/local/share/lumend/lumend-pwm.dts": "lumend-pwm.dts",
-}
 _SUBSYSTEMS = ("pwm", "spidev", "i2c-dev", "tty")
-_MODULES = "etc/modules-load.d/lumend.conf"
-_COMMAND = "usr/local/bin/lumend"
-_COMPLETION = "usr/local/share/bash-completion/completions/lumend"
 _CONNECTION = "etc/NetworkManager/system-connections/lumend.nmconnection"
 
 
@@ -66,29 +54,17 @@ def install(arguments: Namespace) -> None:
         existing = tree.root / _CONFIG
         text = _with_open_panel(read_text(existing) if existing.exists() else start, token)
     config = _checked(text, tree.root / _CONFIG)
-    overlay = None if pi.is_older else _compiled_overlay()
+    overlay = None if pi.is_older else compiled_overlay()
     _show_signals(arguments, pi, config, is_new)
 
-    for name, source in _SHIPPED.items():
-        tree.write(name, (files("lumend.systemd") / source).read_bytes())
-    tree.write(_MODULES, "i2c-dev\n")
-    tree.write(_COMPLETION, _completion())
-    if program != Path("/", _COMMAND):
-        tree.link(_COMMAND, str(program))
-    tree.link(ENABLED, f"/{UNIT}")
+    service.set_up_service(tree, program)
     mode = 0o640 if config.web.token or config.ble.transport else 0o644
     if (tree.root / _CONFIG).exists():
         tree.edit(_CONFIG, text, mode, hide=token)
     else:
         tree.write(_CONFIG, text, mode)
     before_boot = len(tree.changed)
-    if overlay:
-        tree.write(pi.boot / OVERLAY, overlay)
-    boot = pi.boot / "config.txt"
-    tree.edit(boot, with_block(tree.text(boot), pi.wanted_lines(config)))
-    if pi.uses_header_uart(config):
-        cmdline = pi.boot / "cmdline.txt"
-        tree.edit(cmdline, without_serial_console(tree.text(cmdline)))
+    set_up_boot(tree, pi, config, overlay)
     if address:
         tree.write(_CONNECTION, _connection(address), 0o600)
     needs_reboot = len(tree.changed) > before_boot
@@ -96,11 +72,12 @@ def install(arguments: Namespace) -> None:
     # These are harmless to repeat, and an earlier run may have been cut short before them.
     tree.run("systemd-sysusers", "lumend.conf")
     tree.run("chgrp", "lumend", str(SERVICE_CONFIG))
-    tree.run("udevadm", "control", "--reload", must=False)
+    service.reload_system(tree)
     tree.run("udevadm", "trigger", *(f"-s{name}" for name in _SUBSYSTEMS), must=False)
-    tree.run("systemctl", "daemon-reload")
     if not needs_reboot:
-        tree.run("systemctl", "restart" if tree.changed else "start", "lumend", must=False)
+        service.hand_light_over(tree)
+        # Without --no-block this would wait as long as the service waits for its devices.
+        tree.run("systemctl", "start", "--no-block", "lumend", must=False)
     if not backend_class(config).outlives_process:
         print(f"The output is simulated. To drive LEDs, edit {SERVICE_CONFIG} and install again.")
     if arguments.panel_lan and not tree.dry_run:
@@ -114,17 +91,25 @@ def install(arguments: Namespace) -> None:
 def uninstall(arguments: Namespace) -> None:
     tree = _tree_of(arguments)
     pi = Pi(tree.root)
-    if (tree.root / UNIT).exists():
-        tree.run("systemctl", "stop", "lumend", must=False)
-    for name in (ENABLED, *_SHIPPED, _MODULES, _COMPLETION, _CONNECTION):
-        tree.remove(name)
-    tree.remove(pi.boot / OVERLAY)
-    if (tree.root / _COMMAND).is_symlink():
-        tree.remove(_COMMAND)
-    tree.edit(pi.boot / "config.txt", with_block(tree.text(pi.boot / "config.txt"), None))
+    service.remove_service(tree)
+    tree.remove(_CONNECTION)
+    restore_boot(tree, pi)
     if tree.changed:
-        tree.run("systemctl", "daemon-reload")
+        service.reload_system(tree)
     print(f"{SERVICE_CONFIG}, the saved state and the service's user are kept.")
+
+
+def hand_over(arguments: Namespace) -> None:
+    tree = _tree_of(arguments)
+    if service.is_packaged():
+        service.retire_pip_install(tree)
+    service.reload_system(tree)
+    if (tree.root / _CONFIG).exists():
+        try:
+            load_config(tree.root / _CONFIG)
+        except ConfigError as error:  # the successor would not start, and the light would go out
+            return print(f'The service is left as it is: {error} Then run "sudo lumend hand-over".')
+        service.hand_light_over(tree)
 
 
 def _tree_of(arguments: Namespace) -> Tree:
@@ -203,18 +188,3 @@ link-local=3
 [ipv6]
 method=link-local
 """
-
-
-def _completion() -> bytes:
-    """Only the entry point knows every command, so it is asked."""
-    return subprocess.check_output(
-        [sys.executable, "-P", "-m", "lumend.daemon", "completion", "bash"]
-    )
-
-
-def _compiled_overlay() -> bytes:
-    if not shutil.which("dtc"):
-        raise Failure('the overlay needs dtc: run "sudo apt install device-tree-compiler"')
-    source = (files("lumend.systemd") / "lumend-pwm.dts").read_bytes()
-    command = ["dtc", "-q", "-@", "-I", "dts", "-O", "dtb"]
-    return subprocess.run(command, input=source, stdout=subprocess.PIPE, check=True).stdout

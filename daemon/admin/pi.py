@@ -9,6 +9,7 @@ from lumend.hal.backends import pwm_class
 
 BEGIN, END = "# BEGIN lumend", "# END lumend"
 PWM_GPIOS = pwm_class.GPIOS
+_SHUNT_OPTION = "lumend.shunt"
 
 # A block whose end was deleted is no block: what follows it is the user's.
 _BLOCK = re.compile(rf"^{BEGIN}\b(?:(?!^{BEGIN}).)*?^{END}[^\n]*\n?", re.DOTALL | re.MULTILINE)
@@ -22,6 +23,7 @@ class Pi:
         self.is_pi = "Raspberry Pi" in self.model
         self.generation = int(number[1]) if number else 0
         self.is_older = self.is_pi and self.generation < 5
+        self.channel_count = 2 if self.is_older else 4
         # Before Bookworm the boot partition was /boot itself.
         new, old = root / "boot/firmware", root / "boot"
         self.boot = old if (old / "config.txt").exists() and not new.is_dir() else new
@@ -58,11 +60,28 @@ class Pi:
             lines.append("dtoverlay=disable-bt" if self.is_older else "dtparam=uart0=on")
         if backend.link_device(config):
             return lines
-        shunt = config.output.wiring == "shunt"
         # The firmware drives the pins dark seconds before Linux would.
-        pins = ",".join(map(str, PWM_GPIOS[: 2 if self.is_older else 4]))
-        lines.append(f"gpio={pins}=op,{'dh,pu' if shunt else 'dl,pd'}")
+        high = self.dark_when_high(config)
+        low = [number for number in range(self.channel_count) if number not in high]
+        for numbers, level in ((high, "dh,pu"), (low, "dl,pd")):
+            if numbers:
+                lines.append(f"gpio={','.join(str(PWM_GPIOS[n]) for n in numbers)}=op,{level}")
         return [*lines, self.pwm_overlay(config)]
+
+    def dark_when_high(self, config: Config) -> list[int]:
+        """The channels that may reach a shunt FET: all, in use or not, that do not make I_ADJ."""
+        if config.output.wiring != "shunt" or backend_class(config).link_device(config):
+            return []
+        iadj = config.pwm_channels[len(config.strings) :]
+        return [number for number in range(self.channel_count) if number not in iadj]
+
+    def shunt_option(self, config: Config) -> str | None:
+        """The word for the kernel's command line that lumend-dark.sh acts on."""
+        numbers = self.dark_when_high(config) if backend_class(config).uses_pi_pwm else []
+        device = "*20c000.pwm" if self.is_older else pwm_class.PI5_DEVICE
+        if config.pwm.device not in (None, pwm_class.PI5_DEVICE, *pwm_class.OLDER_PI_DEVICES):
+            device, numbers = config.pwm.device, [n for n in config.pwm_channels if n in numbers]
+        return f"{_SHUNT_OPTION}={device}:{','.join(map(str, numbers))}" if numbers else None
 
     def pwm_overlay(self, config: Config) -> str:
         if self.is_older:
@@ -76,7 +95,7 @@ class Pi:
         """Why this Pi's own PWM cannot drive the fixture, if it cannot."""
         if not backend_class(config).uses_pi_pwm or config.pwm.device:
             return None
-        needed, has = max(config.pwm_channels) + 1, 2 if self.is_older else 4
+        needed, has = max(config.pwm_channels) + 1, self.channel_count
         model = self.model if self.is_pi else "Raspberry Pi 5"
         problem = f"a {model} has {has} hardware PWM channels, and this fixture needs {needed}"
         return problem if needed > has else None
@@ -95,6 +114,19 @@ def _serial_ports(config: Config) -> tuple[str | None, ...]:
 def without_serial_console(cmdline: str) -> str:
     """cmdline.txt with no login console on the header's UART."""
     return re.sub(r"(?<!\S)console=(serial0|ttyAMA0)\b\S*[ \t]*", "", cmdline)
+
+
+def shunt_option_in(cmdline: str) -> str | None:
+    return next((word for word in cmdline.split() if word.startswith(f"{_SHUNT_OPTION}=")), None)
+
+
+def with_shunt_option(cmdline: str, option: str | None) -> str:
+    """cmdline.txt, of which only the first line counts, with this option in place of any other."""
+    if option == shunt_option_in(cmdline) or not cmdline.strip():
+        return cmdline
+    cmdline = re.sub(rf"[ \t]*(?<!\S){re.escape(_SHUNT_OPTION)}=\S*", "", cmdline)
+    end = len(cmdline.splitlines()[0].rstrip()) if cmdline else 0
+    return f"{cmdline[:end]} {option}{cmdline[end:]}" if option else cmdline
 
 
 def with_block(text: str, lines: list[str] | None) -> str:

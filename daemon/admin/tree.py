@@ -38,11 +38,15 @@ class Tree:
         for line in difflib.unified_diff(old, new, str(path), str(path), n=1, lineterm=""):
             shown = line.replace(hide, "…") if hide else line
             print("    " + shown.encode(errors="replace").decode())
+        self.back_up(path, mode)
+        self.write(path, text, mode)
+
+    def back_up(self, name: str | Path, mode: int = 0o644) -> None:
+        path, text = self.root / name, self.text(name)
         if path.exists():
             backups = (Path(f"{path}.lumend-backup{f'-{n}' * (n > 1)}") for n in range(1, 9999))
-            backup = next(b for b in backups if not b.exists() or self.text(b) == before)
-            self.write(backup, before, mode)
-        self.write(path, text, mode)
+            backup = next(b for b in backups if not b.exists() or self.text(b) == text)
+            self.write(backup, text, mode)
 
     def link(self, name: str, target: str) -> None:
         path = self.root / name

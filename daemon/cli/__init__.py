@@ -4,12 +4,15 @@ import signal
 from collections.abc import Sequence
 
 EXIT_FAILURE, EXIT_USAGE = 1, 2
+EXIT_HANDED_OVER = 75
+"""To systemd this is a failure, so it starts a successor, or else puts the light out."""
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     # Before anything else is imported. After a crash the light is still on, and a stop that ended
     # this process now would leave it so. `run` takes the signals up when it can act on them.
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, (signal.SIGTERM, signal.SIGINT, signal.SIGHUP))
+    held = signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGUSR2
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, held)
     try:
         try:
             from .dispatch import dispatch

@@ -12,22 +12,26 @@ from ..commands.common import config_path, output_file
 from ..control.attach import attach_control
 from ..errors import Failure
 from ..live.daemon import Daemon, black_out_recorded
+from ..live.late_devices import await_devices
 from ..live.spool import Spool
 from ..live.udp import ListenError
 from ..state.folders import runtime_dir
 from ..state.memory import recorded_hardware
 from ..state.settings import Settings
 from ..trace import attach_trace
+from . import EXIT_HANDED_OVER
 from .logs import log_to
 
 _STOPS = {signal.SIGTERM, signal.SIGINT}
 
 
-def run(arguments: Namespace) -> None:
+def run(arguments: Namespace) -> int:
     config, daemon = None, None
     try:
         settings = Settings(config_path(arguments), arguments.set)
         config = settings.config
+        if not await_devices(config, _STOPS):
+            return 0
         with running(settings, arguments, saved_state=True) as daemon:
             pass
     except Exception:
@@ -37,6 +41,7 @@ def run(arguments: Namespace) -> None:
                 if recorded_hardware(folder := runtime_dir(config)):
                     black_out_recorded(folder)
         raise
+    return EXIT_HANDED_OVER if daemon.handed_over else 0
 
 
 @contextmanager

@@ -27,6 +27,7 @@ from .serial_port import SerialPort
 from .worker import ThreadWorker
 
 __all__ = [
+    "HAND_OVER",
     "HOURS_SAVED_EVERY_S",
     "RESTART_GRACE_S",
     "RESTART_KEYS",
@@ -39,6 +40,8 @@ __all__ = [
 log = logging.getLogger(__name__)
 
 HOURS_SAVED_EVERY_S = 3600
+HAND_OVER = signal.SIGUSR2
+"""Asks the daemon to end and leave the light for a successor. It kills 0.1.0, which does too."""
 
 
 class Daemon:
@@ -65,6 +68,7 @@ class Daemon:
         self.on_started: list[Callable[[], None]] = []
         """Called once the light is running. None of these may hold it up."""
         self._counted_s = 0
+        self._leaving = self._stop_asked = False
 
     def __enter__(self) -> "Daemon":
         return self
@@ -75,8 +79,8 @@ class Daemon:
     def run(self) -> None:
         """Until told to stop, which blacks out. An exception leaves the light for a successor."""
         loop, whole = self.loop, self._whole
-        loop.on_signal(signal.SIGTERM, loop.stop)
-        loop.on_signal(signal.SIGINT, loop.stop)
+        loop.on_signal(signal.SIGTERM, self._stop)
+        loop.on_signal(signal.SIGINT, self._stop)
         if store := whole.settings.store:
             self.cleanups.callback(store.close)
             loop.call_later(HOURS_SAVED_EVERY_S, self._count_hours)
@@ -89,6 +93,11 @@ class Daemon:
         if not loop.stopped:
             self._serve()
 
+        loop.catch_up()
+        if self.handed_over:
+            self._count_hours()
+            log.info("handing over; the light is left as it is")
+            return
         notify("STOPPING=1")
         try:
             whole.stop()
@@ -101,12 +110,25 @@ class Daemon:
     def stop_was_asked(self) -> bool:
         """For after `run` has raised."""
         self.loop.catch_up()
-        return self.loop.stopped
+        return self.loop.stopped and not self.handed_over
+
+    @property
+    def handed_over(self) -> bool:
+        """Whether `run` ended for `HAND_OVER`. A stop outranks that."""
+        return self._leaving and not self._stop_asked
 
     def reload(self) -> None:
         """While the loop runs, a thread reads the files, and the new config follows shortly."""
         notify("RELOADING=1")
         self._whole.reload()
+
+    def _stop(self) -> None:
+        self._stop_asked = True
+        self.loop.stop()
+
+    def _hand_over(self) -> None:
+        self._leaving = True
+        self.loop.stop()
 
     def _take_memory(self) -> Memory | None:
         loop, folder = self.loop, runtime_dir(self.node.config)
@@ -127,6 +149,7 @@ class Daemon:
         node.flush()
         node.worker = ThreadWorker(loop)
         loop.on_signal(signal.SIGHUP, self.reload)
+        loop.on_signal(HAND_OVER, self._hand_over)
         self._whole.receivers.sacn.sample()
         self.serial.open()
         self._take_priority()

@@ -12,8 +12,8 @@ from lumend.hal import Calibration, HardwareError, Timer, backend_class
 from lumend.hal.backends import pwm_class
 
 from ...live.serial_port import driver_of, is_mini_uart
-from ..install import OVERLAY
-from ..pi import Pi
+from ..boot import DARK_SCRIPT, OVERLAY
+from ..pi import Pi, shunt_option_in
 from .findings import Finding, failed, passed, warned
 
 _INSTALL = 'run "sudo lumend install" and reboot'
@@ -81,6 +81,7 @@ def _pwm(pi: Pi, config: Config) -> Iterator[Finding]:
         else:
             yield passed("overlay", found[-1])
         yield _audio(pi, lines, needed)
+        yield from _dark_at_boot(pi, config)
 
     sysfs = pi.at(config.pwm.sysfs)
     try:
@@ -89,6 +90,15 @@ def _pwm(pi: Pi, config: Config) -> Iterator[Finding]:
         yield failed("pwm", str(error).partition(". ")[0], _boot_fix(pi, pi.pwm_overlay(config)))
     else:
         yield _access(pi, "pwm", chip / "export", "gpio")
+
+
+def _dark_at_boot(pi: Pi, config: Config) -> Iterator[Finding]:
+    wanted, found = pi.shunt_option(config), shunt_option_in(pi.read(pi.boot / "cmdline.txt"))
+    if found and found != wanted:
+        message = f'"{found}" in cmdline.txt is for another wiring, and can light a string at boot'
+        yield failed("boot", message, _INSTALL)
+    elif wanted and not (found and (pi.root / DARK_SCRIPT).exists()):
+        yield warned("boot", "the shunt FETs are open, and so lit, until lumend starts", _INSTALL)
 
 
 def _audio(pi: Pi, lines: list[str], needed: int) -> Finding:

@@ -4,15 +4,17 @@ import subprocess
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..install import ENABLED, UNIT
+from ...state.folders import SERVICE_CONFIG
 from ..pi import Pi
+from ..service import ENABLED, PACKAGED_UNIT, UNIT
 from .findings import Finding, failed, passed, warned
 
 
 def check_service(pi: Pi) -> Iterator[Finding]:
-    if not (pi.root / UNIT).exists():
+    is_set_up = (pi.root / PACKAGED_UNIT).exists() and pi.at(str(SERVICE_CONFIG)).exists()
+    if not (is_set_up or (pi.root / UNIT).exists()):
         if pi.is_pi:
-            fix = 'run "sudo lumend install"'
+            fix = 'run "sudo lumend install --board NAME"'
             yield warned("service", "it is not installed, so nothing starts at boot", fix)
     elif not (pi.root / ENABLED).is_symlink():
         fix = 'run "sudo systemctl enable --now lumend"'
