@@ -1,14 +1,24 @@
 PYTHON ?= python3
+ARCH ?= arm64
 BIN := .venv/bin
-INSTALL := $(BIN)/uv pip install --quiet --python .venv --constraint constraints.txt --editable
+# The network is asked only for what neither .venv nor uv's cache has.
+INSTALL = $(BIN)/uv pip install --quiet --python .venv --constraint constraints.txt
+install = $(INSTALL) --offline $(1) 2>/dev/null || $(INSTALL) $(1)
 
-.PHONY: demo test lint env dev
+.PHONY: demo test test-system deb lint env dev
 
 demo: env
 	$(BIN)/lumend demo $(ARGS)
 
 test: dev
 	$(BIN)/pytest $(ARGS)
+
+test-system: dev
+	$(BIN)/pytest tests/system --numprocesses 2 --dist loadgroup $(ARGS)
+
+deb: env
+	@$(call install,setuptools)
+	$(BIN)/python -m deb --arch $(ARCH)
 
 lint: dev
 	$(BIN)/ruff check .
@@ -17,10 +27,10 @@ lint: dev
 	$(BIN)/lint-imports
 
 env: $(BIN)/uv
-	@$(INSTALL) .
+	@$(call install,--editable .)
 
 dev: $(BIN)/uv
-	@$(INSTALL) '.[dev]'
+	@$(call install,--editable '.[dev]')
 
 $(BIN)/uv:
 	$(PYTHON) -m venv .venv

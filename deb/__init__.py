@@ -1,0 +1,1 @@
+"""Builds the Debian package. None of this is installed with lumend."""
