@@ -109,9 +109,12 @@ class Dac:
     """A DAC7564, from the layout of its input word. It powers up at zero."""
 
     def __init__(self):
-        self.words, self.buffers, self.codes = [], [0] * 4, [0] * 4
-        self.reference_on = self.broken = False
+        self.words, self.broken = [], False
         self.on_write = lambda: None
+        self.lose_power()
+
+    def lose_power(self):
+        self.buffers, self.codes, self.reference_on = [0] * 4, [0] * 4, False
 
     def take(self, data):
         if self.broken:

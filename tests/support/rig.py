@@ -10,10 +10,12 @@ DESK = "10.0.0.1"
 
 
 class Rig:
-    def __init__(self, *overrides, settings=None, backend=SimBackend):
+    def __init__(self, *overrides, settings=None, backend=SimBackend, open_backend=None):
         settings = settings or Settings(None, ["dmx.smoothing=off", *overrides])
         self.clock = Clock()
-        self.whole = whole = assemble(settings, backend(settings.config), self.clock)
+        config = settings.config
+        output = open_backend(config, self.clock) if open_backend else backend(config)
+        self.whole = whole = assemble(settings, output, self.clock)
         self.node = node = whole.node
         self.history, self.replies = [], []
         node.on_output.append(lambda: self.history.append((self.clock.now, list(node.levels))))

@@ -102,6 +102,11 @@ BROKEN_TREES = {
     "not a Pi": (lambda pi: pi.put("proc/device-tree/model", ""), [], ["not a Rasp", '"sim"']),
     "four strings on a Pi 4": (FakePi.pi4, [], ["2 hardware PWM", "c2000"]),
     "no overlay": (lambda pi: pi.put(BOOT, ""), [], ["no overlay", 'add "dtoverlay=lumend-pwm"']),
+    "a boot that lights it": (
+        lambda pi: pi.put("boot/firmware/cmdline.txt", "lumend.shunt=1f00098000.pwm:0,1,2,3"),
+        [],
+        ["another wiring", "lumend install"],
+    ),
     "overlay for another model": (lambda pi: pi.edit(BOOT, "[all]", "[pi4]"), [], ["no overlay"]),
     "overlay file gone": (
         lambda pi: shutil.rmtree(pi.root / "boot/firmware/overlays"),

@@ -1,13 +1,22 @@
 import re
 import subprocess
+import sys
 
 import pytest
 
 from lumend.config import load_config
+from lumend.hal.backends.pwm import PwmBackend
 from tests.support import needs
+from tests.support.kernel import HEADER, Dac, PwmClass, StandInSysfs
 from tests.support.process import lumend
 
 BOOT = b"# caf\xe9\r\ndtparam=audio=on\r\n[cm4]\r\notg_mode=1\r\n"
+CHIPS = {
+    "5 Model B": (HEADER, 4),
+    "4 Model B": ("fe20c000.pwm", 2),
+    "3 Model B Plus": ("3f20c000.pwm", 2),
+    "Zero 2 W": ("3f20c000.pwm", 2),
+}
 OPTIONS = "--wiring", "shunt", "--ip", "2.0.0.10/8", "--panel-lan"
 
 
@@ -60,7 +69,7 @@ def test_the_overlay_compiles_and_routes_four_pins(root):
     assert subprocess.check_output(clock) == b"50000000\n"
 
 
-@pytest.mark.parametrize("model", ["5 Model B", "4 Model B", "3 Model B Plus", "Zero 2 W"])
+@pytest.mark.parametrize("model", CHIPS)
 @pytest.mark.parametrize(
     ("board", "pins"),
     [
@@ -70,7 +79,9 @@ def test_the_overlay_compiles_and_routes_four_pins(root):
         ("lm3414", {"white PWM": "GPIO 12"}),
     ],
 )
-def test_each_board_on_each_pi_is_installed_with_its_pins_or_refused(root, model, board, pins):
+def test_each_board_on_each_pi_starts_with_its_pins_or_is_refused(
+    root, monkeypatch, model, board, pins
+):
     put(root / "proc/device-tree/model", f"Raspberry Pi {model} Rev 1.0\0".encode())
     before = snapshot(root)
     result = lumend("install", "--root", root, "--board", board, "--wiring", "enable")
@@ -78,7 +89,11 @@ def test_each_board_on_each_pi_is_installed_with_its_pins_or_refused(root, model
         assert (result.returncode, snapshot(root)) == (2, before)
         assert all(way in result.stderr for way in ("needs 4", "Pi 5", "c2000", "output.strings"))
     else:
-        assert load_config(root / "etc/lumend/lumend.toml").output.board == board
+        config = load_config(root / "etc/lumend/lumend.toml")
+        kernel = PwmClass({"pwmchip0": CHIPS[model]})
+        monkeypatch.setitem(sys.modules, "spidev", Dac().as_spidev_module())
+        PwmBackend(config, StandInSysfs(kernel)).start()
+        assert config.output.board == board and kernel.high(0) == 0
         assert all(re.search(f"{name} +{pin}", result.stdout) for name, pin in pins.items())
 
 
@@ -106,6 +121,26 @@ def test_a_login_console_is_taken_off_the_headers_uart(root, device):
     else:
         assert cmdline.read_bytes() == b"console=tty1 rootwait\n"
         assert cmdline.with_name("cmdline.txt.lumend-backup").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("model", "option"), [("5", "1f00098000.pwm:0,1,2,3"), ("4", "*20c000.pwm:0,1")]
+)
+def test_shunt_pins_are_darkened_at_boot_even_if_unused_and_only_while_so_wired(
+    root, model, option
+):
+    cmdline = put(root / "boot/firmware/cmdline.txt", b"rootwait\r\n")
+    put(root / "proc/device-tree/model", f"Raspberry Pi {model} Model B\0".encode())
+    text = 'dmx.personality = "dimmer16"\n[output]\nbackend = "pwm"\nstrings = ["red"]\nwiring = '
+    script = root / "etc/initramfs-tools/scripts/init-top/lumend-dark"
+    for undo in ("install", "uninstall"):
+        put(root / "etc/lumend/lumend.toml", f'{text}"shunt"'.encode())
+        install(root)
+        assert cmdline.read_bytes() == f"rootwait lumend.shunt={option}\r\n".encode()
+        assert script.stat().st_mode & 0o100
+        put(root / "etc/lumend/lumend.toml", f'{text}"enable"'.encode())
+        install(root, command=undo)
+        assert cmdline.read_bytes() == b"rootwait\r\n" and not script.exists()
 
 
 def test_with_no_wiring_named_no_output_is_driven(root):
