@@ -85,6 +85,8 @@ def _check_backend(config: Config) -> None:
         if channels and not needed == len(channels) == len(set(channels)):
             raise config.mistake("pwm.channels", f"this fixture needs {needed} different ones.")
     if backend == "c2000":
+        if config.pwm.inverter:
+            raise config.mistake("pwm.inverter", "the co-processor cannot drive through one.")
         if not config.c2000.device:
             problem = 'needs c2000.device, its serial port, such as "/dev/ttyUSB0".'
             raise config.mistake("output.backend", problem)

@@ -142,6 +142,7 @@ class Pwm:
         ListOf(Whole(0, 63), 1, 8), (), "For each string, then each filtered I_ADJ; from 0 up"
     )
     sysfs: str = key(FileName(), "/sys/class/pwm", "Where the PWM class is")
+    inverter: bool = key(Flag(), False, "There is an inverter between each PWM pin and its string")
 
 
 @dataclass(frozen=True)
@@ -294,6 +295,11 @@ class Config:
         """Whether each string's I_ADJ takes a PWM channel of its own."""
         iadj = self.board.iadj
         return bool(iadj and iadj.converter == "filtered-pwm" and self.dac.enabled)
+
+    @property
+    def dark_when_high(self) -> bool:
+        """Of the Pi's own PWM pins."""
+        return (self.output.wiring == "shunt") != self.pwm.inverter
 
     @property
     def uses_spi_dac(self) -> bool:

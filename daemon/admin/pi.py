@@ -70,7 +70,7 @@ class Pi:
 
     def dark_when_high(self, config: Config) -> list[int]:
         """The channels that may reach a shunt FET: all, in use or not, that do not make I_ADJ."""
-        if config.output.wiring != "shunt" or backend_class(config).link_device(config):
+        if not config.dark_when_high or backend_class(config).link_device(config):
             return []
         iadj = config.pwm_channels[len(config.strings) :]
         return [number for number in range(self.channel_count) if number not in iadj]
@@ -86,7 +86,7 @@ class Pi:
     def pwm_overlay(self, config: Config) -> str:
         if self.is_older:
             return "dtoverlay=pwm-2chan,pin=12,func=4,pin2=13,func2=4"
-        return "dtoverlay=lumend-pwm" + ",shunt" * (config.output.wiring == "shunt")
+        return "dtoverlay=lumend-pwm" + ",shunt" * config.dark_when_high
 
     def uses_header_uart(self, config: Config) -> bool:
         return not {"/dev/ttyAMA0", "/dev/serial0"}.isdisjoint(_serial_ports(config))

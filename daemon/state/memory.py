@@ -74,7 +74,9 @@ def _hardware_of(config: Config) -> _Hardware:
 
 
 def _is_same(one: _Hardware, other: _Hardware) -> bool:
-    return one | {_FREQUENCY: 0} == other | {_FREQUENCY: 0}
+    """An earlier lumend's record lacks the keys that are newer than it."""
+    defaults = {name: KEYS[name].default for name in HARDWARE_KEYS}
+    return defaults | one | {_FREQUENCY: 0} == defaults | other | {_FREQUENCY: 0}
 
 
 class Memory:

@@ -94,7 +94,7 @@ class PwmBackend(Backend):
     def start(self, *, adopt: bool = False) -> bool:
         config, iadj = self.config, self.config.board.iadj
         count, numbers, chip = len(config.strings), config.pwm_channels, self._chip()
-        inverted = config.output.wiring == "shunt"
+        inverted = config.dark_when_high
         for number in numbers[:count]:
             self._channels.append(Channel(self._sysfs, chip, number, inverted=inverted))
         adopted = adopt and all(channel.runs_as(self._period_ns) for channel in self._channels)
@@ -154,7 +154,7 @@ class PwmBackend(Backend):
         def darken_pin(number: int) -> None:
             if str(chip / f"pwm{number}") not in in_use:
                 is_string = number in config.pwm_channels[: len(config.strings)]
-                inverted = is_string and config.output.wiring == "shunt"
+                inverted = is_string and config.dark_when_high
                 with closing(Channel(self._sysfs, chip, number, inverted=inverted)) as channel:
                     channel.go_dark(self._period_ns)
 

@@ -57,6 +57,16 @@ def test_pins_are_dark_before_the_dac_rises_and_stay_driven_after_it_is_zeroed(m
     assert bench.states[-1] == ([0] * 4, [0] * 4)
 
 
+def test_through_an_inverter_a_shunt_fet_is_dark_while_the_pin_is_low(monkeypatch):
+    bench = Bench(monkeypatch, "shunt", "pwm.inverter=true")
+    bench.backend.start()
+    assert bench.kernel.high(0) == 0
+    bench.backend.write(drive(0.25))
+    assert bench.kernel.high(0) == pytest.approx(0.25, abs=0.001)
+    bench.another_backend().darken(())
+    assert bench.kernel.high(0) == 0
+
+
 def test_dac_words_follow_the_datasheet_and_are_clamped(monkeypatch):
     bench = Bench(monkeypatch)
     bench.backend.start()
