@@ -10,6 +10,7 @@ import pytest
 from lumend.config import ConfigError, load_config
 from lumend.daemon.cli.parser import build_parser
 from lumend.daemon.identity import VERSION
+from lumend.hal import backend_class
 from tests.support.installing import FOLDERS, install
 from tests.support.needs import ROOT
 from tests.support.process import free_port, json_lines, lumend, sets
@@ -83,6 +84,15 @@ def test_a_page_is_current_and_its_links_and_commands_work(page):
         r"^(?:sudo )?\S*lumend ([a-z][^#&\n]*)", "".join(text.split("```")[1::2]), re.M
     ):
         build_parser().parse_args(words.split())
+
+
+@pytest.mark.parametrize("example", ["pi5", "tida-01095", "an-1954", "lm3414"])
+def test_a_wiring_picture_is_current_and_has_the_pins_that_are_driven(example):
+    config = load_config(ROOT / f"config/{example}.toml")
+    picture = (ROOT / f"docs/boards/{config.output.board}.svg").read_text()
+    assert runpy.run_path(ROOT / "docs/boards/draw.py")["picture"](config.output.board) == picture
+    pins = re.findall(r"(?:GPIO|,|and) (\d+)", str(backend_class(config).signals(config)))
+    assert pins and all(f"GPIO {pin}," in picture for pin in pins)
 
 
 def test_the_docs_own_board_runs(tmp_path):

@@ -1,0 +1,113 @@
+"""Draw each board's wiring picture: `python docs/boards/draw.py`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+from xml.sax.saxutils import escape
+
+
+class Wire(NamedTuple):
+    pin: str
+    signal: str
+    colour: str = "#555"
+    pull: str = ""
+    """A resistor from the wire to ground."""
+
+
+_PWM_PINS = "GPIO 12, pin 32", "GPIO 13, pin 33", "GPIO 18, pin 12", "GPIO 19, pin 35"
+_STRINGS = {"Red": "#c62828", "Green": "#2e7d32", "Blue": "#1565c0", "White": "#8d6e00"}
+_DAC = [
+    Wire("GPIO 10, pin 19", "DAC7564 DIN"),
+    Wire("GPIO 11, pin 23", "DAC7564 SCLK"),
+    Wire("GPIO 8, pin 24", "DAC7564 SYNC"),
+]
+_GROUND = Wire("Ground, pin 34", "Ground", "#000")
+
+PICTURES = {
+    "tida-01415": (
+        "Raspberry Pi 5",
+        "TIDA-01415, jumpers on 1–2",
+        [
+            *(
+                Wire(pin, f"{name} PWM", colour, "4.7 kΩ")
+                for pin, (name, colour) in zip(_PWM_PINS, _STRINGS.items(), strict=True)
+            ),
+            *_DAC,
+            Wire("Ground, pin 39", "DAC7564 ENABLE and LDAC", "#000"),
+            _GROUND,
+        ],
+        "With the jumpers on 2–3 (shunt), the resistors go to the board's 3.3 V instead.",
+    ),
+    "tida-01095": (
+        "Any Raspberry Pi",
+        "TIDA-01095",
+        [
+            Wire(_PWM_PINS[0], "UDIM, at the diode's cathode", "#8d6e00", "2.2 kΩ"),
+            Wire(_PWM_PINS[1], "The I_ADJ filter's input", "#6a1b9a", "10 kΩ"),
+            Wire("GPIO 2, pin 3", "OPT3001 SDA"),
+            Wire("GPIO 3, pin 5", "OPT3001 SCL"),
+            Wire("MCP3008 input 0", "LMT84 output", pull="470 kΩ"),
+            Wire("3.3 V, pin 1", "The sensors' and buffer's supply", "#c62828"),
+            _GROUND,
+        ],
+        "The MCP3008: CLK to GPIO 11, DIN to GPIO 10, DOUT to GPIO 9, CS to GPIO 7, on 3.3 V.",
+    ),
+    "an-1954": (
+        "Any Raspberry Pi",
+        "AN-1954, with J1's jumper off",
+        [Wire(_PWM_PINS[0], "EN, the middle pin of J1", "#8d6e00", "4.7 kΩ"), _GROUND],
+        "J1's jumper can put the supply on EN. Take it off before you connect the Pi.",
+    ),
+    "lm3414": (
+        "Raspberry Pi (5, for over two)",
+        "One to four LM3414s",
+        [
+            *(Wire(p, f"DIM of driver {n}", pull="2.2 kΩ") for n, p in enumerate(_PWM_PINS, 1)),
+            _GROUND,
+        ],
+        "DIM floats on. Fit each resistor at its driver.",
+    ),
+}
+
+
+def _text(x: int, y: int, words: str, more: str = "") -> str:
+    return f'<text x="{x}" y="{y}" {more}>{escape(words)}</text>'
+
+
+def _parts(left: str, right: str, wires: list[Wire], note: str) -> Iterator[str]:
+    rows = [80]
+    for wire in wires:
+        rows.append(rows[-1] + (72 if wire.pull else 32))
+    end = rows.pop() - 8
+    yield (
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 760 {end + 62}" width="760" '
+        'font-family="sans-serif" font-size="14">'
+    )
+    yield f"<title>{escape(f'Wiring: {left} to {right}')}</title>"
+    yield '<rect width="100%" height="100%" fill="#fff"/>'
+    for x, name, fill in ((10, left, "#e8f5e9"), (480, right, "#ffebee")):
+        yield f'<rect x="{x}" y="10" width="270" height="{end - 10}" fill="{fill}" stroke="#000"/>'
+        yield _text(x + 135, 38, name, 'text-anchor="middle" font-weight="bold"')
+    for y, wire in zip(rows, wires, strict=True):
+        yield _text(270, y + 5, wire.pin, 'text-anchor="end"')
+        yield _text(490, y + 5, wire.signal)
+        yield f'<path d="M280 {y}h200" stroke="{wire.colour}" stroke-width="3"/>'
+        if wire.pull:
+            resistor = "v10m-5 0h10v24h-10zm5 24v10m-10 0h20m-16 4h12m-8 4h4"
+            yield f'<path d="M440 {y}{resistor}" fill="none" stroke="#000"/>'
+            yield f'<circle cx="440" cy="{y}" r="4"/>'
+            yield _text(428, y + 27, wire.pull, 'text-anchor="end"')
+    yield _text(10, end + 26, note)
+    yield _text(
+        10, end + 48, "Not tried on hardware. Find each of the board's signals with a meter."
+    )
+    yield "</svg>\n"
+
+
+def picture(board: str) -> str:
+    return "\n".join(_parts(*PICTURES[board]))
+
+
+if __name__ == "__main__":
+    for name in PICTURES:
+        Path(__file__).with_name(f"{name}.svg").write_text(picture(name), "utf-8")
