@@ -1,0 +1,53 @@
+"""What users install: the Debian package, and wheels for a machine that has no network."""
+
+import subprocess
+import sys
+
+import pytest
+
+from tests.support.needs import ROOT
+
+from .roots import PYTHONS
+
+FIRST_RELEASE = "7c5192d"
+_MACHINES = {"amd64": "x86_64", "arm64": "aarch64"}
+
+
+def package(arch, folder):
+    command = [sys.executable, "-m", "deb", "--arch", arch, "--out", folder]
+    subprocess.run(command, cwd=ROOT, check=True)
+    (path,) = folder.glob(f"lumend_*_{arch}.deb")
+    return path
+
+
+def checkout(revision, folder):
+    """For None, the files as they are now."""
+    folder.mkdir()
+    listing = "git ls-files -z --cached --others --exclude-standard | tar c --null -T -"
+    archive = subprocess.run(
+        f"git archive {revision}" if revision else listing,
+        shell=True,
+        cwd=ROOT,
+        capture_output=True,
+    )
+    if archive.returncode:
+        pytest.skip(f"this needs a clone with its history: {archive.stderr.decode()}")
+    subprocess.run(["tar", "x"], input=archive.stdout, cwd=folder, check=True)
+    return folder
+
+
+def install_by_pip(source, release, arch, root):
+    """Gives the manual's commands. pip finds only ready-made wheels, which are put in the root."""
+    wheels, pip = root / "root/wheels", [sys.executable, "-m", "pip", "--quiet"]
+    subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", wheels, source], check=True)
+    platforms = (f"--platform=manylinux_2_{n}_{_MACHINES[arch]}" for n in range(17, 37))
+    target = [f"--python-version={PYTHONS[release]}", "--only-binary=:all:", *platforms]
+    pins = ["--constraint", source / "constraints.txt"]
+    wanted = [*wheels.glob("lumend*"), "gpiozero", "smbus2"]
+    subprocess.run([*pip, "download", *target, *pins, "--dest", wheels, *wanted], check=True)
+    (wheels / "constraints.txt").write_bytes((source / "constraints.txt").read_bytes())
+    return (
+        "python3 -m venv --system-site-packages /opt/lumend\n"
+        "/opt/lumend/bin/pip install --no-index --find-links /root/wheels "
+        "--constraint /root/wheels/constraints.txt "
+    )

@@ -1,0 +1,35 @@
+import functools
+import shutil
+
+import pytest
+
+from tests.support import needs
+
+from . import builds, roots
+from .machine import prepare
+
+
+@pytest.fixture(
+    scope="session",
+    params=[pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in roots.PYTHONS],
+)
+def release(request):
+    needs.root()
+    needs.program("mmdebstrap", "qemu-system-x86_64", "qemu-aarch64-static", "mke2fs", "dtc")
+    return request.param
+
+
+@pytest.fixture(scope="session")
+def package(tmp_path_factory):
+    """Gives the package for an architecture."""
+    return functools.cache(lambda arch: builds.package(arch, tmp_path_factory.mktemp(arch)))
+
+
+@pytest.fixture(scope="session")
+def fresh_root(release, package, tmp_path_factory):
+    """Gives a new root that can boot, with the package at /root/lumend.deb."""
+    first = roots.copy(roots.pc_root(release), tmp_path_factory.mktemp(release) / "root")
+    prepare(first)
+    shutil.copy(package("amd64"), first / "root/lumend.deb")
+    yield lambda: roots.copy(first, tmp_path_factory.mktemp(release) / "root")
+    shutil.rmtree(first)
