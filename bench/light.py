@@ -251,6 +251,12 @@ def main() -> None:
         [*set_up, "From the ideal white"],
         _colour_rows(),
     )
+    if SPECTRA.is_dir():
+        titles = "Real emitters, by colour.mix: white / brightest / rendering", "Δu′v′ with heat"
+        for title, (heads, rows) in zip(titles, colour.tables(), strict=True):
+            table(title, heads, rows)
+    else:
+        print(f"The figures for real emitters need the spectra in {SPECTRA}.")
     if arguments.plot:
         plot(arguments.plot)
 

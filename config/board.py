@@ -1,20 +1,55 @@
 """Board descriptions. The built-in ones are files in `boards/`; a user's own is read the same."""
 
 import os
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from .emitters import KINDS
 from .errors import ConfigError, did_you_mean, mistake
 from .files import read_toml
-from .kinds import Choice, FileName, ListOf, Number, Table, Text, Whole, build, key
-from .sweeps import MAX_POINTS, WIRINGS, Measurements, load_measurements
+from .kinds import Choice, FileName, Flag, ListOf, Number, Table, Text, Whole, Word, build, key
+from .parameters import KINDS as PARAMETERS
+from .sweeps import MAX_POINTS, SPECTRUM, WIRINGS, XY, Measurements, Optics, load_measurements
+
+__all__ = [
+    "CELSIUS",
+    "DAC7564_FULL_SCALE_V",
+    "FLUX_PER_K",
+    "LEAST_FOLDBACK_C",
+    "LIGHT_CURVE",
+    "MAX_STRINGS",
+    "METHODS",
+    "NM_PER_K",
+    "STRING_NAME",
+    "STRING_NAMES",
+    "VERSION",
+    "XY",
+    "Board",
+    "Driver",
+    "Heat",
+    "Iadj",
+    "Pwm",
+    "String",
+    "board_from",
+    "built_in_boards",
+    "emitter_problem",
+    "load_board",
+]
 
 VERSION = 1
 METHODS = ("pwm", "analog", "hybrid")
 STRING_NAMES = ("red", "green", "blue", "white")
-XY = ListOf(Number(0.001, 0.9), 2, 2)
+"""The strings of an RGBW fixture. Any other name will do as well."""
+MAX_STRINGS = 8
+STRING_NAME = Word(
+    *PARAMETERS,
+    *("unused", "status", "release", "identify", "recall", "store"),
+    *("slot", "slots", "rgb", "rgbw", "xy"),
+)
+"""A string's name is also its fader's, in a personality and in OSC."""
+FLUX_PER_K, NM_PER_K = Number(-0.03, 0.01), Number(-0.5, 0.5)
 LIGHT_CURVE = ListOf(ListOf(Number(1e-9, 1e9), 2, 2), 2, MAX_POINTS)
 CELSIUS = Number(30, 140)
 LEAST_FOLDBACK_C = 5
@@ -23,20 +58,14 @@ DAC7564_FULL_SCALE_V = 2.5
 _BUILT_IN = Path(__file__).parent / "boards"
 _DELAY_NS = Number(0, 100_000)
 
-# Typical of each kind of LED, not measured: CIE 1931 x and y, and lumens for each ampere.
-_NOMINAL_EMITTERS = {
-    "red": ((0.696, 0.304), 850),
-    "green": ((0.170, 0.720), 1300),
-    "blue": ((0.147, 0.030), 280),
-    "white": ((0.313, 0.329), 1900),
-}
-
 
 @dataclass(frozen=True, kw_only=True)
 class String:
-    name: str = key(Choice(*STRING_NAMES), doc="The LEDs' colour")
+    name: str = key(STRING_NAME, doc="Such as `red`, `warm` or `amber`")
     full_a: float = key(Number(0.001, 50), doc="Mean current at full")
-    forward_v: float = key(Number(1.5, 100), doc="String voltage at `full_a`")
+    forward_v: float = key(
+        Number(1.5, 100), 0.0, "String voltage at `full_a`; only a `switch` can do without"
+    )
     dynamic_ohm: float = key(Number(0, 100), 0.0, "Slope of voltage against current")
     off_ohm: float = key(Number(0, 1e6), 0.0, "`lm3409`: R_OFF")
     xy: tuple[float, float] = key(XY, (), "CIE 1931 chromaticity; nominal if left out")
@@ -44,6 +73,19 @@ class String:
     light: tuple[tuple[float, float], ...] = key(
         LIGHT_CURVE, (), "Pairs of steady amperes and light, in any unit; proportional if left out"
     )
+    spectrum: tuple[float, ...] = key(SPECTRUM, (), "380 to 780 nm, by 5; a model's if left out")
+    mix: bool | None = key(Flag(), None, "Whether colours may use it; yes, if its `xy` is known")
+    flux_per_k: float | None = key(
+        FLUX_PER_K, None, "Share of flux gained for each kelvin at the junction; else assumed"
+    )
+    nm_per_k: float | None = key(NM_PER_K, None, "Shift of its spectrum, likewise; else assumed")
+    junction_k_per_w: float | None = key(
+        Number(0, 100), None, "From junction to heat sink; else 15 K at full is assumed"
+    )
+    assumed: frozenset[str] = field(default=frozenset(), compare=False)
+    """In `Config.strings`, the keys above that nobody gave, and that have typical values."""
+    flux_at_full: bool = False
+    """Whether `flux_lm` was measured at a level of 1, whatever current that was."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,12 +111,13 @@ class Iadj:
 @dataclass(frozen=True, kw_only=True)
 class Driver:
     model: str = key(
-        Choice("regulated", "lm3409"),
+        Choice("regulated", "lm3409", "switch"),
         "regulated",
-        "`regulated` holds the mean current; `lm3409` trips on the peak",
+        "`regulated` holds the mean current; `lm3409` trips on the peak; `switch` is a MOSFET or "
+        "a driver module",
     )
     supply_v: float = key(Number(3, 120), doc="Input voltage")
-    inductor_h: float = key(Number(1e-7, 0.01), doc="The buck inductor")
+    inductor_h: float = key(Number(1e-7, 0.01), 0.0, "The buck inductor; a `switch` has none")
     sense_ohm: float = key(Number(0, 10), 0.0, "The current-sense resistor")
     offset_v: float = key(Number(-1, 1), 0.0, "I_ADJ voltage that asks for no current")
     softness_v: float = key(
@@ -107,13 +150,18 @@ class Board:
     sensors: tuple[str, ...] = key(
         ListOf(Choice("lmt84", "opt3001"), 0, 2), (), "What it carries, for advice on using them"
     )
+    size_mm: tuple[int, int, int] = key(
+        ListOf(Whole(1, 10_000), 3, 3), (150, 150, 100), "Width, height and depth, for profiles"
+    )
     heat: Heat = key(Table(Heat), Heat())
     pwm: Pwm = key(Table(Pwm))
     iadj: Iadj | None = key(Table(Iadj), None)
     driver: Driver = key(Table(Driver))
-    string: tuple[String, ...] = key(Table(String, most=4))
+    string: tuple[String, ...] = key(Table(String, most=MAX_STRINGS))
     carried: tuple[tuple[str, Measurements], ...] = ()
     """Calibration files that came by content, as in a recording, with the names that they go by."""
+    optics: dict[str, tuple[Optics, ...]] = field(default_factory=dict, compare=False)
+    """What each calibration file said of the emitters, when it was first asked for."""
 
     @property
     def string_names(self) -> tuple[str, ...]:
@@ -121,6 +169,17 @@ class Board:
 
     def calibration_file(self, name: str) -> Measurements:
         return dict(self.carried).get(name) or load_measurements(Path(name))
+
+    def optics_in(self, name: str | None) -> tuple[Optics, ...]:
+        """None from a file that cannot be read: making a calibration of it will say why."""
+        if not name or name == "none" or Path(name).parent == _BUILT_IN:
+            return ()
+        if name not in self.optics:
+            try:
+                self.optics[name] = self.calibration_file(name).emitter
+            except ConfigError:
+                self.optics[name] = ()
+        return self.optics[name]
 
 
 def built_in_boards() -> list[str]:
@@ -143,12 +202,17 @@ def load_board(name_or_path: str | Path) -> Board:
 def board_from(table: dict[str, Any], origin: str) -> Board:
     """Check a board description's parsed contents."""
     board = build(Board, table, origin)
+    if board.driver.model == "switch":
+        strings = (replace(s, forward_v=s.forward_v or board.driver.supply_v) for s in board.string)
+        board = replace(board, string=tuple(strings))
     _check(board, origin)
     return replace(board, string=tuple(_with_nominal_emitter(string) for string in board.string))
 
 
 def _with_nominal_emitter(string: String) -> String:
-    xy, lm_per_a = _NOMINAL_EMITTERS[string.name]
+    if string.name not in KINDS:
+        return string
+    xy, lm_per_a, *_ = KINDS[string.name]
     return replace(string, xy=string.xy or xy, flux_lm=string.flux_lm or lm_per_a * string.full_a)
 
 
@@ -156,6 +220,8 @@ def emitter_problem(string: String) -> tuple[str, str] | None:
     """The key at fault and why, if a string's optical data cannot be true."""
     if sum(string.xy) > 1.001:
         return "xy", "x + y cannot be more than 1."
+    if string.spectrum and not any(string.spectrum):
+        return "spectrum", "it has no light."
     rows = sorted(string.light)
     if any(a[0] == b[0] or a[1] >= b[1] for a, b in pairwise(rows)):
         return "light", "light must rise with current, and each current may be given once."
@@ -195,14 +261,24 @@ def _check(board: Board, origin: str) -> None:
         fixed = iadj.converter != "dac7564" or scale == DAC7564_FULL_SCALE_V
         require(fixed, "iadj.full_scale_v", scale, "a DAC7564's is always 2.5.")
 
-    lm3409 = driver.model == "lm3409"
+    lm3409, switch = driver.model == "lm3409", driver.model == "switch"
+    if not (switch or driver.inductor_h):
+        raise ConfigError(
+            f"{origin}: driver.inductor_h is missing: a buck driver needs it, in henries. For a "
+            'MOSFET or a driver module, set driver.model = "switch".'
+        )
     require(driver.sense_ohm or not lm3409, "driver.sense_ohm", 0, "an lm3409 needs its value.")
     for number, string in enumerate(board.string, 1):
         where = f"string[{number}]."
         once = board.string_names.index(string.name) == number - 1
         require(once, where + "name", string.name, "another string has this name.")
-        below = string.forward_v < driver.supply_v
-        problem = f"a buck driver needs it below driver.supply_v ({driver.supply_v:g})."
+        if not string.forward_v:
+            raise ConfigError(f"{origin}: {where}forward_v is missing: give it in volts.")
+        below = string.forward_v < driver.supply_v or (
+            switch and string.forward_v == driver.supply_v
+        )
+        needs = "it cannot be above" if switch else "a buck driver needs it below"
+        problem = f"{needs} driver.supply_v ({driver.supply_v:g})."
         require(below, where + "forward_v", string.forward_v, problem)
         steep = string.dynamic_ohm * string.full_a > string.forward_v / 2
         problem = "at full_a this would drop more than half of forward_v."

@@ -3,6 +3,7 @@
 import dataclasses
 import ipaddress
 import math
+import re
 import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
@@ -112,6 +113,24 @@ class Choice(Kind):
 
     def hint(self, value: object) -> str:
         return did_you_mean(value if isinstance(value, str) else shown(value), self.words)
+
+
+class Word(Kind):
+    """A name that the user chooses. It may go into an address, a file's name or a style sheet."""
+
+    def __init__(self, *taken: str) -> None:
+        self.taken = taken
+
+    @property
+    def allowed(self) -> str:
+        return "a word of up to 16 letters a to z, digits, - and _"
+
+    def read(self, value: object) -> Any:
+        word = value.strip().lower() if isinstance(value, str) else ""
+        return word if re.fullmatch("[a-z][a-z0-9_-]{0,15}", word) and not self.hint(word) else None
+
+    def hint(self, value: object) -> str:
+        return " That word has another meaning; choose another." if value in self.taken else ""
 
 
 class Ipv4(Kind):

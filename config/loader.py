@@ -6,17 +6,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from .board import Board, String, built_in_boards, load_board
+from .board import STRING_NAMES, Board, built_in_boards, load_board
 from .errors import ConfigError, did_you_mean, mistake
 from .files import parse_toml, read_toml
+from .fitting import fitted_strings
 from .kinds import FileName
 from .rules import check_together
-from .schema import KEYS, VERSION, Config
+from .schema import KEYS, VERSION, Config, is_named, key_of
 
 T = TypeVar("T")
 MAX_MISTAKES_LISTED = 20
 
-_SECTIONS = {name.rsplit(".", cut)[0] for name in KEYS if "." in name for cut in (1, 2)}
+_SECTIONS = {name.rsplit(".", cut)[0] for name in KEYS if "." in name for cut in (1, 2)} | {
+    "personality"
+}
 
 
 class Entry(NamedTuple):
@@ -51,7 +54,7 @@ def override_layer(overrides: Iterable[str]) -> Layer:
             value = parse_toml(f"value = {text}", "--set")["value"]
         except (ConfigError, ValueError, RecursionError):
             value = text
-        kind = KEYS[name].metadata["kind"] if name in KEYS else None
+        kind = declared.metadata["kind"] if (declared := key_of(name)) else None
         is_text = kind and kind.read(value) is None and text[:1] not in "\"'[" and kind.read(text)
         values[name] = text if is_text else value
     return layer_of(dict(_flatten(values)), "--set")
@@ -62,9 +65,9 @@ def layer_of(values: Mapping[str, object], origin: str, folder: Path = Path()) -
     layer, mistakes = {}, []
     for name, value in values.items():
         try:
-            if name not in KEYS:
+            if not (declared := key_of(name)):
                 raise mistake(origin, name, value, _unknown(name))
-            kind = KEYS[name].metadata["kind"]
+            kind = declared.metadata["kind"]
             value = kind.check(origin, name, value)
             if isinstance(kind, FileName):
                 value = _file_or_word(name, str(value), folder)
@@ -88,7 +91,11 @@ def build_config(layer: Layer, board: Board | None = None) -> Config:
         origin = layer["output.board"].origin
         raise mistake(origin, "output.board", board_name, str(error)) from None
 
-    config = Config(board=board, origins={name: entry.origin for name, entry in layer.items()})
+    config = Config(
+        board=board,
+        origins={name: entry.origin for name, entry in layer.items()},
+        named={name: values.pop(name) for name in layer if is_named(name)},
+    )
     board_defaults = {
         "output.strings": board.string_names,
         "output.wiring": board.wirings[0],
@@ -99,9 +106,12 @@ def build_config(layer: Layer, board: Board | None = None) -> Config:
     }
     for name, value in (board_defaults | values).items():
         config = _with(config, name, value)
-    if not config.has_colour and "dmx.personality" not in values:
-        config = _with(config, "dmx.personality", "dimmer16")
-    config = replace(config, strings=tuple(_fitted_strings(config)))
+    config = replace(config, strings=tuple(fitted_strings(config)))
+    if not config.has_rgb and "dmx.personality" not in values:
+        config = _with(config, "dmx.personality", _personality_without_rgb(config))
+    if config.colour.mix is None:
+        is_rgbw = set(config.output.strings) <= set(STRING_NAMES)
+        config = _with(config, "colour.mix", "white" if is_rgbw else "brightest")
     check_together(config)
     return config
 
@@ -109,7 +119,7 @@ def build_config(layer: Layer, board: Board | None = None) -> Config:
 def _flatten(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for name, value in table.items():
         dotted = prefix + name
-        is_table = isinstance(value, dict) and dotted not in KEYS and dotted.count(".") < 3
+        is_table = isinstance(value, dict) and not key_of(dotted) and dotted.count(".") < 3
         if is_table and (value or dotted in _SECTIONS):
             yield from _flatten(value, dotted + ".")
         else:
@@ -119,7 +129,14 @@ def _flatten(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, 
 def _unknown(name: str) -> str:
     if inside := [known for known in KEYS if known.startswith(name + ".")]:
         return f"this is a section; its keys are {', '.join(inside)}."
+    first, *rest = name.split(".")
+    if first == "preset":
+        return "unknown key. Presets are numbered 1 to 20, and each is set as a whole table."
+    if first == "personality" and rest:
+        return "unknown key. Write [personality.NAME], in lower case, with slots and title."
     section, _, last = name.lower().rpartition(".")
+    if first == "emitter" and len(rest) == 2 and rest[0] not in STRING_NAMES:
+        section = "emitter.red"
     beside = [known for known in KEYS if known.rpartition(".")[0] == section]
     # A right key under the wrong heading is likelier than a wrong key.
     elsewhere = [known for known in KEYS if known.rpartition(".")[2] == last]
@@ -146,8 +163,7 @@ def _with(section: T, dotted_key: str, value: Any) -> T:
     return replace(section, **{name: value})  # type: ignore[type-var]
 
 
-def _fitted_strings(config: Config) -> Iterator[String]:
-    for string in config.board.string:
-        if string.name in config.output.strings:
-            measured = vars(getattr(config.emitter, string.name))
-            yield replace(string, **{name: value for name, value in measured.items() if value})
+def _personality_without_rgb(config: Config) -> str:
+    if set(config.output.strings) <= set(STRING_NAMES) or len(config.strings) == 1:
+        return "dimmer16"
+    return "cct16" if config.has_whites and not config.has_colour else "direct16"

@@ -2,12 +2,12 @@
 
 import csv
 import re
+import statistics
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from .board import STRING_NAMES
 from .errors import ConfigError
 from .files import read_text
 from .schema import Config
@@ -32,7 +32,9 @@ _UNITS = {
     "amperes": {"a": 1, "amps": 1, "amperes": 1, "ma": 1e-3, "ua": 1e-6},
     "lux": {"lux": 1, "lx": 1, "klx": 1e3},
 }
+_OF_A_STRING = {"lux", "amperes", "string"}
 _NO_READING = {"", "-", "–", "—", "n/a", "na", "#n/a", "null", "none", "nan"}
+_SUMMARIES = {"total", "totals", "sum", "subtotal", "average", "avg", "mean", "min", "max"}
 _CELL = re.compile(r"([-+]?[\d.,' ]*\d[.,]?(?:e[-+]?\d{1,3})?) ?([a-z%]*)")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
 
@@ -40,11 +42,18 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
 class _Row(NamedTuple):
     line: int
     cells: dict[str, str]
+    headings: dict[str, str]
 
 
-def read_readings(path: Path, config: Config, string: str | None = None) -> Measurements:
-    """Whatever the file does not say (string, wiring, frequency) is as given or configured."""
-    return _Sheet(path, config, string).measurements()
+_Reading = tuple[_Row, float, float, float, float]
+"""A row, and its duty, I_ADJ, frequency and reading."""
+
+
+def read_readings(
+    path: Path, config: Config, string: str | None = None, unit: str = "amperes"
+) -> Measurements:
+    """What the file does not say (string, unit, wiring, frequency) is as given or configured."""
+    return _Sheet(path, config, string, unit).measurements()
 
 
 def _plain(text: str) -> str:
@@ -56,6 +65,10 @@ def _words(heading: str) -> set[str]:
     return set(re.findall(r"[a-z]+|%", _plain(heading)))
 
 
+def _is_word(text: str) -> bool:
+    return len(text) > 1
+
+
 def _roles(headings: list[str]) -> dict[str, list[int]]:
     roles = defaultdict(list)
     for index, heading in enumerate(headings):
@@ -65,12 +78,23 @@ def _roles(headings: list[str]) -> dict[str, list[int]]:
     return roles
 
 
+def _unit_of(heading: str, role: str, bare: list[float]) -> float:
+    """What a column's numbers are in, where their cells do not say."""
+    units, top = _UNITS[role], max(bare, default=0)
+    if named := [units[word] for word in _words(heading) if word in units]:
+        return min(named)
+    if role != "duty":
+        return 1
+    if "255" in heading or (top == 255 and not any(number % 1 for number in bare)):
+        return 1 / 255
+    return 0.01 if top > 1 else 1
+
+
 class _Sheet:
-    def __init__(self, path: Path, config: Config, string: str | None) -> None:
-        self._path, self._config, self._string = path, config, string
+    def __init__(self, path: Path, config: Config, string: str | None, unit: str) -> None:
+        self._path, self._config, self._string, self._unit = path, config, string, unit
         self._headings: dict[str, str] = {}
         self._rows = list(self._read())
-        self._unit = "lux" if "lux" in self._headings else "amperes"
         self._comma_decimals = self._uses_decimal_commas()
 
     def measurements(self) -> Measurements:
@@ -88,7 +112,7 @@ class _Sheet:
             strict=True,
         )
         points = defaultdict(list)
-        for row, duty, iadj_v, hz, reading in columns:
+        for row, duty, iadj_v, hz, reading in self._less_room_light(list(columns)):
             string, at_max_v = self._string_of(row), iadj_v >= 0.99 * max_v
             if not 0 <= duty <= 1:
                 raise self._error(row, "duty", "a duty is from 0 to 100 %")
@@ -98,7 +122,7 @@ class _Sheet:
                 raise self._error(row, "frequency", "give it in Hz, or name kHz in the heading")
             if self._unit == "amperes" and reading > 5 * max(s.full_a for s in config.strings):
                 raise self._error(row, "amperes", "too much for this board; is the unit mA?")
-            if duty < 1 and not at_max_v:
+            if 0 < duty < 1 and not at_max_v:
                 raise self._error(row, "iadj_v", "vary the duty or I_ADJ, not both in one row")
             if at_max_v and "duty" in self._headings:
                 points[string, "duty", self._wiring_of(row), round(hz)].append((duty, reading))
@@ -113,10 +137,26 @@ class _Sheet:
             raise ConfigError(f"{self._path}: each string needs from 2 to {MAX_POINTS} readings")
         return Measurements(board=config.board.name, unit=self._unit, sweep=sweeps)
 
+    def _less_room_light(self, readings: list[_Reading]) -> Iterator[_Reading]:
+        """A string's readings at a duty of 0 are the room's; if it has none, any string's are."""
+        darks = defaultdict(list)
+        for row, duty, _, _, lux in readings if self._unit == "lux" else ():
+            for whose in (self._string_of(row), None) if duty == 0 else ():
+                darks[whose].append(lux)
+        for row, duty, iadj_v, hz, reading in readings:
+            dark = darks.get(self._string_of(row)) or darks.get(None) or [0.0]
+            yield row, duty, iadj_v, hz, float(f"{reading - statistics.fmean(dark):.12g}")
+
     def _read(self) -> Iterator[_Row]:
         lines = read_text(self._path).split("\n")
         number, delimiter, headings = self._find_headings(lines)
-        roles = _roles(headings)
+        wide = self._string_columns(headings)
+        roles = _roles(["" if k in wide else heading for k, heading in enumerate(headings)])
+        units = {role for k in wide for role in _roles([headings[k]]) if role in ("lux", "amperes")}
+        if len(units) > 1:
+            raise ConfigError(f"{self._path}: line {number}: give every string in the same unit")
+        named = units or roles.keys() & {"lux", "amperes"} or {self._unit}
+        self._unit = "lux" if "lux" in named else "amperes"
         for role, indices in roles.items():
             if len(indices) > 1:
                 names = " and ".join(repr(headings[index]) for index in indices)
@@ -131,6 +171,10 @@ class _Sheet:
                 )
                 if is_remark or plain[0].startswith("#") or plain == list(map(_plain, headings)):
                     continue
+                if _SUMMARIES & _words(next(filter(None, plain))) - {
+                    *self._config.board.string_names
+                }:
+                    continue
                 if not any(plain[1:]) and not _CELL.fullmatch(plain[0]):
                     continue  # a note under the table
                 if any(plain[len(headings) :]):
@@ -139,9 +183,36 @@ class _Sheet:
                         "With decimal commas, separate the cells with semicolons."
                     )
                 plain += [""] * len(headings)
-                yield _Row(line, {role: plain[index] for role, (index,) in roles.items()})
+                found = {role: plain[index] for role, (index,) in roles.items()}
+                if not wide:
+                    yield _Row(line, found, self._headings)
+                for k, name in wide.items():
+                    own = self._headings | {self._unit: headings[k]}
+                    yield _Row(line, found | {"string": name, self._unit: plain[k]}, own)
         except csv.Error as error:
             raise ConfigError(f"{self._path}: line {number + reader.line_num}: {error}") from None
+
+    def _string_columns(self, headings: list[str]) -> dict[int, str]:
+        """In a sheet with a column for each string: which string each of those columns is."""
+        found = {}
+        for k, heading in enumerate(headings):
+            words = re.findall(r"[a-z][a-z0-9_-]*", _plain(heading))
+            names = {self._string_called(word) for word in (*words[:1], *filter(_is_word, words))}
+            if len(names := names - {None}) == 1 and _roles([heading]).keys() <= _OF_A_STRING:
+                found[k] = str(names.pop())
+        others = _roles([heading for k, heading in enumerate(headings) if k not in found])
+        is_one = len(found) == 1 and (self._string or others.keys() & {"lux", "amperes"})
+        if "string" in others or is_one:
+            return {}
+        if len(set(found.values())) < len(found):
+            raise ConfigError(f"{self._path}: give each string one column of readings")
+        return found
+
+    def _string_called(self, word: str) -> str | None:
+        """By its name, or by its initial if no other has that."""
+        names = self._config.board.string_names
+        initials = [name for name in names if name[0] == word]
+        return word if word in names else initials[0] if len(initials) == 1 else None
 
     def _find_headings(self, lines: list[str]) -> tuple[int, str, list[str]]:
         candidates = []
@@ -151,7 +222,9 @@ class _Sheet:
                     csv.reader([line[:4096]], delimiter=delimiter, skipinitialspace=True), []
                 )
                 roles = _roles(headings).keys()
-                if roles & {"duty", "iadj_v"} and roles & {"lux", "amperes"}:
+                if roles & {"duty", "iadj_v"} and (
+                    roles & {"lux", "amperes"} or self._string_columns(headings)
+                ):
                     candidates.append((len(roles), number, delimiter, headings))
         if not candidates:
             raise ConfigError(
@@ -171,15 +244,17 @@ class _Sheet:
         return marks == {","} if len(marks) == 1 else None
 
     def _numbers(self, rows: list[_Row], role: str, default: float) -> list[float]:
-        if role not in self._headings:
+        if role not in rows[0].cells:
             return [default] * len(rows)
-        units = _UNITS[role]
-        named = [units[word] for word in _words(self._headings[role]) if word in units]
         parsed = [self._number(row, role) for row in rows]
         bare = [number for number, scale in parsed if scale is None]
-        in_percent = role == "duty" and max(bare, default=0) > 1
-        implied = min(named, default=0.01 if in_percent else 1)
-        return [float(f"{number * (scale or implied):.12g}") for number, scale in parsed]
+        implied = {
+            heading: _unit_of(heading, role, bare) for heading in {r.headings[role] for r in rows}
+        }
+        return [
+            float(f"{number * (scale or implied[row.headings[role]]):.12g}")
+            for row, (number, scale) in zip(rows, parsed, strict=True)
+        ]
 
     def _number(self, row: _Row, role: str) -> tuple[float, float | None]:
         match = _CELL.fullmatch(row.cells[role])
@@ -210,10 +285,9 @@ class _Sheet:
             if only is None:
                 raise ConfigError(f"{self._path} has no string column; say which with --string")
             return only
-        name = next((n for n in STRING_NAMES if row.cells["string"] in (n, n[0])), None)
-        if name not in names:
+        if not (name := self._string_called(row.cells["string"])):
             raise self._error(row, "string", f"the board has {', '.join(names)}")
-        return str(name)
+        return name
 
     def _wiring_of(self, row: _Row) -> str:
         word = row.cells.get("wiring", self._config.output.wiring)
@@ -225,5 +299,5 @@ class _Sheet:
         return wiring
 
     def _error(self, row: _Row, role: str, problem: str) -> ConfigError:
-        heading, cell = self._headings[role].strip(), row.cells[role][:40]
+        heading, cell = row.headings[role].strip(), row.cells[role][:40]
         return ConfigError(f"{self._path}: line {row.line}: {heading} is {cell!r}: {problem}.")

@@ -1,9 +1,10 @@
 """What config keys require of each other and of the board."""
 
-from .board import LEAST_FOLDBACK_C, emitter_problem
-from .errors import ConfigError
+from .board import LEAST_FOLDBACK_C, STRING_NAMES, emitter_problem
+from .errors import ConfigError, did_you_mean
 from .kinds import quoted
-from .schema import ADC_CHANNELS, Config
+from .personalities import PERSONALITIES
+from .schema import ADC_CHANNELS, RECORDED, Config
 
 _UNIVERSE_SLOTS = 512
 
@@ -11,6 +12,7 @@ _UNIVERSE_SLOTS = 512
 def check_together(config: Config) -> None:
     _check_board(config)
     _check_patch(config)
+    _check_colour(config)
     _check_backend(config)
     _check_sensors(config)
     for name in ("failsafe.scene", "failsafe.power_on", "limits.current_a"):
@@ -18,9 +20,6 @@ def check_together(config: Config) -> None:
         if isinstance(value, tuple) and len(value) not in (1, len(config.strings)):
             problem = f"give one value, or one for each of {quoted(config.output.strings)}."
             raise config.mistake(name, problem)
-    for string in config.strings:
-        if fault := emitter_problem(string):
-            raise config.mistake(f"emitter.{string.name}.{fault[0]}", fault[1])
     if config.osc.port in (config.artnet.port, config.sacn.port):
         raise config.mistake("osc.port", "Art-Net or sACN uses this port; try 8000.")
     web = config.web
@@ -34,7 +33,9 @@ def _check_board(config: Config) -> None:
     board, output = config.board, config.output
     if output.strings != tuple(string.name for string in config.strings):
         problem = f"the {board.name} has {quoted(board.string_names)}; list them in that order."
-        raise config.mistake("output.strings", problem)
+        strangers = [name for name in output.strings if name not in board.string_names]
+        advice = did_you_mean(strangers[0], board.string_names) if strangers else ""
+        raise config.mistake("output.strings", problem + advice)
     if output.wiring not in board.wirings:
         problem = f"the {board.name} is not built for it; it allows {quoted(board.wirings)}."
         raise config.mistake("output.wiring", problem)
@@ -54,14 +55,20 @@ def _check_board(config: Config) -> None:
 
 
 def _check_patch(config: Config) -> None:
-    personality = config.personality
-    if personality not in config.personalities:
-        problem = (
-            f"needs red, green and blue strings, and this fixture has "
-            f"{quoted(config.output.strings)}; it allows "
-            f"{quoted(allowed.name for allowed in config.personalities)}."
-        )
+    allowed = [personality.name for personality in config.personalities]
+    if config.dmx.personality not in config.all_personalities:
+        advice = did_you_mean(config.dmx.personality, config.all_personalities)
+        raise config.mistake("dmx.personality", f"must be one of {quoted(allowed)}.{advice}")
+    personality, has = config.personality, f"this fixture has {quoted(config.output.strings)}"
+    if personality.name not in allowed and personality.name in PERSONALITIES:
+        needs = "red, green and blue strings" + ", or two whites" * (personality.name == "cct16")
+        problem = f"needs {needs}, and {has}; it allows {quoted(allowed)}."
         raise config.mistake("dmx.personality", problem)
+    for name in config.names_under("personality"):
+        for parameter in config.all_personalities[name].parameters:
+            if not config.can_do(parameter):
+                problem = f'{has}, so it cannot do "{parameter.name}"; make that slot "unused".'
+                raise config.mistake(f"personality.{name}.slots", problem)
     last = _UNIVERSE_SLOTS + 1 - personality.footprint
     if config.dmx.address > last:
         problem = (
@@ -69,6 +76,22 @@ def _check_patch(config: Config) -> None:
             f"{_UNIVERSE_SLOTS}: use an address from 1 to {last}."
         )
         raise config.mistake("dmx.address", problem)
+
+
+def _check_colour(config: Config) -> None:
+    for string in config.strings:
+        if fault := emitter_problem(string):
+            raise config.mistake(f"emitter.{string.name}.{fault[0]}", fault[1])
+    names = config.board.string_names
+    for key, value in (config.named | {"standalone.look": config.standalone.look}).items():
+        meant = value.get("levels", ()) if isinstance(value, dict) else ()
+        for name in key.split(".")[1:2] if key.startswith("emitter.") else meant:
+            if name not in (*names, *STRING_NAMES):
+                problem = f'the {config.board.name} has {quoted(names)}, and no "{name}".'
+                raise config.mistake(key, problem + did_you_mean(name, names))
+    is_replayed = config.origins.get("colour.heat_compensation") == RECORDED  # with its heat
+    if config.colour.heat_compensation and config.heat.sensor == "none" and not is_replayed:
+        raise config.mistake("colour.heat_compensation", "needs heat.sensor, on the heat sink.")
 
 
 def _check_backend(config: Config) -> None:

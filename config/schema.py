@@ -1,10 +1,24 @@
 """Every config key: its kind, default and meaning. docs/config.md is made from this."""
 
 import dataclasses
+import re
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
-from .board import CELSIUS, LIGHT_CURVE, METHODS, STRING_NAMES, XY, Board, String
+from .board import (
+    CELSIUS,
+    FLUX_PER_K,
+    LIGHT_CURVE,
+    MAX_STRINGS,
+    METHODS,
+    NM_PER_K,
+    STRING_NAME,
+    XY,
+    Board,
+    String,
+)
+from .emitters import spans_colour, spans_whites
 from .errors import ConfigError, mistake
 from .kinds import (
     Choice,
@@ -17,20 +31,25 @@ from .kinds import (
     Number,
     Text,
     Whole,
+    Word,
     key,
     keys_of,
 )
-from .personalities import PERSONALITIES, Personality
+from .parameters import PRESETS, Parameter
+from .personalities import MAX_SLOTS, PERSONALITIES, Personality, declared, direct
+from .presets import LOOK, SavedLook
 from .sweeps import WIRINGS
 
 VERSION = 1
 CURVES = ("linear", "square", "s", "cie", "tungsten")
+RECORDED = "the recording"
+"""The origin of the settings that a recording carries."""
 FOREVER = "forever"
 DAYLIGHT_MODES = ("off", "harvest", "constant")
 ADC_CHANNELS = {"mcp3002": 2, "mcp3004": 4, "mcp3008": 8, "mcp3202": 2, "mcp3204": 4, "mcp3208": 8}
 
 _PORT = Whole(1, 65535)
-_SCENE = ListOf(Number(0, 1), 1, 4)
+_SCENE = ListOf(Number(0, 1), 1, MAX_STRINGS)
 _SECONDS = Number(0, 6553.4)  # the most that RDM can express
 
 
@@ -50,12 +69,47 @@ class Node:
 class Dmx:
     address: int = key(Whole(1, 512), 1, "First slot; the footprint must fit in 512")
     personality: str = key(
-        Choice(*PERSONALITIES), "rgbw16", "`dimmer16` by default on a board without colour"
+        Word(), "rgbw16", "[One of these](personalities.md); the default suits the strings"
     )
     curve: str = key(Choice(*CURVES), "linear", "From fader to light")
     smoothing: str | float = key(
         Either(Choice("auto", "off"), Number(0, 10_000)), "auto", "A number is a fade time in ms"
     )
+
+
+@dataclass(frozen=True)
+class Colour:
+    mix: str | None = key(
+        Choice("white", "brightest", "rendering"),
+        None,
+        "Which mix, of the many that make a colour; `white` for RGBW, else `brightest`",
+    )
+    output: str = key(
+        Choice("brightest", "constant"), "brightest", "`constant` gives every white the same flux"
+    )
+    space: str = key(
+        Choice("rec709", "rec2020", "e1.54"), "rec709", "Of the studio personalities' colour"
+    )
+    heat_compensation: bool = key(Flag(), False, "Hold the colour as the LEDs warm")
+    trim: tuple[float, float] = key(
+        ListOf(Number(-0.05, 0.05), 2, 2), (0.0, 0.0), "Added to every mixed colour's x and y"
+    )
+    gain: float = key(Number(0.2, 1), 1.0, "Scales every mixed colour, to match a dimmer fixture")
+
+
+@dataclass(frozen=True)
+class Standalone:
+    look: int | SavedLook | None = key(
+        Either(Whole(PRESETS[0], PRESETS[-1]), LOOK),
+        None,
+        "A preset or a look, for when no source sends",
+    )
+
+
+@dataclass(frozen=True)
+class OwnPersonality:
+    slots: tuple[str, ...] = key(ListOf(Text(32), 1, MAX_SLOTS), (), "The parameter in each slot")
+    title: str = key(Text(32), "", "What consoles call it; else its name")
 
 
 @dataclass(frozen=True)
@@ -123,7 +177,7 @@ class Output:
     backend: str = key(Choice("sim", "pwm", "c2000"), "sim", "What makes the PWM")
     board: str = key(FileName(), "tida-01415", "A built-in board, or a board description")
     strings: tuple[str, ...] = key(
-        ListOf(Choice(*STRING_NAMES), 1, 4), (), "The strings that are fitted; all by default"
+        ListOf(STRING_NAME, 1, MAX_STRINGS), (), "The strings that are fitted; all by default"
     )
     wiring: str = key(
         Choice(*WIRINGS), "enable", "Where the jumpers send the PWM; `pwm` has no default"
@@ -139,7 +193,7 @@ class Output:
 class Pwm:
     device: str | None = key(Text(), None, "The PWM's device name; found by itself on a Pi")
     channels: tuple[int, ...] = key(
-        ListOf(Whole(0, 63), 1, 8), (), "For each string, then each filtered I_ADJ; from 0 up"
+        ListOf(Whole(0, 63), 1, 16), (), "For each string, then each filtered I_ADJ; from 0 up"
     )
     sysfs: str = key(FileName(), "/sys/class/pwm", "Where the PWM class is")
     inverter: bool = key(Flag(), False, "There is an inverter between each PWM pin and its string")
@@ -166,6 +220,9 @@ class Sim:
     cooling: float = key(Number(0, 10), 1.0, "As a share of the board's; 0.1 is a stopped fan")
     lamp_lux: float = key(Number(0, 1e5), 1000.0, "At the simulated sensor, from the LEDs at full")
     daylight_lux: float = key(Number(0, 1e5), 0.0, "At the simulated sensor, from elsewhere")
+    drift: float = key(
+        Number(0, 3), 1.0, "How far heat moves the emitters, against the board's data"
+    )
 
 
 @dataclass(frozen=True)
@@ -221,7 +278,7 @@ class Web:
 @dataclass(frozen=True)
 class Limits:
     current_a: float | tuple[float, ...] | None = key(
-        Either(Number(0.001, 50), ListOf(Number(0.001, 50), 1, 4)),
+        Either(Number(0.001, 50), ListOf(Number(0.001, 50), 1, MAX_STRINGS)),
         None,
         "Cap on mean current, for all strings or for each",
     )
@@ -235,6 +292,8 @@ class Emitter:
     light: tuple[tuple[float, float], ...] | None = key(
         LIGHT_CURVE, None, "Pairs of steady amperes and light"
     )
+    flux_per_k: float | None = key(FLUX_PER_K, None, "As on a board's string")
+    nm_per_k: float | None = key(NM_PER_K, None, "As on a board's string")
 
 
 @dataclass(frozen=True)
@@ -257,6 +316,8 @@ class Config:
     )
     node: Node = Node()
     dmx: Dmx = Dmx()
+    colour: Colour = Colour()
+    standalone: Standalone = Standalone()
     artnet: Artnet = Artnet()
     sacn: Sacn = Sacn()
     osc: Osc = Osc()
@@ -281,14 +342,28 @@ class Config:
     """The fitted strings, in the board's order, with the user's optical data."""
     origins: dict[str, str] = field(default_factory=dict, compare=False)
     """Where each key that is not at its default was set."""
+    named: dict[str, Any] = field(default_factory=dict, hash=False)
+    """The keys in which the user chooses a name or a number, such as `preset.3`."""
 
-    @property
+    @cached_property
     def personality(self) -> Personality:
-        return PERSONALITIES[self.dmx.personality]
+        """Raises KeyError if there is none of that name; a checked config has."""
+        return self.all_personalities[self.dmx.personality]
+
+    @cached_property
+    def has_colour(self) -> bool:
+        mixed = (string.xy for string in self.strings if string.mix)
+        return self.has_rgb or spans_colour(mixed)
 
     @property
-    def has_colour(self) -> bool:
-        return {"red", "green", "blue"} <= set(self.output.strings)
+    def has_rgb(self) -> bool:
+        unmixed = {string.name for string in self.strings if string.mix is False}
+        return {"red", "green", "blue"} <= set(self.output.strings) - unmixed
+
+    @cached_property
+    def has_whites(self) -> bool:
+        """Whether its colour temperature can be set."""
+        return self.has_colour or spans_whites(string.xy for string in self.strings if string.mix)
 
     @property
     def filtered_iadj(self) -> bool:
@@ -313,10 +388,50 @@ class Config:
 
     @property
     def personalities(self) -> list[Personality]:
-        """Those that this fixture's strings can do."""
-        return [p for p in PERSONALITIES.values() if self.has_colour or not p.needs_colour]
+        """Those that this fixture's strings can do, in the order of their RDM numbers."""
+        able = [p for p in self.all_personalities.values() if all(map(self.can_do, p.parameters))]
+        # Without red, green and blue, the dimmers are numbers 1 and 2.
+        return able if self.has_rgb else sorted(able, key=lambda p: not p.name.startswith("dimmer"))
+
+    @cached_property
+    def all_personalities(self) -> dict[str, Personality]:
+        """By name, the user's own last. Raises `ConfigError` if one of those makes no sense."""
+        strings = self.output.strings
+        found = PERSONALITIES | {p.name: p for p in (direct(strings, 2), direct(strings, 1))}
+        for name in self.names_under("personality"):
+            slots, title = (self.get(f"personality.{name}.{key}") for key in ("slots", "title"))
+            try:
+                if name in found:
+                    raise ValueError("a built-in personality has this name.")
+                slots = [slot.strip().lower() for slot in slots]
+                found[name] = declared(name, title or name, slots, strings)
+            except ValueError as error:
+                raise self.mistake(f"personality.{name}.slots", str(error)) from None
+        return found
+
+    def can_do(self, parameter: Parameter) -> bool:
+        if parameter.needs == "string":  # red, green and blue can stand in for white
+            stood_in = parameter.name == "white" and self.has_rgb
+            return stood_in or parameter.name in self.output.strings
+        return not parameter.needs or (
+            self.has_colour if parameter.needs == "colour" else self.has_whites
+        )
+
+    @property
+    def presets(self) -> dict[int, SavedLook]:
+        return {n: look for n in PRESETS if (look := self.named.get(f"preset.{n}"))}
+
+    def emitter_of(self, string: str) -> Emitter:
+        return Emitter(**{name: self.get(f"emitter.{string}.{name}") for name in keys_of(Emitter)})
+
+    def names_under(self, section: str) -> list[str]:
+        """Such as "amber", for "emitter", if `emitter.amber.xy` is set."""
+        parts = (name.split(".") for name in self.named)
+        return list(dict.fromkeys(name for first, name, *_ in parts if first == section))
 
     def get(self, dotted_key: str) -> Any:
+        if field := _named_key(dotted_key):
+            return self.named.get(dotted_key, field.default)
         value: Any = self
         for name in dotted_key.split("."):
             value = getattr(value, name)
@@ -329,12 +444,33 @@ class Config:
 
 
 def _declared(section: type, prefix: str = "") -> dict[str, "dataclasses.Field[Any]"]:
-    found = {prefix + name: declared for name, declared in keys_of(section).items()}
-    for declared in dataclasses.fields(section):
-        if dataclasses.is_dataclass(declared.default):
-            found |= _declared(type(declared.default), f"{prefix}{declared.name}.")
+    found = {prefix + name: field for name, field in keys_of(section).items()}
+    for inner in dataclasses.fields(section):
+        if dataclasses.is_dataclass(inner.default):
+            found |= _declared(type(inner.default), f"{prefix}{inner.name}.")
     return found
 
 
-KEYS = _declared(Config)
-"""Every key, by its dotted name."""
+_PRESET_KEYS = {f"preset.{n}": key(LOOK, None, "A saved look") for n in PRESETS}
+_BY_NAME = {"emitter": keys_of(Emitter), "personality": keys_of(OwnPersonality)}
+_NAMED = re.compile(r"(emitter|personality)\.([a-z][a-z0-9_-]{0,15})\.(\w+)")
+
+KEYS = _declared(Config) | _PRESET_KEYS
+"""Every key by its dotted name, but for those with a name of the user's in them: see `key_of`."""
+
+
+def key_of(dotted_key: str) -> "dataclasses.Field[Any] | None":
+    """A key's declaration, or None if there is no such key."""
+    return KEYS.get(dotted_key) or _named_key(dotted_key)
+
+
+def is_named(dotted_key: str) -> bool:
+    """Whether `Config.named` holds it."""
+    return _named_key(dotted_key) is not None
+
+
+def _named_key(dotted_key: str) -> "dataclasses.Field[Any] | None":
+    if dotted_key in KEYS:
+        return _PRESET_KEYS.get(dotted_key)
+    match = _NAMED.fullmatch(dotted_key)
+    return _BY_NAME[match[1]].get(match[3]) if match else None

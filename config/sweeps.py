@@ -1,19 +1,25 @@
-"""Calibration files: measured sweeps of duty or I_ADJ. TI's tables ship in the same format."""
+"""Calibration files: measured sweeps of duty or I_ADJ, and spectra. TI's tables ship as one.
 
-from dataclasses import dataclass
+Version 2 adds `[[emitter]]`. A file without any is still written as version 1.
+"""
+
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from .errors import mistake
+from .emitters import WAVELENGTHS_NM
+from .errors import ConfigError, mistake
 from .files import read_toml
 from .kinds import Choice, ListOf, Number, Table, Text, Whole, build, key
 
-VERSION = 1
+VERSION = 2
 WIRINGS = ("enable", "shunt")
 MAX_POINTS = 1000
 POINTS = ListOf(ListOf(Number(-1e9, 1e9), 2, 2), 1, MAX_POINTS)
+XY = ListOf(Number(0.001, 0.9), 2, 2)
+SPECTRUM = ListOf(Number(0, 1e9), len(WAVELENGTHS_NM), len(WAVELENGTHS_NM))
 
-_POINTS_IN_A_LINE = 5
+_POINTS_IN_A_LINE, _SAMPLES_IN_A_LINE = 5, 9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,12 +35,35 @@ class Sweep:
     """Readings up to this are too near the meter's own error to calibrate by."""
     points: tuple[tuple[float, float], ...] = key(POINTS)
 
+    def less(self, dark: float) -> "Sweep":
+        """With the room's light taken off each reading."""
+        return replace(self, points=tuple((x, float(f"{y - dark:.12g}")) for x, y in self.points))
+
+    @property
+    def dark(self) -> float:
+        """The reading at a duty of 0, if there is one."""
+        readings = [y for x, y in self.points if not x and self.vary == "duty"]
+        return sum(readings) / len(readings) if readings else 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optics:
+    """One string's light at full, as a spectrometer saw it."""
+
+    string: str = key(Text(32))
+    source: str = key(Text(200, 0), "")
+    xy: tuple[float, float] = key(XY)
+    lux: float = key(Number(0, 1e12), 0.0)
+    """At the meter. It says how the strings' fluxes compare; 0 is unknown."""
+    spectrum: tuple[float, ...] = key(SPECTRUM)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Measurements:
     board: str = key(Text())
     unit: str = key(Choice("amperes", "lux"))
-    sweep: tuple[Sweep, ...] = key(Table(Sweep, most=200))
+    sweep: tuple[Sweep, ...] = key(Table(Sweep, most=200), ())
+    emitter: tuple[Optics, ...] = key(Table(Optics, most=8), ())
 
 
 def load_measurements(path: Path) -> Measurements:
@@ -44,6 +73,13 @@ def load_measurements(path: Path) -> Measurements:
 def measurements_from(table: dict[str, Any], origin: str) -> Measurements:
     """Check a calibration file's parsed contents."""
     measurements = build(Measurements, table, origin)
+    if not (measurements.sweep or measurements.emitter):
+        raise ConfigError(
+            f"{origin}: sweep is missing: it must have a [[sweep]] or an [[emitter]]."
+        )
+    for number, optics in enumerate(measurements.emitter, 1):
+        if sum(optics.xy) > 1.001 or not any(optics.spectrum):
+            raise mistake(origin, f"emitter[{number}].xy", optics.xy, "this is no real light.")
     for number, sweep in enumerate(measurements.sweep, 1):
         where = f"sweep[{number}]"
         if sweep.vary == "duty" and not sweep.frequency_hz:
@@ -61,15 +97,24 @@ def measurements_text(measurements: Measurements) -> str:
     """The file that `load_measurements` reads back."""
     import tomlkit  # here, so that the running daemon does without it
 
-    sweeps = []
+    def in_lines(items: list[Any], in_a_line: int) -> object:
+        array = tomlkit.array()
+        for at in range(0, len(items), in_a_line):
+            array.add_line(*items[at : at + in_a_line])
+        array.add_line(indent="")
+        return array
+
+    tables: dict[str, list[dict[str, Any]]] = {}
     for sweep in measurements.sweep:
         left_out = ("points",) if sweep.vary == "duty" else ("points", "wiring", "frequency_hz")
-        points = tomlkit.array()
-        for at in range(0, len(sweep.points), _POINTS_IN_A_LINE):
-            line = sweep.points[at : at + _POINTS_IN_A_LINE]
-            points.add_line(*([float(f"{number:.9g}") for number in point] for point in line))
-        points.add_line(indent="")
         keys = {name: v for name, v in vars(sweep).items() if v and name not in left_out}
-        sweeps.append(keys | {"points": points})
-    head = {"version": VERSION, "board": measurements.board, "unit": measurements.unit}
-    return tomlkit.dumps(head | {"sweep": sweeps})
+        points = [[float(f"{number:.9g}") for number in point] for point in sweep.points]
+        keys["points"] = in_lines(points, _POINTS_IN_A_LINE)
+        tables.setdefault("sweep", []).append(keys)
+    for optics in measurements.emitter:
+        keys = {name: value for name, value in vars(optics).items() if value}
+        keys["spectrum"] = in_lines(list(optics.spectrum), _SAMPLES_IN_A_LINE)
+        tables.setdefault("emitter", []).append(keys)
+    version = VERSION if measurements.emitter else 1
+    head = {"version": version, "board": measurements.board, "unit": measurements.unit}
+    return tomlkit.dumps(head | tables)

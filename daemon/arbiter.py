@@ -37,8 +37,10 @@ class Rank(Enum):
 
     IDENTIFY = "identify"
     FADERS = "faders"
+    PRESET = "preset"  # recalled by hand, until a console next changes something
     ADOPTED = "adopted"  # what a crashed daemon left on the pins, until its owner is known
     CONSOLES = "consoles"
+    STANDALONE = "stand-alone"
     SHOW = "show"
     DAYLIGHT = "daylight"
     FAILSAFE = "failsafe"

@@ -14,6 +14,7 @@ from lumend.hal.sensors import SENSOR_KEYS
 
 from .clock import Clock
 from .inputs.receivers import Receivers
+from .local.control import Control
 from .local.sensing import attach_sensors
 from .local.show import Show, check_show
 from .node import Node
@@ -59,6 +60,7 @@ class _Reload(NamedTuple):
 class Assembly:
     def __init__(self, settings: Settings, node: Node, receivers: Receivers, show: Show) -> None:
         self.settings, self.node, self.receivers, self._show = settings, node, receivers, show
+        self.control = Control(node)
         self.on_reloaded: Callable[[], None] = lambda: None
         """Called when a reload has ended, taken or not."""
         self._memory: Memory | None = None

@@ -180,13 +180,19 @@ class Merger:
             self.values = tuple(self._merged(index) for index in range(len(self.home)))
         return self.values
 
+    def peek(self) -> Values:
+        """What `merge` would give, which is still to be taken."""
+        changed, values = self.changed, self.merge()
+        self.changed = changed
+        return values
+
     def winner(self, index: int) -> Source | None:
         """The source whose value of one parameter is in use."""
         best, best_rank = None, (-1, -1)
         for source in self.sources.values():
             value, priority = source.values[index], source.priority
             if source.slot_priorities is not None:
-                slot = self._spans[index][0]
+                slot = self._places[index][0]
                 priority = sum(source.slot_priorities[slot : slot + 1]) or -1
             if value is not None and priority >= 0:
                 rank = priority, source.changed_at[index] if self._ltp else value
@@ -208,21 +214,19 @@ class Merger:
         self._personality, self._first = personality, first
         self._end = first + personality.footprint
         self.layout = "".join("H" if p.slots == 2 else "B" for p in personality.parameters)
-        """The parameters, as `struct` codes."""
+        """The parameters as `struct` codes, if the personality has no `layout` of its own."""
         self._unpack = struct.Struct(">" + self.layout).unpack_from
-        self._spans = [
-            (first + offset, first + offset + p.slots)
-            for offset, p in zip(personality.offsets, personality.parameters, strict=True)
-        ]
+        self._places = [[first + offset for offset in places] for places in personality.places]
+        self._in_order = not personality.layout
         self.home: Values = tuple(parameter.home for parameter in personality.parameters)
 
         def by_name(values: Partial) -> Partial:
-            shares = {
-                p.name: v / p.top for p, v in zip(before, values, strict=True) if v is not None
-            }
+            pairs = zip(before, values, strict=True)
+            shares = {(p.name, p.needs, p.ranges): v / p.top for p, v in pairs if v is not None}
+            found = (shares.get((p.name, p.needs, p.ranges)) for p in personality.parameters)
             return tuple(
-                round(shares[p.name] * p.top) if p.name in shares else None
-                for p in personality.parameters
+                None if share is None else round(share * p.top)
+                for share, p in zip(found, personality.parameters, strict=True)
             )
 
         held = zip(by_name(self.values), self.home, strict=True)
@@ -240,11 +244,11 @@ class Merger:
         return self.values[index]
 
     def _decode(self, slots: bytes, before: Partial) -> Partial:
-        if len(slots) >= self._end:
+        if len(slots) >= self._end and self._in_order:
             return self._unpack(slots, self._first)
         return tuple(
-            int.from_bytes(slots[start:end], "big") if end <= len(slots) else old
-            for (start, end), old in zip(self._spans, before, strict=True)
+            int.from_bytes(map(slots.__getitem__, places)) if max(places) < len(slots) else old
+            for places, old in zip(self._places, before, strict=True)
         )
 
     def _take(self, source: Source, values: Partial, beat: Beat | None = None) -> None:

@@ -7,15 +7,17 @@ move its clock, and call `flush` after each batch. `assembly.py` gives it its ot
 import logging
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 from lumend.config import Config, ConfigError
+from lumend.config.presets import SavedLook
 from lumend.config.sweeps import Measurements
 from lumend.hal import Backend, Calibration, Drive, HardwareError
 
-from .arbiter import Arbiter, Decision, Parameters, Scene, Want, Wish
+from .arbiter import Arbiter, Cover, Decision, Parameters, Scene, Want, Wish
 from .clock import Allowance, Clock, Wakeup
 from .fixture import Fixture
-from .layers import Adopted, Consoles, Faders, Failsafe, Identify, PowerOn
+from .layers import Adopted, Consoles, Faders, Failsafe, Identify, PowerOn, Recalled, Standalone
 from .layers.failsafe import DARK
 from .merge import Merger, Source
 from .roles import RemoteSettings
@@ -60,6 +62,7 @@ class Node:
         self.lux: float | None = None
 
         backend.check(config, backend.timer)
+        backend.clock = clock
         self._tuner = Tuner(self)
         self.calibration = calibration = self._tuner.tuning.calibration
         self.merger = Merger(config, clock, self._roster_changed)
@@ -76,10 +79,15 @@ class Node:
         self.faders = Faders(self)
         self.adopted = Adopted(self, self.merger, self.failsafe)
         self._identify = Identify(self, self._status_changed)
-        for layer in (self._identify, self.faders, self.adopted, Consoles(self.merger)):
+        self.recalled = Recalled(self, self.merger)
+        for layer in (self._identify, self.faders, self.recalled, self.adopted):
             self.arbiter.place(layer)
+        self.arbiter.place(Consoles(self.merger))
+        self.arbiter.place(Standalone(self, self.failsafe))
         self.arbiter.place(PowerOn(config.failsafe.power_on))
         self._want: Want = DARK  # the last that the fixture was given; a new fixture is dark
+        self._follows = False  # a change in the merger cannot change who has the light
+        self._mix = config.colour.mix
         self._had_signal = False
         self._revision = 0  # the merger's at the last flush; the record follows idle sources too
         self._undecided = True  # the arbiter must be asked
@@ -96,7 +104,7 @@ class Node:
     def flush(self) -> None:
         """Bring the light up to date with all that has happened. This is the frame path."""
         now, fixture, merger = self.clock.now, self.fixture, self.merger
-        if self._undecided or (merger.changed and self._want is not Wish.MERGE):
+        if self._undecided or (merger.changed and not self._follows):
             self._decide()
         elif merger.changed:
             if merger.earlier:
@@ -196,6 +204,32 @@ class Node:
         """Pulse for so long, whatever the sources say; 0 stops it."""
         self._identify.pulse(seconds)
 
+    def recall_preset(self, number: int, level: float = 1.0) -> None:
+        """Show a preset until a console changes its look; 0 lets go. Raises `ConfigError`."""
+        self.recalled.show(number, level)
+
+    @property
+    def preset(self) -> tuple[int, float]:
+        """The one that has been recalled, or 0, and its level."""
+        return self.recalled.number, self.recalled.level
+
+    def look_to_save(self) -> SavedLook:
+        """The light as it is, identify and strobe apart."""
+        now, number = self.clock.now, self.recalled.number
+        cover = self.faders.wants(now)
+        if not cover and (look := self.config.presets.get(number)):
+            return look | {"intensity": look.get("intensity", 1.0) * self.recalled.level}
+        return self.fixture.to_save(now, cover if isinstance(cover, Cover) else None)
+
+    def preset_change(self, number: int, name: str | None = None) -> dict[str, object]:
+        """What to `change`, to store the light. A preset keeps its name unless it is given one."""
+        name = self.config.presets.get(number, {}).get("name") if name is None else name
+        look = {key: value for key, value in self.look_to_save().items() if key != "name"}
+        return {f"preset.{number}": look | ({"name": name} if name else {})}
+
+    def store_preset(self, number: int, who: str, name: str | None = None) -> None:
+        self.change(self.preset_change(number, name), who)
+
     def change(self, values: Mapping[str, object], who: str) -> None:
         """Apply and save settings for a remote user; None forgets one. Raises `ConfigError`."""
         if self.config.node.locked:
@@ -217,8 +251,7 @@ class Node:
             tuning = None
         if config == before and tuning is None:
             return
-        calibration = (tuning or current).calibration
-        self.fixture.configure(config, calibration.full_a, self.clock.now, calibration.most_a)
+        self._configure_fixture(config, tuning or current)
         self.config = self.backend.config = config
         self.merger.configure(config)
         self.refresh()
@@ -233,7 +266,7 @@ class Node:
     def recalibrated(self, calibration: Calibration) -> None:
         """Take the tuner's new calibration. It writes at once, to end a change of period's dip."""
         self.calibration = calibration
-        self.fixture.configure(self.config, calibration.full_a, self.clock.now, calibration.most_a)
+        self._configure_fixture(self.config, self._tuner.tuning._replace(calibration=calibration))
         self.rewrite()
         if self.levels:  # else the light has yet to start
             self.flush()
@@ -255,6 +288,14 @@ class Node:
             self.faults[part] = message
             log.warning("%s: %s", part, message)
 
+    def _configure_fixture(self, config: Config, tuning: Tuning) -> None:
+        """The mix stays as it was until the tuner has worked out the best rendering."""
+        if config.colour.mix == "rendering" and not tuning.renders:
+            config = replace(config, colour=replace(config.colour, mix=self._mix))
+        calibration = tuning.calibration
+        self.fixture.configure(config, calibration.full_a, self.clock.now, calibration.most_a)
+        self._mix = config.colour.mix
+
     def _decide(self) -> None:
         """Ask the arbiter, and give the fixture what the winner wants, if that is something new."""
         now, fixture, merger = self.clock.now, self.fixture, self.merger
@@ -262,6 +303,7 @@ class Node:
         self._undecided, self._decided, self._stale = False, True, True
         want = self._decision.base.want
         is_new, self._want = want != self._want, want
+        self._follows = want is Wish.MERGE and not self.recalled.number
         # With no signal, a change is the last frame of a source that has just left, or a clear.
         if merger.changed or (is_new and want is Wish.MERGE):
             self._follow_earlier()

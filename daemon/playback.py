@@ -77,6 +77,7 @@ class Playback:
             settings, backend, Clock(), check_show=False, only_levels=not obey
         )
         self.node = node = whole.node
+        whole.control.enabled = not self._note  # what it did is in the notes
         self.player, self._follower = Player(node, whole.receivers), Follower(whole, carried)
         self.player.on_note = self._follower.follow
         self._was_lit = False
@@ -114,9 +115,8 @@ class Playback:
         node, waiting = self.node, list[Row]()
 
         def written() -> None:
-            led_a = node.backend.readings().get("led_a")
-            currents = led_a if isinstance(led_a, tuple) else ()
-            waiting.append(Row(round(node.clock.now, 9), tuple(node.levels), *node.drive, currents))
+            twin: dict[str, Any] = node.backend.readings()
+            waiting.append(Row(round(node.clock.now, 9), tuple(node.levels), *node.drive, **twin))
 
         node.on_output.append(written)
         for _ in self.steps(records):

@@ -17,7 +17,17 @@ from .fixture import Fixture
 from .merge import Merger
 from .work import Worker
 
-__all__ = ["Device", "Intake", "Lamp", "Recorded", "RemoteSettings", "Stage", "Tuned", "Unattended"]
+__all__ = [
+    "Controlled",
+    "Device",
+    "Intake",
+    "Lamp",
+    "Recorded",
+    "RemoteSettings",
+    "Stage",
+    "Tuned",
+    "Unattended",
+]
 
 
 class _Part(Protocol):
@@ -39,7 +49,7 @@ class Intake(_Part, Protocol):
 
 
 class Lamp(Intake, Protocol):
-    """For an input that can also identify the fixture and ask what it shows."""
+    """For an input that can also identify the fixture, use its presets and ask what it shows."""
 
     levels: list[float]
 
@@ -47,6 +57,10 @@ class Lamp(Intake, Protocol):
     def state(self) -> str: ...
 
     def identify(self, seconds: float = ...) -> None: ...
+
+    def recall_preset(self, number: int, level: float = ...) -> None: ...
+
+    def store_preset(self, number: int, who: str) -> None: ...
 
 
 class RemoteSettings(Protocol):
@@ -85,6 +99,11 @@ class Device(Lamp, Protocol):
     @property
     def identifying(self) -> bool: ...
 
+    @property
+    def preset(self) -> tuple[int, float]: ...
+
+    def preset_change(self, number: int) -> dict[str, object]: ...
+
     def change(self, values: Mapping[str, object], who: str) -> None: ...
 
     def clear_output(self) -> None: ...
@@ -113,6 +132,7 @@ class Unattended(Stage, Protocol):
 
     backend: Backend
     worker: Worker
+    levels: list[float]
     temperature_c: float | None
     heat_known: bool
     lux: float | None
@@ -138,13 +158,18 @@ class Recorded(Unattended, Protocol):
 
     merger: Merger
     calibration: Calibration
-    levels: list[float]
     on_render: list[Callable[[list[float]], None]]
 
     @property
     def adopted(self) -> _Adopted: ...
 
     def assume_want(self, want: Want) -> None: ...
+
+
+class Controlled(Device, Protocol):
+    """For the control slot."""
+
+    on_render: list[Callable[[list[float]], None]]
 
 
 class Tuned(_Part, Protocol):

@@ -42,6 +42,9 @@ def status_of(node: Node) -> dict[str, Any]:
         "state": node.state,
         "owner": node.decision.owner.rank.value,
         "strings": config.output.strings,
+        "string_colours": [_hex(screen_rgb([string], [1.0])) for string in config.strings],
+        "mixes": "colour" if config.has_colour else "whites" if config.has_whites else None,
+        "preset": node.recalled.number or None,
         "level": node.levels,
         "duty": node.drive.duty,
         "iadj_v": node.drive.iadj_v,
@@ -56,6 +59,7 @@ def status_of(node: Node) -> dict[str, Any]:
         "heard": heard[:MAX_HEARD_SHOWN],
         "temperature_c": node.temperature_c,
         "heat_scale": node.fixture.heat_scale,
+        "junction_c": node.fixture.junction_c,
         "lux": node.lux,
         "frames": dict(node.frames),
         "dropped": [
@@ -96,5 +100,8 @@ def _source(node: Node, source: Source, winning: bool) -> dict[str, Any]:
 
 def swatch(node: Node) -> str:
     """The light's colour for a screen, as `#rrggbb`: its hue, as bright as its strongest string."""
-    rgb = screen_rgb(node.config.strings, node.levels)
+    return _hex(screen_rgb(node.config.strings, node.levels))
+
+
+def _hex(rgb: list[float]) -> str:
     return "#" + "".join(f"{round(255 * value):02x}" for value in rgb)

@@ -13,6 +13,7 @@ from lumend.config.sweeps import Measurements
 from lumend.hal import Calibration, HardwareError, Timer
 from lumend.hal.light.calibration import measurements_of
 
+from .fixture.looks import mixer_of
 from .roles import Tuned
 from .work import Errand
 
@@ -26,6 +27,8 @@ class Tuning(NamedTuple):
     basis: object
     measurements: list[Measurements]
     calibration: Calibration
+    renders: bool = False
+    """Whether the mixes that render best have been worked out, so that the mixer has them."""
 
 
 def basis_of(config: Config) -> object:
@@ -45,7 +48,9 @@ def tuning_for(
     except (ArithmeticError, LookupError, ValueError) as error:
         problem = f"no calibration can be made from these readings ({error}); check their units."
         raise config.mistake("output.calibration", problem) from None
-    return Tuning(hz, basis_of(config), measurements, calibration)
+    if renders := config.colour.mix == "rendering":
+        mixer_of(config, calibration.full_a)
+    return Tuning(hz, basis_of(config), measurements, calibration, renders)
 
 
 class Tuner:
@@ -69,7 +74,8 @@ class Tuner:
 
     def _is_current(self, tuning: Tuning) -> bool:
         hz, timer = self._node.config.output.frequency_hz, self._node.backend.timer
-        return (tuning.frequency_hz, tuning.calibration.timer) == (hz, timer.at(hz))
+        mixes = tuning.renders or self._node.config.colour.mix != "rendering"
+        return mixes and (tuning.frequency_hz, tuning.calibration.timer) == (hz, timer.at(hz))
 
     def _plan(self) -> Callable[[], Tuning] | None:
         config, timer, files = self._node.config, self._node.backend.timer, self.tuning.measurements

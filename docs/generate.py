@@ -9,8 +9,9 @@ from typing import Any
 
 from lumend.config.board import Board
 from lumend.config.kinds import Table, keys_of
+from lumend.config.parameters import KINDS
 from lumend.config.personalities import PERSONALITIES
-from lumend.config.schema import KEYS
+from lumend.config.schema import KEYS, OwnPersonality
 
 _MARKED = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 _HEAD = "| Key | Default | Allowed | Meaning |\n| --- | --- | --- | --- |"
@@ -26,8 +27,10 @@ def _row(name: str, field: "dataclasses.Field[Any]") -> str:
 def keys() -> Iterator[str]:
     yield _HEAD
     for name, field in KEYS.items():
-        if not re.match(r"emitter\.(green|blue|white)", name):
-            yield _row(name.replace("emitter.red", "emitter.COLOUR"), field)
+        if not re.match(r"emitter\.(green|blue|white)|preset\.(?!1$)", name):
+            yield _row(name.replace("emitter.red", "emitter.STRING").replace(".1", ".N"), field)
+    for name, field in keys_of(OwnPersonality).items():
+        yield _row(f"personality.NAME.{name}", field)
 
 
 def board(declaration: type = Board, prefix: str = "") -> Iterator[str]:
@@ -46,11 +49,22 @@ def charts() -> Iterator[str]:
         yield "| Slots | Parameter | Meaning | Home |\n| --- | --- | --- | --- |"
         for p, offset in zip(personality.parameters, personality.offsets, strict=True):
             slots = ", ".join(str(offset + 1 + byte) for byte in range(p.slots))
-            yield f"| {slots} | {p.label} | {p.meaning} | {p.home} |"
+            meaning = "[By range](#ranges)" if p.ranges else p.meaning
+            yield f"| {slots} | {p.label} | {meaning} | {p.home} |"
+
+
+def ranges() -> Iterator[str]:
+    yield "| Slot | Values | Meaning |\n| --- | --- | --- |"
+    for kind, parameter in KINDS.items():
+        for each in parameter.ranges:
+            speed = ", {:g} to {:g} Hz".format(*each.speed_hz) if each.speed_hz else ""
+            if each.action not in ("recall", "store") or each.value in (1, 2, 20):
+                label = each.label + ", and so on" * (each.value == 2)
+                yield f"| `{kind}` | {each.first}–{each.last} | {label}{speed} |"
 
 
 def current(text: str) -> str:
-    tables = {table.__name__: table for table in (keys, board, charts)}
+    tables = {table.__name__: table for table in (keys, board, charts, ranges)}
     return _MARKED.sub(lambda m: m[1] + "\n".join(tables[m[2]]()) + "\n\n" + m[3], text)
 
 

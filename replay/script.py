@@ -167,21 +167,22 @@ class _Desk:
     def __init__(self, console: _Console, config: Config) -> None:
         self._console, self._config = console, config
         self._slots, self._sent = bytearray(UNIVERSE_SLOTS), 0
-        self._fades: dict[tuple[int, int], tuple[float, float, int, float]] = {}
-        self._places: dict[str | int, tuple[int, int]] = {}
-        personality = config.personality
-        for parameter, offset in zip(personality.parameters, personality.offsets, strict=True):
-            first = config.dmx.address - 1 + offset
-            self._places[parameter.name] = first, first + parameter.slots
-            self._slots[first : first + parameter.slots] = parameter.home.to_bytes(parameter.slots)
+        self._fades: dict[tuple[int, ...], tuple[float, float, int, float]] = {}
+        personality, first = config.personality, config.dmx.address - 1
+        self._places = {
+            name: tuple(first + offset for offset in places)
+            for name, places in zip(personality.names, personality.places, strict=True)
+        }
+        homes = personality.frame_of([parameter.home for parameter in personality.parameters])
+        self._slots[first : first + len(homes)] = homes
 
     def begin(self, t: float, fade_s: float, targets: dict[str | int, float]) -> None:
         self._move_to(t)
         for name, share in targets.items():
-            first, end = place = (name - 1, name) if isinstance(name, int) else self._place_of(name)
-            self._fades = {p: f for p, f in self._fades.items() if p[1] <= first or end <= p[0]}
-            top = 256 ** (end - first) - 1
-            self._fades[place] = t, fade_s, int.from_bytes(self._slots[first:end]), share * top
+            place = (name - 1,) if isinstance(name, int) else self._place_of(name)
+            self._fades = {p: fade for p, fade in self._fades.items() if set(p).isdisjoint(place)}
+            start = int.from_bytes(self._slots[slot] for slot in place)
+            self._fades[place] = t, fade_s, start, share * (256 ** len(place) - 1)
 
     def packet(self, t: float, options: int = 0) -> Datagram:
         console, config = self._console, self._config
@@ -198,7 +199,7 @@ class _Desk:
         payload = sacn.encode(data._replace(name=console.name.encode()))
         return Datagram(t, console.address, sacn.PORT, payload)
 
-    def _place_of(self, name: str) -> tuple[int, int]:
+    def _place_of(self, name: str) -> tuple[int, ...]:
         if name not in self._places:
             title, names = self._config.dmx.personality, self._config.personality.names
             problem = f'{title} has no "{name}"; it has {quoted(names)}.'
@@ -206,8 +207,10 @@ class _Desk:
         return self._places[name]
 
     def _move_to(self, t: float) -> None:
-        for (first, end), (began, fade_s, start, target) in list(self._fades.items()):
+        for place, (began, fade_s, start, target) in list(self._fades.items()):
             done = min((t - began) / fade_s, 1.0) if fade_s else 1.0
-            self._slots[first:end] = round(start + (target - start) * done).to_bytes(end - first)
+            value = round(start + (target - start) * done)
+            for slot, byte in zip(place, value.to_bytes(len(place)), strict=True):
+                self._slots[slot] = byte
             if done == 1:
-                del self._fades[first, end]
+                del self._fades[place]

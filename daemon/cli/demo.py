@@ -4,7 +4,6 @@ import colorsys
 import logging
 import math
 import socket
-import struct
 import sys
 from argparse import Namespace
 from collections.abc import Callable
@@ -51,13 +50,16 @@ def _send(node: Node, console: socket.socket, frame: int) -> None:
     rgbw = cue(within / (frames_per_cue - 1))
     hue, saturation, _ = colorsys.rgb_to_hsv(*(v + rgbw[3] for v in rgbw[:3]))
     faders = dict(zip(("red", "green", "blue", "white"), rgbw, strict=True))
+    faders = {name: rgbw[k % 4] for k, name in enumerate(config.output.strings)} | faders
     faders |= {"intensity": max(rgbw), "hue": hue, "saturation": saturation}
+    faders |= {"crossfade": saturation}
 
-    slots = bytearray(config.dmx.address - 1)
-    for p in config.personality.parameters:
-        value = math.ceil(faders[p.name] * p.top) if p.name in faders else p.home
-        slots += struct.pack(">H" if p.slots == 2 else "B", value)
-    packet = artnet.Dmx(config.artnet.universe, bytes(slots).ljust(512, b"\0"), frame % 255 + 1)
+    values = [
+        math.ceil(faders[p.name] * p.top) if p.name in faders else p.home
+        for p in config.personality.parameters
+    ]
+    slots = bytes(config.dmx.address - 1) + config.personality.frame_of(values)
+    packet = artnet.Dmx(config.artnet.universe, slots.ljust(512, b"\0"), frame % 255 + 1)
     console.sendto(artnet.encode(packet), ("127.0.0.1", config.artnet.port))
     if frame % 88 == 44 and not sys.stdout.isatty():  # there is no live view to look at
         strings = zip(config.output.strings, node.levels, strict=True)

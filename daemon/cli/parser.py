@@ -110,9 +110,9 @@ def _declare(commands: Commands) -> None:
         "profile",
         "cli.profile:export",
         "write the fixture's profile for a console",
-        "export --format gdtf --out lumend.gdtf",
+        "export --format gdtf --out .",
         "export --format qlcplus --out ~/.qlcplus/fixtures/lumend.qxf",
     )
     sub.add_argument("action", choices=("export",))
     sub.add_argument("--format", choices=("gdtf", "qlcplus", "ofl"), required=True)
-    sub.add_argument("--out", type=Path, metavar="FILE", required=True)
+    sub.add_argument("--out", type=Path, metavar="FILE", required=True, help="or a folder")

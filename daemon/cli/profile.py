@@ -9,9 +9,11 @@ from ..profiles import FORMATS
 
 
 def export(arguments: Namespace) -> None:
-    profile = FORMATS[arguments.format].build(config_of(arguments))
+    kind, config, out = FORMATS[arguments.format], config_of(arguments), arguments.out
+    if out.is_dir():
+        out /= kind.name_of(config) + kind.suffix
     try:
-        arguments.out.write_bytes(profile)
+        out.write_bytes(kind.build(config))
     except OSError as error:
-        raise ConfigError(f"{arguments.out}: {error.strerror}") from None
-    print(f"wrote {arguments.out}")
+        raise ConfigError(f"{out}: {error.strerror}") from None
+    print(f"wrote {out}")

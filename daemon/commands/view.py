@@ -15,11 +15,12 @@ _BAR_COLOURS = {"red": "#ff4040", "green": "#40e060", "blue": "#5070ff", "white"
 def view_of(status: dict[str, Any]) -> RenderableType:
     settings = status["settings"]
     strings = Table.grid(padding=(0, 2))
+    colours = dict(zip(status["strings"], status.get("string_colours", ()), strict=False))
     for row in zip(
         status["strings"], status["level"], status["duty"], status["iadj_v"], strict=False
     ):
         name, level, duty, iadj_v = row
-        colour = _BAR_COLOURS[name]
+        colour = _BAR_COLOURS.get(name) or colours[name]
         strings.add_row(
             Text(" " * 10, f"on {status['colour']}"),
             name,

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from typing import Any
 
 from lumend.config import ConfigError
-from lumend.config.kinds import Choice, Kind, ListOf, Number, Text
-from lumend.config.schema import KEYS
+from lumend.config.kinds import Choice, Kind, ListOf, Number, Text, Whole
+from lumend.config.parameters import PRESETS
 
 from ..merge import Source
 from ..node import Node
@@ -37,6 +37,8 @@ class Operations:
             "reset": self._reset,
             "manual": self._manual,
             "release": lambda request: node.faders.set(None),
+            "recall": self._recall,
+            "store": self._store,
             "ble-level": self._ble_level,
             "ble-release": lambda request: self.release_ble(_WHO.read(request.get("who"))),
             "report": self._report,
@@ -50,7 +52,7 @@ class Operations:
 
     def _config(self, request: Request) -> object:
         config = self._node.config
-        return {name: config.get(name) for name in KEYS if name in config.origins}
+        return {name: config.get(name) for name in config.origins}
 
     def _identify(self, request: Request) -> None:
         self._node.identify(_field(request, "seconds", Number(0, 3600), 10))
@@ -73,19 +75,30 @@ class Operations:
         seconds = _field(request, "seconds", Number(0, MAX_MANUAL_S), MANUAL_S)
         self._node.faders.set(levels, seconds)
 
+    def _recall(self, request: Request) -> None:
+        number = _field(request, "number", Whole(0, PRESETS[-1]))
+        self._node.recall_preset(number, _field(request, "level", _SHARE, 1))
+        self._node.faders.set(None)
+
+    def _store(self, request: Request) -> None:
+        number = _field(request, "number", Whole(PRESETS[0], PRESETS[-1]))
+        name = _field(request, "name", Text(32, 0)) if "name" in request else None
+        self._node.store_preset(number, _field(request, "who", _WHO, "a local program"), name)
+
     def _ble_level(self, request: Request) -> None:
-        """The intensity, or without one the white."""
+        """The intensity; or without one the white; or else every string."""
         node, personality = self._node, self._node.config.personality
         level, address = _field(request, "level", _SHARE), _field(request, "who", _WHO)
         source = node.merger.sources.get(BLE) or Source(BLE, BLE, address, math.inf)
         if BLE not in node.merger.sources and not node.merger.add(source):
             raise ConfigError("there are too many sources")
-        index = personality.names.index(
-            "intensity" if "intensity" in personality.names else "white"
-        )
+        faders = [p.name for p in personality.parameters if p.needs == "string"]
+        names = [name for name in ("intensity", "white") if name in personality.names][:1] or faders
         source.address, source.timeout_s = address, math.inf
         node.frames[BLE] += 1
-        node.merger.set_parameter(source, index, round(level * personality.parameters[index].top))
+        for index in map(personality.names.index, names):
+            value = round(level * personality.parameters[index].top)
+            node.merger.set_parameter(source, index, value)
 
     def _report(self, request: Request) -> None:
         """A helper says that it is failing, or that it works."""

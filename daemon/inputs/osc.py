@@ -7,7 +7,8 @@ from typing import Any
 from pythonosc.osc_message import OscMessage, ParseError
 from pythonosc.osc_message_builder import build_msg
 
-from lumend.config.personalities import CCT_RANGE_K, XY_FULL_SCALE
+from lumend.config import ConfigError
+from lumend.config.parameters import PRESETS
 from lumend.protocols.dmx import UNIVERSE_SLOTS
 from lumend.protocols.errors import MalformedPacket
 
@@ -24,8 +25,7 @@ MAX_PATTERNS = 8
 """In one packet."""
 
 _BUNDLE, _BUNDLE_HEADER_BYTES = b"#bundle\0", 16
-_RANGES = {"cct": CCT_RANGE_K, "tint": (-1, 1), "x": (0, XY_FULL_SCALE), "y": (0, XY_FULL_SCALE)}
-_COMMANDS = ("status", "release", "identify", "slots")
+_COMMANDS = ("status", "release", "identify", "slots", "recall", "store")
 _GROUPS = {
     "rgb": ("red", "green", "blue"),
     "rgbw": ("red", "green", "blue", "white"),
@@ -133,8 +133,10 @@ class OscReceiver(Receiver):
             self._status(port)
         elif name == "release":
             node.merger.remove([s for s in self.sources() if s.address == sender], "released")
-        elif name == "identify" and self._only_levels:
+        elif name in ("identify", "recall", "store") and self._only_levels:
             self.drop(ONLY_LEVELS)
+        elif name in ("recall", "store"):
+            self._preset(name, arguments, sender)
         elif name == "identify" and _numbers(arguments or [1], 1, 0, 1)[0]:
             node.identify()
         elif name == "identify":
@@ -144,11 +146,26 @@ class OscReceiver(Receiver):
         else:
             self._set(sender, self._from_names(_GROUPS.get(name, (name,)), arguments))
 
+    def _preset(self, action: str, arguments: list[Any], sender: str) -> None:
+        number = _numbers(arguments, 1, int(action == "store"), PRESETS[-1])[0]
+        if number % 1:
+            raise MalformedPacket("out of range")
+        try:
+            if action == "store":
+                self.node.store_preset(int(number), f"OSC from {sender}")
+            else:
+                self.node.recall_preset(int(number))
+        except ConfigError:
+            raise MalformedPacket("refused" if action == "store" else "empty preset") from None
+
     def _from_names(self, names: tuple[str, ...], arguments: list[Any]) -> dict[int, int]:
         personality = self.node.config.personality
         if not set(names) <= set(personality.names):
             raise MalformedPacket("not in this personality")
-        low, high = _RANGES.get(names[0], (0, 1))
+        first = personality.parameters[personality.names.index(names[0])]
+        low, high = first.span
+        if first.name in ("preset", "control") and all(type(a) is int for a in arguments):
+            high = first.top  # a slot's own value, as in the chart
         if names == ("cct",) and _numbers(arguments, 1, 0, high)[0] <= 1:
             low, high = 0, 1  # a fader, not kelvin
         values = {}
@@ -174,13 +191,10 @@ class OscReceiver(Receiver):
         ]
         config, merger = self.node.config, self.node.merger
         source, values = merger.sources.get((self.protocol, sender)), {}
-        layout = zip(config.personality.parameters, config.personality.offsets, strict=True)
-        for index, (parameter, offset) in enumerate(layout):
-            pair = bytearray(
-                ((source and source.values[index]) or 0).to_bytes(parameter.slots, "big")
-            )
-            for byte in range(parameter.slots):
-                if 0 <= (at := config.dmx.address + offset + byte - int(first)) < len(slots):
+        for index, places in enumerate(config.personality.places):
+            pair = bytearray(((source and source.values[index]) or 0).to_bytes(len(places), "big"))
+            for byte, offset in enumerate(places):
+                if 0 <= (at := config.dmx.address + offset - int(first)) < len(slots):
                     pair[byte] = slots[at]
                     values[index] = int.from_bytes(pair, "big")
         return values

@@ -4,5 +4,15 @@ from .adopted import Adopted
 from .consoles import Consoles
 from .covers import Faders, Identify
 from .failsafe import Failsafe, PowerOn
+from .saved import Recalled, Standalone
 
-__all__ = ["Adopted", "Consoles", "Faders", "Failsafe", "Identify", "PowerOn"]
+__all__ = [
+    "Adopted",
+    "Consoles",
+    "Faders",
+    "Failsafe",
+    "Identify",
+    "PowerOn",
+    "Recalled",
+    "Standalone",
+]

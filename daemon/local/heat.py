@@ -7,6 +7,7 @@ from lumend.hal.sensors import SAMPLE_S, Gauge
 
 from ..clock import Wakeup
 from ..roles import Unattended
+from .junctions import Junctions
 
 LOWEST_FOLDBACK = 0.05
 """The share of the light that is left just below the cut-off."""
@@ -28,6 +29,7 @@ class Heat:
             self._allow(0.0)
         self._target = node.fixture.heat_scale
         self._ramp = Wakeup(node.clock, self._step)
+        self._junctions = Junctions(node)
         self._sample()
 
     def _sample(self) -> None:
@@ -42,6 +44,7 @@ class Heat:
             self._target = 0.0 if self._cut_off else 1 - depth * (1 - LOWEST_FOLDBACK)
             if not node.heat_known or (is_first and self._cut_off):
                 self._allow(self._target)
+                self._junctions.begin()
             node.heat_known = True
             if self._cut_off:
                 node.fault("heat", f"too hot: the light is out until {heat.start_c:g} °C")
@@ -54,6 +57,8 @@ class Heat:
             self._target = min(self._target if node.heat_known else 1, heat.safe_level)
             node.heat_known = True
             node.fault("heat", f"the sensor {self._gauge.failure}; the light is held down")
+        if reading is not None or self._gauge.failure:
+            self._junctions.step()
         node.clock.call_later(SAMPLE_S if node.heat_known else _FIRST_SAMPLE_S, self._sample)
         self._ramp.by(node.clock.now)
 

@@ -69,6 +69,12 @@ class _Intake:
     def identify(self, seconds: float = 0.0) -> None:
         self.dropped["OSC", ONLY_LEVELS] += 1
 
+    def recall_preset(self, number: int, level: float = 1.0) -> None:
+        self.identify()
+
+    def store_preset(self, number: int, who: str) -> None:
+        self.identify()
+
 
 class Reel:
     """One pass through the file."""

@@ -22,7 +22,7 @@ RETRY_S = 1.0
 _READ_AHEAD_S = 1.0
 _BETWEEN_READS_S = 0.001
 _READ_BY = (
-    *("dmx.address", "dmx.personality", "merge.mode", "osc.port", "sacn.priority_wait_s"),
+    *("dmx.address", "merge.mode", "osc.port", "sacn.priority_wait_s"),
     *(f"{name}.{key}" for name in ("artnet", "sacn") for key in ("enabled", "universe", "port")),
 )
 """The keys that decide which looks a file holds."""
@@ -93,7 +93,8 @@ class Show(Layer):
     def recall(self, memo: Any, origin_s: float) -> None:
         file, personality, position_s, values = memo
         if file == self._node.config.show.file:
-            fits = values and personality == self._node.config.dmx.personality
+            now = self._node.config.personality
+            fits = values and (personality, len(values)) == (now.name, len(now.parameters))
             self._resume = position_s, Parameters(tuple(values)) if fits else Wish.HOLD
 
     @property
@@ -104,7 +105,9 @@ class Show(Layer):
         config = self._node.config
         if config.show != before.show:
             self.begin()
-        elif any(config.get(name) != before.get(name) for name in _READ_BY):
+        elif config.personality != before.personality or any(
+            config.get(name) != before.get(name) for name in _READ_BY
+        ):
             self._failed_stamp = None
             self._restart(self._position_s, self._want and Wish.HOLD)
 

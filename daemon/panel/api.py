@@ -77,6 +77,8 @@ class Api:
             web.post("/api/identify", self._identify),
             web.post("/api/manual", self._manual),
             web.delete("/api/manual", _getter(lambda: self._act("release"))),
+            web.put(r"/api/presets/{number:\d{1,9}}", self._store),
+            web.post(r"/api/presets/{number:\d{1,9}}/recall", self._recall),
         ]
 
     def _status(self, fresh_s: float = 0.02) -> dict[str, Any]:
@@ -114,10 +116,12 @@ class Api:
     async def _profile(self, request: web.Request) -> web.Response:
         if not (kind := FORMATS.get(request.match_info["format"])):
             raise web.HTTPNotFound(reason=f"the formats are {', '.join(FORMATS)}")
+        config = self._daemon.config()
+        name = kind.name_of(config) + kind.suffix
         return web.Response(
-            body=kind.build(self._daemon.config()),
+            body=kind.build(config),
             content_type=kind.media_type,
-            headers={"Content-Disposition": f'attachment; filename="lumend{kind.suffix}"'},
+            headers={"Content-Disposition": f'attachment; filename="{name}"'},
         )
 
     async def _settings(self, request: web.Request) -> web.Response:
@@ -126,6 +130,15 @@ class Api:
     async def _identify(self, request: web.Request) -> web.Response:
         body = await _body(request)
         return self._act("identify", **{name: body[name] for name in body.keys() & {"seconds"}})
+
+    async def _store(self, request: web.Request) -> web.Response:
+        body, number = await _body(request), int(request.match_info["number"])
+        name = {key: body[key] for key in body.keys() & {"name"}}
+        return self._act("store", number=number, who=f"panel at {request.remote}", **name)
+
+    async def _recall(self, request: web.Request) -> web.Response:
+        body, number = await _body(request), int(request.match_info["number"])
+        return self._act("recall", number=number, level=body.get("level", 1))
 
     async def _manual(self, request: web.Request) -> web.Response:
         body = await _body(request)

@@ -12,10 +12,12 @@ class Format(NamedTuple):
     build: Callable[[Config], bytes]
     suffix: str
     media_type: str
+    name_of: Callable[[Config], str] = lambda config: "lumend"
+    """The file's name, less its suffix."""
 
 
 FORMATS = {
-    "gdtf": Format(gdtf.build, ".gdtf", "application/zip"),
+    "gdtf": Format(gdtf.build, ".gdtf", "application/zip", gdtf.name_of),
     "qlcplus": Format(qlcplus.build, ".qxf", "application/xml"),
     "ofl": Format(ofl.build, ".json", "application/json"),
 }

@@ -4,7 +4,8 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from lumend.config import Config
-from lumend.config.personalities import Parameter
+from lumend.config.parameters import Parameter, Range
+from lumend.config.personalities import Personality
 
 
 def channel_names(config: Config) -> dict[Parameter, str]:
@@ -12,18 +13,37 @@ def channel_names(config: Config) -> dict[Parameter, str]:
     names: dict[Parameter, str] = {}
     for personality in config.personalities:
         for parameter in personality.parameters:
+            variant = " 8-bit" if parameter.slots == 1 and not parameter.ranges else " mix"
+            choices = (parameter.label + end for end in ("", variant, f" {personality.name}"))
             if parameter not in names:
-                variant = " 8-bit" if parameter.slots == 1 else " mix"
-                names[parameter] = parameter.label + variant * (parameter.label in names.values())
+                names[parameter] = next(name for name in choices if name not in names.values())
     return names
 
 
 def mode_channels(names: dict[Parameter, str], parameters: tuple[Parameter, ...]) -> list[str]:
-    return [names[p] + " fine" * byte for p in parameters for byte in range(p.slots)]
+    return list(filter(None, slot_channels(names, Personality("", "", parameters))))
+
+
+def slot_channels(names: dict[Parameter, str], personality: Personality) -> list[str | None]:
+    """Each slot's channel; None for one that is unused."""
+    return [
+        slot and names[personality.parameters[slot[0]]] + " fine" * slot[1]
+        for slot in personality.slots
+    ]
+
+
+def range_label(config: Config, each: Range) -> str:
+    """With the name that the user gave a preset."""
+    look = config.presets.get(int(each.value), {}) if each.action == "recall" else {}
+    return f"{each.label}: {look['name']}" if look.get("name") else each.label
+
+
+def lumens(config: Config) -> int:
+    return max(round(sum(string.flux_lm for string in config.strings)), 1)
 
 
 def power_w(config: Config) -> int:
-    return round(sum(string.full_a * string.forward_v for string in config.strings))
+    return max(round(sum(string.full_a * string.forward_v for string in config.strings)), 1)
 
 
 def add(parent: Element, tag: str, text: object = None, /, **attributes: object) -> Element:

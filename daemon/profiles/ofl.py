@@ -5,10 +5,10 @@ from datetime import date
 from typing import Any
 
 from lumend.config import Config
-from lumend.config.personalities import CCT_RANGE_K, STROBE_OPEN_BELOW, STROBE_RANGE_HZ, Parameter
+from lumend.config.parameters import HOLD_S, Parameter, Range
 
 from ..identity import MANUFACTURER, model_id_of, model_of
-from .common import channel_names, mode_channels, power_w
+from .common import channel_names, lumens, power_w, range_label, slot_channels
 
 _SCHEMA = (
     "https://raw.githubusercontent.com/OpenLightingProject/open-fixture-library/master/"
@@ -25,13 +25,17 @@ def build(config: Config) -> bytes:
         "meta": {"authors": [MANUFACTURER], "createDate": today, "lastModifyDate": today},
         "comment": config.node.long_name,
         "rdm": {"modelId": model_id_of(config)},
-        "physical": {"power": max(power_w(config), 1), "bulb": {"type": "LED"}},
-        "availableChannels": {name: _channel(p, name) for p, name in names.items()},
+        "physical": {
+            "dimensions": list(config.board.size_mm),
+            "power": power_w(config),
+            "bulb": {"type": "LED", "lumens": lumens(config)},
+        },
+        "availableChannels": {name: _channel(config, p, name) for p, name in names.items()},
         "modes": [
             {
                 "name": p.name,
                 "rdmPersonalityIndex": number,
-                "channels": mode_channels(names, p.parameters),
+                "channels": slot_channels(names, p),
             }
             for number, p in enumerate(config.personalities, 1)
         ],
@@ -39,33 +43,44 @@ def build(config: Config) -> bytes:
     return (json.dumps(fixture, indent=2, ensure_ascii=False) + "\n").encode()
 
 
-def _channel(parameter: Parameter, name: str) -> dict[str, Any]:
+def _channel(config: Config, parameter: Parameter, name: str) -> dict[str, Any]:
     channel: dict[str, Any] = (
         {"fineChannelAliases": [f"{name} fine"]} if parameter.slots == 2 else {}
     )
     channel["defaultValue"] = parameter.home
-    if parameter.name != "strobe":
+    if not parameter.ranges:
         return channel | {"capability": _capability(parameter)}
-    slow_hz, fast_hz = STROBE_RANGE_HZ
-    shutter = {"type": "ShutterStrobe"}
-    speeds = {"speedStart": f"{slow_hz}Hz", "speedEnd": f"{fast_hz}Hz"}
-    channel["capabilities"] = [
-        {"dmxRange": [0, STROBE_OPEN_BELOW - 1], **shutter, "shutterEffect": "Open"},
-        {"dmxRange": [STROBE_OPEN_BELOW, 255], **shutter, "shutterEffect": "Strobe", **speeds},
-    ]
-    return channel
+    return channel | {
+        "capabilities": [
+            {"dmxRange": [each.first, each.last]} | _of_range(config, parameter, each)
+            for each in parameter.all_ranges()
+        ]
+    }
 
 
 def _capability(parameter: Parameter) -> dict[str, str]:
-    if parameter.name == "intensity":
-        return {"type": "Intensity"}
-    if parameter.name in ("red", "green", "blue", "white"):
-        return {"type": "ColorIntensity", "color": parameter.name.title()}
-    if parameter.name == "cct":
-        start, end = (f"{kelvin}K" for kelvin in CCT_RANGE_K)
-        return {
-            "type": "ColorTemperature",
-            "colorTemperatureStart": start,
-            "colorTemperatureEnd": end,
-        }
-    return {"type": "Generic", "comment": parameter.meaning}
+    capability = {"type": parameter.ofl}
+    if parameter.ofl == "ColorIntensity":
+        colour = parameter.label + " White" * (parameter.name in ("warm", "cool"))
+        capability["color"] = colour.replace("Cool", "Cold")
+    elif parameter.ofl == "ColorTemperature":
+        start, end = (f"{kelvin}K" for kelvin in parameter.span)
+        capability |= {"colorTemperatureStart": start, "colorTemperatureEnd": end}
+    elif parameter.ofl == "Generic":
+        capability["comment"] = parameter.meaning
+    return capability
+
+
+def _of_range(config: Config, parameter: Parameter, each: Range) -> dict[str, Any]:
+    if each.speed_hz:
+        start, end = (f"{hz:g}Hz" for hz in each.speed_hz)
+        effect = "Pulse" if each.action == "pulse" else "Strobe"
+        timing = {"randomTiming": True} if each.action == "random" else {}
+        speeds = {"speedStart": start, "speedEnd": end}
+        return {"type": parameter.ofl, "shutterEffect": effect} | speeds | timing
+    if parameter.ofl == "ShutterStrobe":
+        return {"type": parameter.ofl, "shutterEffect": "Open"}
+    if not each.action:
+        return {"type": "NoFunction"}
+    hold = {"hold": f"{HOLD_S:g}s"} if parameter.ofl == "Maintenance" else {}
+    return {"type": parameter.ofl, "comment": range_label(config, each)} | hold

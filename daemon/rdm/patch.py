@@ -7,21 +7,18 @@ from ..roles import Device
 from .table import Change, gets, pack, pick, sets
 
 _PRIMARY, _FINE = 0, 1
-_UNDEFINED = 0xFFFF
-_SLOT_IDS = {  # E1.20, table C-2
-    "intensity": 0x0001,
-    "red": 0x0205,
-    "green": 0x0206,
-    "blue": 0x0207,
-    "cct": 0x0208,
-    "white": 0x0212,
-    "strobe": 0x0404,
-}
+_UNUSED = Parameter("unused", "Unused", "", slots=1)
 
 
-def _slots(node: Device) -> list[tuple[Parameter, int]]:
-    """For each slot, its parameter and which of that parameter's bytes it is."""
-    return [(p, byte) for p in node.config.personality.parameters for byte in range(p.slots)]
+def _slots(node: Device) -> list[tuple[Parameter, int, int]]:
+    """For each slot: its parameter, which of that one's bytes it is, and its coarse slot."""
+    personality = node.config.personality
+    return [
+        (personality.parameters[slot[0]], slot[1], personality.offsets[slot[0]])
+        if slot
+        else (_UNUSED, 0, 0)
+        for slot in personality.slots
+    ]
 
 
 @gets(Pid.DMX_START_ADDRESS)
@@ -54,16 +51,16 @@ def _personality_description(node: Device, number: int) -> bytes:
 @gets(Pid.SLOT_INFO)
 def _slot_info(node: Device) -> bytes:
     return b"".join(
-        pack("HBH", offset, _FINE, offset - 1)
+        pack("HBH", offset, _FINE, coarse)
         if byte
-        else pack("HBH", offset, _PRIMARY, _SLOT_IDS.get(parameter.name, _UNDEFINED))
-        for offset, (parameter, byte) in enumerate(_slots(node))
+        else pack("HBH", offset, _PRIMARY, parameter.rdm_id)
+        for offset, (parameter, byte, coarse) in enumerate(_slots(node))
     )
 
 
 @gets(Pid.SLOT_DESCRIPTION, "H")
 def _slot_description(node: Device, offset: int) -> bytes:
-    parameter, byte = pick(_slots(node), offset, first=0)
+    parameter, byte, _ = pick(_slots(node), offset, first=0)
     return pack("H", offset, label=parameter.label + " fine" * byte)
 
 
@@ -71,5 +68,5 @@ def _slot_description(node: Device, offset: int) -> bytes:
 def _defaults(node: Device) -> bytes:
     return b"".join(
         pack("HB", offset, parameter.home.to_bytes(parameter.slots, "big")[byte])
-        for offset, (parameter, byte) in enumerate(_slots(node))
+        for offset, (parameter, byte, _) in enumerate(_slots(node))
     )

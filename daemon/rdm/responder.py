@@ -7,7 +7,7 @@ from lumend.protocols.rdm import CommandClass, NackReason
 
 from ..identity import uid_of
 from ..roles import Device
-from . import device, dimmer, patch, sensors  # noqa: F401  (each adds its parameters to the table)
+from . import device, dimmer, patch, presets, sensors  # noqa: F401  (each adds to the table)
 from .table import HANDLERS, Change, Nack
 
 

@@ -12,7 +12,7 @@ from lumend.config.board import board_from
 from lumend.config.errors import shown
 from lumend.config.kinds import table_of
 from lumend.config.loader import Entry, Layer, build_config, layer_of
-from lumend.config.schema import KEYS
+from lumend.config.schema import KEYS, RECORDED, is_named
 from lumend.config.sweeps import Measurements, measurements_from
 from lumend.hal import Timer
 
@@ -23,27 +23,28 @@ __all__ = ["CARRIED_KEYS", "ORIGIN", "Carried", "board_note", "calibration_note"
 
 log = logging.getLogger(__name__)
 
-ORIGIN = "the recording"
+ORIGIN = RECORDED
 
 _OF_THE_HARDWARE = (
     *("output.strings", "output.wiring", "output.method", "output.frequency_hz", "sim.timer"),
-    *("dac.enabled", "dac.full_scale_v", "limits.", "emitter."),
+    *("dac.enabled", "dac.full_scale_v", "limits.", "emitter.", "colour.trim", "colour.gain"),
     *("heat.start_c", "heat.cutoff_c", "heat.safe_level"),
 )
 _OF_THE_PATCH = (
     *("node.name", "node.long_name", "node.label", "node.device_id", "node.locked"),
     *("dmx.", "merge.", "failsafe.", "daylight.lux", "daylight.full_lux"),
+    *("colour.", "preset.", "standalone.", "personality."),
     *("artnet.enabled", "artnet.universe", "artnet.port", "artnet.levels", "artnet.rdm"),
     *("sacn.enabled", "sacn.universe", "sacn.port", "sacn.levels", "sacn.priority_wait_s"),
     *("osc.port", "osc.timeout_s", "serial.kind", "serial.on_change"),
 )
 CARRIED_KEYS = tuple(name for name in KEYS if name.startswith(_OF_THE_PATCH + _OF_THE_HARDWARE))
-"""No other key is written or read, so a recording holds no secret and names no file or device."""
+"""No other is written or read, but `Config.named`: so there is no secret, file or device in it."""
 
 
 def settings_note(config: Config, timer: Timer) -> dict[str, Any]:
     """Defaults too, so that a later lumend with other defaults gives the same light."""
-    return {name: config.get(name) for name in CARRIED_KEYS} | {
+    return {name: config.get(name) for name in (*CARRIED_KEYS, *config.named)} | {
         "node.device_id": int.from_bytes(uid_of(config)[2:], "big"),
         "sim.timer": "c2000" if timer.micro_steps > 1 else "pi5",
     }
@@ -79,10 +80,11 @@ class Carried:
             origin, tables = f"{ORIGIN}'s calibration", note["calibration"]
             self._files = tables and {k: measurements_from(t, origin) for k, t in tables.items()}
         values = note.get("settings", {})
-        for name in values.keys() - set(CARRIED_KEYS):
+        known = [name for name in values if name in CARRIED_KEYS or is_named(name)]
+        for name in values.keys() - set(known):
             self._tell(logging.WARNING, name, "%s has %s, which is not used", ORIGIN, shown(name))
         kept = {name: entry for name, entry in self._settings.items() if name not in values}
-        used = {name: values[name] for name in CARRIED_KEYS if values.get(name) is not None}
+        used = {name: values[name] for name in known if values[name] is not None}
         self._settings = kept | layer_of(used, ORIGIN)
         return not note.keys().isdisjoint(("board", "calibration", "settings"))
 
@@ -137,7 +139,7 @@ class Carried:
 
 
 def _bare(board: Board) -> Board:
-    return replace(board, measurements=None, carried=())
+    return replace(board, measurements=None, carried=(), optics={})
 
 
 def _board_of(layer: Layer) -> Board:

@@ -24,6 +24,7 @@ __all__ = ["Follower", "as_damage"]
 log = logging.getLogger(__name__)
 
 _SHARE, _SECONDS = Number(0, 1), Number(0, 1e10)
+_JUNCTIONS = ListOf(Number(-100, 1e6), 1, 8)
 _PATCH = ("dmx.address", "dmx.personality", "artnet.universe", "sacn.universe", "output.strings")
 
 
@@ -107,6 +108,15 @@ class Follower:
         if "heat" in note and not self._simulates_heat:
             node.fixture.heat_scale = _SHARE.check(ORIGIN, "heat", note["heat"])
             node.refresh()
+        if "junction_c" in note and not self._simulates_heat:
+            count, celsius = len(node.config.strings), note["junction_c"]
+            celsius = celsius and _JUNCTIONS.check(ORIGIN, "junction_c", celsius)
+            node.fixture.warm_to(list(celsius * count)[:count] if celsius else None)
+            node.refresh()
+        if "preset" in note:
+            number, level = note["preset"] or (0, 1)
+            number = number if number in node.config.presets else 0
+            node.recall_preset(number, _SHARE.check(ORIGIN, "preset", level))
         if "layer" in note and not self._runs_its_own:
             self._stand_in(note["layer"])
         if "sources" in note:

@@ -18,7 +18,7 @@ __all__ = ["BY_PACKET", "Witness"]
 BY_PACKET = ("Art-Net", "sACN", "OSC", "serial")
 """The protocols whose packets are recorded. Any other source's values are noted."""
 
-_WORKED_OUT = (Rank.ADOPTED, Rank.CONSOLES, Rank.FAILSAFE, Rank.POWER_ON)
+_WORKED_OUT = (Rank.ADOPTED, Rank.CONSOLES, Rank.STANDALONE, Rank.FAILSAFE, Rank.POWER_ON)
 """Any other layer needs a file or a sensor that a replay lacks, so what it wants is noted."""
 _MARK_EVERY_S = 0.25
 
@@ -77,7 +77,9 @@ class Witness:
         return {
             "identify": node.identifying,
             "faders": node.fixture.manual,
+            "preset": list(node.preset) if node.recalled.number else None,
             "heat": node.fixture.heat_scale,
+            "junction_c": node.fixture.junction_c,
             "layer": self._layer_now(),
             "sources": {
                 source.protocol: [source.address, source.values]
@@ -125,4 +127,4 @@ class Witness:
 
 
 def _changed(before: _Note, now: _Note) -> _Note:
-    return {name: value for name, value in now.items() if value != before[name]}
+    return {name: now.get(name) for name in before | now if now.get(name) != before.get(name)}

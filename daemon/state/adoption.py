@@ -67,6 +67,7 @@ def _resume(node: Recorded, record: Record) -> bool:
     fixture, now = node.fixture, node.clock.now
     if node.config.heat.sensor != "none":
         fixture.heat_scale, node.heat_known = record.heat_scale, record.heat_known
+        fixture.warm_to(record.junction_c)
     same_patch = restore(node, record)
     found = _on_pins(node, record.levels, record.mixed, record.heat_scale)
     # Every other layer knows what it wants; only a look that came from a console can be stale.
@@ -137,7 +138,5 @@ def _on_pins(
     agree = [math.isclose(a, b, abs_tol=1e-9) for a, b in zip(duties, expected, strict=True)]
     if all(agree) and recorded:
         return None
-    return [
-        min((levels[k] if agree[k] else calibration.level_of(k, duty)) / (heat_scale or 1), 1.0)
-        for k, duty in enumerate(duties)
-    ]
+    found = [levels[k] if agree[k] else calibration.level_of(k, d) for k, d in enumerate(duties)]
+    return [min(level / (heat_scale or 1), 1.0) for level in node.fixture.uncorrected(found)]

@@ -62,6 +62,7 @@ class Record(NamedTuple):
     positions: list[float]
     values: Values
     sources: list[RecordedSource]
+    junction_c: list[float] | None = None
 
 
 class Recorder:
@@ -118,6 +119,7 @@ class Recorder:
             "parameters": len(node.merger.home),
             "covered": node.decision.cover is not None,
             "want": want_fields(want),
+            "junction_c": node.fixture.junction_c,
             "layers": node.arbiter.remember(node.clock.origin_s),
             "sources": [
                 {
@@ -188,6 +190,7 @@ def _parse(data: bytes) -> Record | None:
         positions,
         values,
         sources,
+        head.get("junction_c"),
     )
 
 

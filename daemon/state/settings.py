@@ -28,6 +28,8 @@ REMOTE_KEYS = frozenset(
         *("failsafe.mode", "failsafe.hold_s", "failsafe.scene", "failsafe.scene_s"),
         "failsafe.level",
         *("failsafe.power_on", "output.frequency_hz", "daylight.mode", "daylight.lux"),
+        *("failsafe.fade_s", "standalone.look"),
+        *(name for name in KEYS if name.startswith(("colour.", "preset."))),
     }
 )
 """All that RDM, ArtAddress and the panel may change. Nothing here can harm the hardware."""

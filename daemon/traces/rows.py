@@ -39,6 +39,10 @@ class Row(NamedTuple):
     """Volts on I_ADJ, as the DAC makes them."""
     led_a: tuple[float, ...] = ()
     """The twin's prediction of the mean current. A trace of real hardware has none."""
+    xy: tuple[float, ...] = ()
+    """The twin's chromaticity, with its emitters as warm as they then are; 0, 0 in the dark."""
+    lm: float | None = None
+    """The twin's flux, likewise."""
 
 
 class Owner(NamedTuple):
@@ -70,7 +74,12 @@ def trace_lines(heading: Heading, owners: Iterable[Owner], rows: Iterable[Row]) 
     for owner in owners:
         yield json.dumps(owner._asdict()) + "\n"
     for row in rows:
-        yield json.dumps({key: value for key, value in row._asdict().items() if value != ()}) + "\n"
+        yield (
+            json.dumps(
+                {key: value for key, value in row._asdict().items() if value not in ((), None)}
+            )
+            + "\n"
+        )
 
 
 def read_trace(path: Path) -> Iterator[Heading | Owner | Row]:
@@ -85,7 +94,7 @@ def read_trace(path: Path) -> Iterator[Heading | Owner | Row]:
                 if isinstance(line, Row):
                     if last and line.t < last.t:
                         raise ValueError("its time is before that of the row above")
-                    if last and list(map(len, line[1:])) != list(map(len, last[1:])):
+                    if last and list(map(len, line[1:-1])) != list(map(len, last[1:-1])):
                         raise ValueError("it has other strings or keys than the row above")
                     last = line
                 yield line
@@ -122,7 +131,13 @@ def _line_of(text: str, origin: str) -> Heading | Owner | Row:
         is_sound = False
     if not is_sound or len({len(column) for column in columns if column}) > 1:
         raise ValueError("level, duty, iadj_v and led_a must each have a number for each string")
-    return Row(t, *map(tuple, columns))
+    level, duty, iadj_v, led_a = map(tuple, columns)
+    if "xy" not in fields:
+        return Row(t, level, duty, iadj_v, led_a)
+    (x, y), lumens = fields["xy"], fields["lm"]
+    if not math.isfinite(x + y + lumens):
+        raise ValueError("xy and lm must be numbers")
+    return Row(t, level, duty, iadj_v, led_a, (x, y), lumens)
 
 
 def _heading_of(fields: dict[str, Any], origin: str) -> Heading:

@@ -24,13 +24,15 @@ __all__ = ["Arrays", "Trace"]
 
 
 class Arrays(NamedTuple):
-    """A trace's keys. `t` has a value for each row, and the rest a column for each string too."""
+    """A trace's keys. `t` and `lm` have a value for each row, and the rest have columns too."""
 
     t: "NDArray[float64]"
     level: "NDArray[float64]"
     duty: "NDArray[float64]"
     iadj_v: "NDArray[float64]"
     led_a: "NDArray[float64]"
+    xy: "NDArray[float64]"
+    lm: "NDArray[float64]"
 
 
 class Trace(Sequence[Row]):
@@ -46,10 +48,14 @@ class Trace(Sequence[Row]):
         """`play` and `load` make one; this is for rows of your own, in order of time."""
         # Packed, since an hour of fades has a million rows.
         self._times, self._numbers, self._count = array("d"), array("d"), len(emitters)
-        for t, level, duty, iadj_v, led_a in rows:
+        self._xy, self._lm = array("d"), array("d")
+        for t, level, duty, iadj_v, led_a, xy, lm in rows:
             self._times.append(t)
             self._numbers.extend((*level, *duty, *iadj_v, *led_a))
             self._count = len(level)
+            if lm is not None:
+                self._xy.extend(xy)
+                self._lm.append(lm)
         self.emitters = tuple(emitters)
         """The fixture's strings; none in a file that `--trace` wrote."""
         self.owners = tuple(owners)
@@ -119,7 +125,9 @@ class Trace(Sequence[Row]):
         import numpy as np
 
         table, n = np.array(self._numbers).reshape(len(self), self._width), self._count
-        return Arrays(np.array(self._times), *(table[:, k * n : (k + 1) * n] for k in range(4)))
+        level, duty, iadj_v, led_a = (table[:, k * n : (k + 1) * n] for k in range(4))
+        xy, lm = np.array(self._xy).reshape(-1, 2), np.array(self._lm)
+        return Arrays(np.array(self._times), level, duty, iadj_v, led_a, xy, lm)
 
     def differs_from(self, expected: "Trace", tolerance: float = TOLERANCE) -> Difference | None:
         """None if the light is the same over time, to within `tolerance` of full.
@@ -159,9 +167,10 @@ class Trace(Sequence[Row]):
             owners = self._owners_in(rows[0].t, rows[-1].t) if rows else ()
             return Trace(rows, self.emitters, owners)
         t, n, width = self._times[index], self._count, self._width
-        at = index % len(self) * width
-        row = tuple(self._numbers[at : at + width])
-        return Row(t, row[:n], row[n : 2 * n], row[2 * n : 3 * n], row[3 * n :])
+        index %= len(self)
+        row = tuple(self._numbers[index * width : (index + 1) * width])
+        xy, lm = tuple(self._xy[2 * index : 2 * index + 2]), self._lm[index] if self._lm else None
+        return Row(t, row[:n], row[n : 2 * n], row[2 * n : 3 * n], row[3 * n :], xy, lm)
 
     def __eq__(self, other: object) -> bool:
         """Row for row. `differs_from` compares the light."""

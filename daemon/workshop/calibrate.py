@@ -8,12 +8,13 @@ from pathlib import Path
 from lumend.config import Config, ConfigError
 from lumend.config.files import write_atomically
 from lumend.config.readings import read_readings
-from lumend.config.sweeps import Measurements, Sweep, load_measurements, measurements_text
+from lumend.config.sweeps import Measurements, Optics, Sweep, load_measurements, measurements_text
 from lumend.hal import Calibration, Timer
 from lumend.hal.light.assessment import delivered, fit_of
 
 from ..commands.common import config_of
 from ..errors import Failure
+from ..fixture.screen import ink_of
 from .measuring import measure
 from .workbench import chosen_strings
 
@@ -22,14 +23,19 @@ _SUSPECT = 0.25
 
 def calibrate(arguments: Namespace) -> None:
     config, out = config_of(arguments), arguments.out
-    if out is None and (arguments.csv or not arguments.plot):
+    spectra = getattr(arguments, "spectrum", None)
+    if out is None and (arguments.csv or spectra or not arguments.plot):
         raise ConfigError("say where the calibration goes, such as --out mine.toml")
     if arguments.meter == "sensor" and config.daylight.sensor == "none":
         raise ConfigError('--meter sensor needs daylight.sensor = "opt3001"')
-    if out:
+    if out and spectra:
+        _add_spectra(config, arguments)
+    if out and (arguments.csv or not spectra):
         strings = chosen_strings(config, arguments.string)
         unit = "lux" if arguments.meter == "sensor" else arguments.unit
-        new = arguments.csv and read_readings(arguments.csv, config, next(iter(strings), None))
+        new = arguments.csv and read_readings(
+            arguments.csv, config, next(iter(strings), None), unit
+        )
         before = _existing(out, config, new.unit if new else unit)
         progress = out.with_name(out.name + ".partial")
         new = new or measure(
@@ -38,37 +44,54 @@ def calibrate(arguments: Namespace) -> None:
         if new is None:
             raise Failure(f"not finished; run the same command to go on from {progress}")
         _report(config, new)
-        kept = tuple(sweep for sweep in before if _subject(sweep) not in map(_subject, new.sweep))
-        write_atomically(out, measurements_text(replace(new, sweep=kept + new.sweep)))
+        kept = tuple(s for s in before.sweep if _subject(s) not in map(_subject, new.sweep))
+        both = replace(new, sweep=kept + new.sweep, emitter=before.emitter)
+        write_atomically(out, measurements_text(both))
         if not arguments.csv:
             progress.unlink()
+    if out:
         print(f'wrote {out}; use it with output.calibration = "{out.resolve()}"')
         config = replace(config, output=replace(config.output, calibration=str(out)))
     if arguments.plot:
         _plot(config, arguments.plot)
 
 
+def _add_spectra(config: Config, arguments: Namespace) -> None:
+    from .optics import optics_of  # here, so that the rest does without numpy
+
+    before, strings = _existing(arguments.out, config), chosen_strings(config, arguments.string)
+    new = optics_of(
+        config, arguments.spectrum, strings, arguments.dark, absolute=arguments.absolute
+    )
+    by_string: dict[str, Optics] = {optics.string: optics for optics in (*before.emitter, *new)}
+    for optics in new:
+        flux = f"{optics.lux:.4g} lux" if optics.lux else "its flux stays as the board has it"
+        print(f"{optics.string}: x {optics.xy[0]:.4f}, y {optics.xy[1]:.4f}; {flux}")
+    both = replace(before, emitter=tuple(by_string.values()))
+    write_atomically(arguments.out, measurements_text(both))
+
+
 def _subject(sweep: Sweep) -> object:
     return sweep.string, sweep.vary, sweep.wiring, sweep.frequency_hz
 
 
-def _existing(out: Path, config: Config, unit: str) -> tuple[Sweep, ...]:
-    """The sweeps that `out` already has. Anything else that is there is never overwritten."""
+def _existing(out: Path, config: Config, unit: str | None = None) -> Measurements:
+    """What `out` already has. Anything else that is there is never overwritten."""
     if not out.parent.is_dir():
         raise ConfigError(f"{out.parent}: no such folder")
     if not out.exists() or (out.is_file() and not out.stat().st_size):
-        return ()
+        return Measurements(board=config.board.name, unit=unit or "lux")
     try:
         before = load_measurements(out)
     except ConfigError as error:
         raise ConfigError(
             f"{error}\nThat is not a calibration to add to; choose another --out."
         ) from None
-    if (before.board, before.unit) != (config.board.name, unit):
+    if before.board != config.board.name or (before.sweep and unit not in (None, before.unit)):
         raise ConfigError(
             f"{out} holds {before.unit} for the {before.board}; choose another --out."
         )
-    return before.sweep
+    return before
 
 
 def _report(config: Config, measurements: Measurements) -> None:
@@ -108,9 +131,9 @@ def _plot(config: Config, path: Path) -> None:
     axes = figure.subplots()
     for calibrated, style in ((True, "-"), (False, ":")):
         lights = delivered(config, timer, wanted, calibrated=calibrated)
-        for name, light in zip(config.output.strings, lights, strict=True):
-            label = name if calibrated else f"{name}, no calibration"
-            axes.loglog(wanted, light, style, color=name.replace("white", "grey"), label=label)
+        for string, light in zip(config.strings, lights, strict=True):
+            label = string.name if calibrated else f"{string.name}, no calibration"
+            axes.loglog(wanted, light, style, color=ink_of(string), label=label)
     axes.set(xlabel="wanted light", ylabel="delivered light (predicted)", ylim=(1e-5, 1.2))
     output = config.output
     axes.set_title(

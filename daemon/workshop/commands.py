@@ -39,18 +39,29 @@ def declare(commands: Commands) -> None:
     sub = commands.add(
         "calibrate",
         "workshop.calibrate:calibrate",
-        "measure the strings, fit a CSV of measurements, or plot the calibration",
+        "measure the strings, take a CSV of readings or their spectra, or plot the calibration",
         "--out mine.toml --string red --unit lux",
         "--out mine.toml --csv readings.csv",
+        "--out mine.toml --spectrum red=red.csv --spectrum white=white.csv --dark room.csv",
         "--plot light.png",
     )
     sub.add_argument(
         "--out", type=Path, metavar="FILE", help="the calibration file to write or add to"
     )
     sub.add_argument("--csv", type=Path, metavar="FILE", help="take the readings from here")
+    sub.add_argument(
+        "--spectrum",
+        action="append",
+        metavar="[STRING=]FILE",
+        help="a Sekonic's or a UPRtek's export, or a CSV with a column for each string",
+    )
+    sub.add_argument("--dark", type=Path, metavar="FILE", help="the room's spectrum, to take off")
+    sub.add_argument(
+        "--absolute", action="store_true", help="plain CSV spectra share one scale, so give flux"
+    )
     sub.add_argument("--string", action="append", metavar="NAME", help="all by default")
     sub.add_argument(
-        "--unit", choices=("amperes", "lux"), default="amperes", help="of typed readings"
+        "--unit", choices=("amperes", "lux"), default="amperes", help="where nothing else says"
     )
     sub.add_argument(
         "--meter", choices=("typed", "sensor"), default="typed", help="who reads the light"
@@ -63,6 +74,14 @@ def declare(commands: Commands) -> None:
         metavar="FILE",
         help="draw wanted against delivered light",
     )
+
+    sub = commands.add(
+        "report",
+        "workshop.report:report",
+        "write a page on this fixture's colour, dimming and flicker",
+        "--out report.html",
+    )
+    sub.add_argument("--out", type=Path, required=True, metavar="FILE", help="the HTML file")
 
     handler, examples = "workshop.design:design", map(" ".join, _EXAMPLES.items())
     design = commands.add("design", handler, "work out a driver's parts", *examples, config=False)

@@ -67,6 +67,37 @@ PICTURES = {
         ],
         "DIM floats on. Fit each resistor at its driver.",
     ),
+    "mosfet-strip": (
+        "Raspberry Pi 5",
+        "Four MOSFETs, each under a colour",
+        [
+            *(
+                Wire(pin, f"{name}'s gate driver", colour, "10 kΩ")
+                for pin, (name, colour) in zip(_PWM_PINS, _STRINGS.items(), strict=True)
+            ),
+            _GROUND,
+        ],
+        "Each drain goes to its colour's − on the strip, and each source to the supply's ground.",
+    ),
+    "tunable-white": (
+        "Any Raspberry Pi",
+        "Two MOSFETs, each under a white",
+        [
+            Wire(_PWM_PINS[0], "Warm's gate driver", "#b26a00", "10 kΩ"),
+            Wire(_PWM_PINS[1], "Cool's gate driver", "#1565c0", "10 kΩ"),
+            _GROUND,
+        ],
+        "Each drain goes to its white's − on the strip, and each source to the supply's ground.",
+    ),
+    "meanwell-ldd": (
+        "Raspberry Pi (5, for over two)",
+        "One to four Mean Well LDD-H",
+        [
+            *(Wire(p, f"DIM of module {n}", pull="2.2 kΩ") for n, p in enumerate(_PWM_PINS, 1)),
+            Wire("Ground, pin 34", "−Vin, never −Vout", "#000"),
+        ],
+        "DIM floats on. Fit each resistor at its module.",
+    ),
 }
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Sequence
 from typing import Protocol
 
 from lumend.config import Config
+from lumend.config.board import MAX_STRINGS
 
 from ..drive import Converter, Drive, Timer
 from ..sensors.gauge import Background, Sensor
@@ -12,6 +13,14 @@ from ..sensors.gauge import Background, Sensor
 
 class Cancellable(Protocol):
     def cancel(self) -> None: ...
+
+
+class Time(Protocol):
+    now: float
+
+
+class _Stopped:
+    now = 0.0
 
 
 class Reactor(Protocol):
@@ -38,6 +47,8 @@ class Backend(ABC):
     """Whether it drives the Pi's own PWM pins, which need an overlay."""
     period_cycles = range(1, 1 << 32)
     """The periods that its timer can count."""
+    most_strings = MAX_STRINGS
+    """Of a board's strings, it can drive only the first so many."""
     fault_name = "link"
     """The part that `on_fault` speaks of."""
 
@@ -48,6 +59,8 @@ class Backend(ABC):
     def __init__(self, config: Config) -> None:
         self.config = config
         self.converter = Converter.of(config)
+        self.clock: Time = _Stopped()
+        """The node's, by which a twin warms."""
         self.on_retimed: Callable[[], None] = lambda: None
         """Called when the hardware turns out to have another `timer` than was thought."""
         self.on_fault: Callable[[str | None], None] = lambda message: None
@@ -82,12 +95,19 @@ class Backend(ABC):
     @classmethod
     def check(cls, config: Config, timer: Timer | None = None) -> None:
         """Raise `ConfigError` if it cannot do what the config asks, with this timer or its own."""
+        cls._check_strings(config, cls.most_strings, "this backend")
         hz, cycles = config.output.frequency_hz, cls.period_cycles
         timer = timer.at(hz) if timer else cls.nominal_timer(config, hz)
         if timer.period_cycles not in cycles:
             least, most = -(-timer.clock_hz // cycles[-1]), timer.clock_hz // cycles[0]
             problem = f"this backend's timer cannot make it; it makes {least} to {most} Hz."
             raise config.mistake("output.frequency_hz", problem)
+
+    @classmethod
+    def _check_strings(cls, config: Config, most: int, what: str) -> None:
+        if beyond := [s for s in config.board.string_names[most:] if s in config.output.strings]:
+            problem = f'{what} has {most} outputs, and none for the board\'s "{beyond[0]}".'
+            raise config.mistake("output.strings", problem)
 
     def can_make(self, frequency_hz: int) -> bool:
         return self.timer.at(frequency_hz).period_cycles in self.period_cycles

@@ -36,6 +36,7 @@ _PORT_ERRORS = (OSError, termios.error, ValueError)
 
 
 class C2000Backend(Backend):
+    most_strings = 4
     period_cycles = range(100, 0xFFFF)
 
     def __init__(self, config: Config, reactor: Reactor) -> None:

@@ -13,8 +13,8 @@ _STORE = 0b00 << 20
 _STORE_AND_UPDATE_ALL = 0b10 << 20
 _CHANNEL_SHIFT, _CODE_SHIFT = 17, 4
 _REFERENCE_ALWAYS_ON = 0x011000
-_DAC_CHANNELS = 4
-_UNKNOWN = (None,) * _DAC_CHANNELS
+DAC_CHANNELS = 4
+_UNKNOWN = (None,) * DAC_CHANNELS
 _SPI_MODE = 1  # data is taken on the falling edge
 _SPI_HZ = 4_000_000  # far below the chip's 50 MHz, for the sake of jumper wires
 
@@ -41,7 +41,7 @@ class Dac7564:
         self._send(_REFERENCE_ALWAYS_ON)
 
     def set(self, codes: Sequence[int]) -> None:
-        wanted = [0] * _DAC_CHANNELS
+        wanted = [0] * DAC_CHANNELS
         for k, channel in enumerate(self._channels):
             wanted[channel] = codes[k]
         stored, self._stored = self._stored, _UNKNOWN  # until the last word is out

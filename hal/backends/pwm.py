@@ -12,7 +12,7 @@ from lumend.config import Config
 from ..drive import PI_CLOCK_HZ, Drive, Timer
 from ..errors import HardwareError
 from .base import Backend, Cancellable, Reactor
-from .iadj import Dac7564, FilteredPwm, IadjSource
+from .iadj import DAC_CHANNELS, Dac7564, FilteredPwm, IadjSource
 from .pwm_class import GPIOS, OLDER_PI_DEVICES, PI5_DEVICE, Channel, Sysfs, find_chip
 
 DAC_REFRESH_S = 0.25
@@ -71,6 +71,12 @@ class PwmBackend(Backend):
         if config.uses_spi_dac and not os.access(config.dac.device, os.W_OK):
             missing.append(config.dac.device)
         return missing
+
+    @classmethod
+    def check(cls, config: Config, timer: Timer | None = None) -> None:
+        if config.uses_spi_dac:
+            cls._check_strings(config, DAC_CHANNELS, "the DAC7564")
+        super().check(config, timer)
 
     @classmethod
     def signals(cls, config: Config) -> list[tuple[str, str]]:

@@ -1,15 +1,23 @@
 """A backend with a twin of the board where the LEDs would be."""
 
+import math
 from collections.abc import Callable
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 from lumend.config import Config
 
+from ..colour import JUNCTION_LAG_S
 from ..drive import Drive, Timer
 from ..sensors.gauge import Sensor
 from ..sensors.simulated import HeatSink, Room
 from ..twin import Buck, twin_of
 from .base import Backend
+
+if TYPE_CHECKING:
+    from ..twin.glow import Glow
+
+_WARMING_STEP_S = 0.2
 
 
 class SimBackend(Backend):
@@ -18,6 +26,11 @@ class SimBackend(Backend):
     def __init__(self, config: Config) -> None:
         super().__init__(config)
         self.drive = Drive.dark(len(config.strings))
+        self._sink = HeatSink(self)
+        self._rise_k = [0.0] * len(config.strings)
+        self._warmed_at = -math.inf
+        self._glow: Glow | None = None
+        self._glow_is_of: tuple[Config, float] | None = None
         self.retune(config.output.frequency_hz)
 
     @classmethod
@@ -28,6 +41,8 @@ class SimBackend(Backend):
         return False
 
     def write(self, drive: Drive) -> None:
+        if self.clock.now >= self._warmed_at + _WARMING_STEP_S:
+            self._warm()
         self.drive = drive
 
     def retune(self, frequency_hz: int) -> None:
@@ -43,7 +58,7 @@ class SimBackend(Backend):
         self.drive = Drive.dark(len(self._twins))
 
     def heat_sensor(self) -> Sensor:
-        return HeatSink(self)
+        return self._sink
 
     def light_sensor(self) -> Sensor:
         return Room(self)
@@ -58,14 +73,49 @@ class SimBackend(Backend):
         return self._ask(Buck.flowing_a)
 
     def led_w(self) -> float:
-        strings = zip(self._twins, self.led_a(), self.flowing_a(), strict=True)
-        return sum(amps * twin.volts(flowing_a) for twin, amps, flowing_a in strings)
+        return sum(self._watts())
+
+    @property
+    def junction_c(self) -> list[float]:
+        return [self._sink.celsius + rise_k for rise_k in self._rise_k]
 
     def supply_a(self) -> float:
         return self.config.board.driver.idle_a + sum(self._ask(Buck.supply_a))
 
     def readings(self) -> dict[str, tuple[float, ...] | float]:
-        return {"led_a": self.led_a()}
+        if self.clock.now >= self._warmed_at + _WARMING_STEP_S:
+            self._warm()
+        glow, led_a = self._glow_now(), self.led_a()
+        xy, lumens = glow.light(led_a, self.flowing_a() if glow.needs_flowing else ())
+        return {"led_a": led_a, "xy": xy, "lm": lumens}
+
+    def _watts(self) -> list[float]:
+        strings = zip(self.config.strings, self.led_a(), strict=True)
+        if self.config.output.method != "analog":
+            return [amps * string.forward_v for string, amps in strings]
+        return [
+            amps * twin.volts(amps) for twin, amps in zip(self._twins, self.led_a(), strict=True)
+        ]
+
+    def _warm(self) -> None:
+        """Up to now, by the drive that has been in force."""
+        now = self.clock.now
+        approach = -math.expm1((self._warmed_at - now) / JUNCTION_LAG_S)
+        strings = zip(self.config.strings, self._watts(), self._rise_k, strict=True)
+        self._rise_k = [k + ((s.junction_k_per_w or 0) * w - k) * approach for s, w, k in strings]
+        self._sink.read(now)
+        self._warmed_at = now
+
+    def _glow_now(self) -> "Glow":
+        config, (was, warmed_at) = self.config, self._glow_is_of or (None, None)
+        if self._glow is None or was is not config:
+            from ..twin.glow import Glow  # here, so that only a trace pays for the spectra
+
+            self._glow, warmed_at = Glow(config, self._twins, self.converter.max_v), None
+        if warmed_at != self._warmed_at:
+            self._glow.warm_to(self.junction_c)
+            self._glow_is_of = config, self._warmed_at
+        return self._glow
 
     def _ask(self, question: Callable[[Buck, float, float], float]) -> tuple[float, ...]:
         converter = self.converter

@@ -14,6 +14,8 @@ from .ladders import Rung
 from .response import Evidence, Response
 
 _HALVINGS = 32
+_SIGNIFICANT = 1 / 8  # of the strongest string: a lesser part may drop out of a very dim mix
+_MOST_LIFT = 4  # times the lowest light
 _MARGIN = 1.01  # on a cap, for the timer's steps and for the curve between readings
 
 
@@ -40,13 +42,17 @@ class Calibration:
         self.most_a = list(map(max, own, self.full_a, (s.full_a for s in config.strings)))
         """The most current that each string is known to take at full, for limits to go by."""
         self._lookups = [_lookup(ladder) for ladder in self.ladders]
+        self._floors = [ladder[0].level for ladder in self.ladders]
+        self._lifted_below = _MOST_LIFT * max(self._floors)
 
     def drive(self, levels: Sequence[float], *, mixed: bool = False) -> Drive:
         """The drive for a level from 0 to 1 on each string.
 
-        Any level above 0 is lit. If the levels are a `mixed` colour that holds only for the
-        strongest: a trace of another string goes to the nearest light there is, maybe none.
+        Any level above 0 is lit. A `mixed` colour that is too dim to make is lifted as a whole, so
+        that it keeps its hue; a mere trace of a string goes to the nearest light, maybe none.
         """
+        if mixed and 0 < max(levels) < self._lifted_below:
+            levels = self._lifted(levels)
         quantise, converter = self.timer.quantise, self._converter
         duties: tuple[float, ...] = ()
         volts: tuple[float, ...] = ()
@@ -71,6 +77,13 @@ class Calibration:
                 high = levels[string]
         return high if duty else 0.0
 
+    def _lifted(self, levels: Sequence[float]) -> Sequence[float]:
+        top = max(levels)
+        parts = [(level / top, floor) for level, floor in zip(levels, self._floors, strict=True)]
+        least = max(floor / share for share, floor in parts if share >= _SIGNIFICANT)
+        least = min(least, self._lifted_below, 1.0)
+        return [share * least for share, _ in parts] if top < least else levels
+
 
 _Span = tuple[float, float, float, float, float]
 
@@ -94,7 +107,8 @@ def measurements_of(config: Config) -> list[Measurements]:
         if own.board.lower() != config.board.name.lower():
             problem = f"it was measured on the {own.board}, and this is the {config.board.name}."
             raise config.mistake("output.calibration", problem)
-        if strangers := {s.string for s in own.sweep} - set(config.board.string_names):
+        named = {sweep.string for sweep in own.sweep} | {optics.string for optics in own.emitter}
+        if strangers := named - set(config.board.string_names):
             problem = f'it has a string "{min(strangers)}", which the {config.board.name} lacks.'
             raise config.mistake("output.calibration", problem)
         if {s.wiring for s in own.sweep if s.vary == "duty"} - {config.output.wiring} and not any(
@@ -117,7 +131,8 @@ def response_of(
         for file in files:
             sweeps = [s for s in file.sweep if (s.string, s.vary) == (string.name, vary)]
             if sweeps := [s for s in sweeps if vary == "iadj_v" or s.wiring == wiring]:
-                return Evidence(file.unit, sweeps)
+                is_light = file.unit == "lux"
+                return Evidence(file.unit, [s.less(s.dark) if is_light else s for s in sweeps])
         return Evidence("amperes", ())
 
     max_v = Converter.of(config).max_v

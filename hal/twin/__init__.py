@@ -5,10 +5,11 @@ from lumend.config.board import Board, String
 from .buck import Buck
 from .lm3409 import Lm3409
 from .regulated import Regulated
+from .switch import Switch
 
 __all__ = ["Buck", "twin_of"]
 
-_MODELS: dict[str, type[Buck]] = {"lm3409": Lm3409, "regulated": Regulated}
+_MODELS: dict[str, type[Buck]] = {"lm3409": Lm3409, "regulated": Regulated, "switch": Switch}
 
 
 def twin_of(board: Board, string: String, wiring: str, period_s: float) -> Buck:

@@ -2,8 +2,10 @@
 
 import subprocess
 import sys
+import tomllib
 
 import pytest
+from packaging.requirements import Requirement
 
 from tests.support.needs import ROOT
 
@@ -42,8 +44,10 @@ def install_by_pip(source, release, arch, root):
     subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", wheels, source], check=True)
     platforms = (f"--platform=manylinux_2_{n}_{_MACHINES[arch]}" for n in range(17, 37))
     target = [f"--python-version={PYTHONS[release]}", "--only-binary=:all:", *platforms]
-    pins = ["--constraint", source / "constraints.txt"]
-    wanted = [*wheels.glob("lumend*"), "gpiozero", "smbus2"]
+    pins = ["--constraint", _pins_for(PYTHONS[release], source / "constraints.txt", root.parent)]
+    needed = tomllib.loads((source / "pyproject.toml").read_text())["project"]["dependencies"]
+    # The first release wanted cobs, which has no wheels, for the co-processor alone.
+    wanted = [*(name for name in needed if not name.startswith("cobs")), "gpiozero", "smbus2"]
     subprocess.run([*pip, "download", *target, *pins, "--dest", wheels, *wanted], check=True)
     (wheels / "constraints.txt").write_bytes((source / "constraints.txt").read_bytes())
     return (
@@ -51,3 +55,12 @@ def install_by_pip(source, release, arch, root):
         "/opt/lumend/bin/pip install --no-index --find-links /root/wheels "
         "--constraint /root/wheels/constraints.txt "
     )
+
+
+def _pins_for(python, constraints, folder):
+    """pip would judge each pin's condition by this machine's Python."""
+    lines = (line.partition("#")[0].strip() for line in constraints.read_text().splitlines())
+    there = {"python_version": python, "python_full_version": f"{python}.0"}
+    pins = [r for r in map(Requirement, filter(None, lines)) if not r.marker or r.marker.evaluate(there)]
+    (path := folder / "pins.txt").write_text("".join(f"{r.name}{r.specifier}\n" for r in pins))
+    return path

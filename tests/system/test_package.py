@@ -30,8 +30,7 @@ def test_it_moves_no_pin_until_a_board_is_named_and_a_purge_leaves_nothing(fresh
         assert machine.now.light == (DARK, DARK)
         machine.shell(f"test -f {CONFIG}; dpkg --purge lumend")
         left = machine.shell("find /etc /usr /var/lib /boot /run -xdev -name '*lumend*'").split()
-        assert left == ["/boot/firmware/config.txt.lumend-backup", *left[1:]]
-        assert all(name.startswith("/boot/firmware/config.txt.lumend-backup") for name in left)
+        assert left and all(name.startswith("/boot/firmware/config.txt.lumend-backup") for name in left)
         assert machine.shell("cat /boot/firmware/config.txt /boot/firmware/cmdline.txt") in CMDLINE
 
 
@@ -40,7 +39,8 @@ def test_an_upgrade_from_the_first_release_keeps_the_light_and_all_that_is_store
 ):
     root, source = fresh_root(), builds.checkout(builds.FIRST_RELEASE, tmp_path / "source")
     pip = builds.install_by_pip(source, release, "amd64", root)
-    inside(root, f"{pip} lumend\n/opt/lumend/bin/lumend install --wiring shunt")
+    inside(root, f"{pip} --no-deps /root/wheels/*.whl")
+    inside(root, "/opt/lumend/bin/lumend install --wiring shunt")
     shutil.copy(needs.ROOT / "tests/formats/calibration-1.toml", root / "etc/lumend/mine.toml")
     config = root / CONFIG.lstrip("/")
     config.write_text(config.read_text().replace("[output]", '[output]\ncalibration = "mine.toml"'))

@@ -19,6 +19,7 @@ def machine(request, fresh_root):
     inside(root, f"dpkg -i /root/lumend.deb; lumend install --board tida-01415 --wiring {wiring}")
     with booted(root, wiring) as machine:
         await_ready(machine)
+        machine.ask(sleep=0.5)
         machine.boot = list(machine.record.moments)
         yield machine
 

@@ -1,0 +1,20 @@
+"""colour-science, which is an extra: only `calibrate --spectrum` and `report` need it."""
+
+import warnings
+from typing import Any
+
+from ..errors import Failure
+
+__all__ = ["colour_science"]
+
+
+def colour_science() -> Any:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of its own optional parts
+            import colour
+            import matplotlib  # noqa: F401
+    except ImportError:
+        raise Failure("this needs colour-science and matplotlib: install lumend with its [colour] extra") from None
+    colour.utilities.filter_warnings(colour_runtime_warnings=True, colour_usage_warnings=True)
+    return colour

@@ -1,0 +1,43 @@
+"""The twin's light: its emitters dim and shift as their junctions warm."""
+
+import math
+from collections.abc import Sequence
+
+from lumend.config import Config
+
+from ..colour.drift import Drift
+from ..light import Emitter
+from .buck import Buck
+
+__all__ = ["Glow"]
+
+
+class Glow:
+    def __init__(self, config: Config, twins: Sequence[Buck], max_v: float) -> None:
+        self._drifts = [Drift(string, config.sim.drift) for string in config.strings]
+        self._full_a = [
+            twin.current_a(1, max_v) if string.flux_at_full else string.full_a
+            for twin, string in zip(twins, config.strings, strict=True)
+        ]
+        self._curves = [Emitter(s) if s.light else None for s in config.strings]
+        self.needs_flowing = any(self._curves)
+        """Whether any string's efficacy depends on its current."""
+
+    def warm_to(self, junction_c: Sequence[float]) -> None:
+        self._per_a = [
+            [part / full_a for part in drift.xyz(celsius)]
+            for drift, celsius, full_a in zip(self._drifts, junction_c, self._full_a, strict=True)
+        ]
+
+    def light(
+        self, led_a: Sequence[float], flowing_a: Sequence[float] = ()
+    ) -> tuple[tuple[float, float], float]:
+        """Its chromaticity, which is 0, 0 in the dark, and its flux."""
+        if flowing_a:
+            strings = zip(led_a, flowing_a, self._curves, strict=True)
+            led_a = [amps * (curve.efficacy(top) if curve else 1) for amps, top, curve in strings]
+        x = y = z = 0.0
+        for amps, (ex, ey, ez) in zip(led_a, self._per_a, strict=False):
+            x, y, z = x + amps * ex, y + amps * ey, z + amps * ez
+        total = x + y + z or math.inf
+        return (x / total, y / total), y
