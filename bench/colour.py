@@ -32,7 +32,7 @@ class Lamp:
         self.xyz = self.spectra @ OBSERVER
         self.title = f"{file.partition('-')[0].upper()} {''.join(n[0] for n in names).upper()}"
 
-        logging.getLogger().setLevel(logging.WARNING)  # the command turned it up
+        logging.getLogger("lumend").setLevel(logging.WARNING)  # the command turned it up
 
     def set(self, *overrides: str) -> "Lamp":
         config = load_config(None, [*self.overrides, *overrides])
@@ -64,7 +64,9 @@ class Lamp:
 def accuracy(lamp: Lamp, steps: int) -> tuple[float, float]:
     """The largest Δu′v′ with any mix, and the brightest mix's least share of the optimum."""
     kelvins = np.linspace(2700, 6500, 4 * steps)
-    colours = [rgb for rgb in itertools.product(np.linspace(0, 1, steps), repeat=3) if max(rgb) == 1]
+    colours = [
+        rgb for rgb in itertools.product(np.linspace(0, 1, steps), repeat=3) if max(rgb) == 1
+    ]
     matrix = colour.RGB_COLOURSPACES["ITU-R BT.709"].matrix_RGB_to_XYZ
     targets = [*map(white, kelvins), *(colour.XYZ_to_xy(matrix @ rgb) for rgb in colours)]
     optima = list(map(lamp.optimum_lm, targets))
@@ -128,10 +130,15 @@ def tables() -> Iterator[tuple[list[str], list[list[str]]]]:
         yield heads, rows
 
         rows, on = [], "colour.heat_compensation=true"
-        for title, overrides in (("TIDA-01415", []), *((p.title, p.overrides) for p in lamps[1::2])):
+        for title, overrides in (
+            ("TIDA-01415", []),
+            *((p.title, p.overrides) for p in lamps[1::2]),
+        ):
             row = [title]
             for more in ((), (on,)):
-                row.append(" / ".join(f"{warming(overrides, k, *more).drift:.4f}" for k in (3200, 5600)))
+                row.append(
+                    " / ".join(f"{warming(overrides, k, *more).drift:.4f}" for k in (3200, 5600))
+                )
             shares = (
                 warming(overrides, 3200, on, wrong).drift / warming(overrides, 3200, wrong).drift
                 for wrong in ("sim.drift=0.7", "sim.drift=1.3")

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from bench import twin_fit
+from bench import colour, twin_fit
 from bench.stand import table
 from lumend.config import Board, Config, load_config
 from lumend.daemon.fixture.colour import white_xy, xyz_of
@@ -20,9 +20,11 @@ from lumend.daemon.fixture.looks import mixer_of
 from lumend.hal import Calibration
 from lumend.hal.backends.sim import SimBackend
 from lumend.hal.twin import twin_of
+from tests.support.needs import ROOT
 
 WIRINGS = ("enable", "shunt")
 TRUSTED_A = 0.007
+SPECTRA = ROOT.parent / "shared/spectra"
 
 
 def config_for(
@@ -135,8 +137,8 @@ def largest_steps(sweep: Sweep, board: Board | None = None) -> tuple[float, floa
 def white_sweep(config: Config, kelvin: float) -> Sweep:
     mixer = mixer_of(config, Calibration(config, SimBackend(config).timer).full_a)
     assert mixer
-    colour = np.array(mixer.of_xy(*white_xy(kelvin)))
-    return Sweep(config, (colour * share for share in np.geomspace(0.01, 1, 400)), mixed=True)
+    white = np.array(mixer.of_white(kelvin))
+    return Sweep(config, (white * share for share in np.geomspace(0.01, 1, 400)), mixed=True)
 
 
 def colour_drift(sweep: Sweep, board: Board | None = None, kelvin: float | None = None) -> float:

@@ -1,3 +1,4 @@
+import logging
 import subprocess
 
 import pytest
@@ -19,6 +20,14 @@ def private_folders(tmp_path, monkeypatch):
     monkeypatch.setenv("RUNTIME_DIRECTORY", str(tmp_path / "run/lumend"))
     for name in ("STATE_DIRECTORY", "NOTIFY_SOCKET", "WATCHDOG_USEC"):
         monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture(autouse=True)
+def plain_logging(monkeypatch):
+    """A command that a test runs in this process sets logging up."""
+    monkeypatch.setattr(logging.root, "handlers", list(logging.root.handlers))
+    yield
+    logging.getLogger("lumend").setLevel(logging.NOTSET)
 
 
 @pytest.fixture

@@ -88,7 +88,7 @@ class Standalone(Layer):
         self._want = Scene(tuple(memo[0]), memo[1])
 
     def _console_left(self) -> None:
-        self._follows_console = True
+        self._want, self._follows_console = None, True
 
     def _configured(self, before: Config) -> None:
         """A look that is taken away goes out, though the failsafe would hold it."""

@@ -24,9 +24,8 @@ class Junctions:
     def __init__(self, node: Unattended) -> None:
         self._node, self._stepped_at = node, node.clock.now
         self._tick = Wakeup(node.clock, self.step)
-        adopted = node.fixture.junction_c or [RATED_C] * len(node.config.strings)
-        self._sink_c = min(adopted)
-        self._rise_k = [celsius - self._sink_c for celsius in adopted]
+        self._sink_c, self._rise_k = RATED_C, [0.0] * len(node.config.strings)
+        self._adopted = node.fixture.junction_c
 
     def begin(self) -> None:
         """The first reading has come, and the light is about to: there is nothing to glide from."""
@@ -39,6 +38,10 @@ class Junctions:
         sink_c = node.temperature_c if node.config.colour.heat_compensation else None
         if sink_c is None and fixture.junction_c is None:
             return
+        if self._adopted:
+            self._sink_c = min(self._adopted) if sink_c is None else sink_c
+            self._rise_k = [celsius - self._sink_c for celsius in self._adopted]
+            self._adopted = None
         levels = node.levels if sink_c is not None and node.levels else [0.0] * len(self._rise_k)
         gaps = [
             (s.junction_k_per_w or 0) * level * s.full_a * s.forward_v - rise_k

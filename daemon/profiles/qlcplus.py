@@ -62,7 +62,7 @@ def _channel(root: Element, config: Config, parameter: Parameter, name: str, byt
 def _physical(physical: Element, config: Config) -> None:
     width, height, depth = config.board.size_mm
     add(physical, "Bulb", Type="LED", Lumens=lumens(config), ColourTemperature=0)
-    add(physical, "Dimensions", Weight=0, Width=width, Height=height, Depth=depth)
+    add(physical, "Dimensions", Weight=1, Width=width, Height=height, Depth=depth)
     add(physical, "Lens", Name="Other", DegreesMin=0, DegreesMax=0)
     add(physical, "Focus", Type="Fixed", PanMax=0, TiltMax=0)
     add(physical, "Technical", PowerConsumption=power_w(config), DmxConnector="Other")

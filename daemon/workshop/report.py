@@ -104,7 +104,9 @@ def _gamut(forecast: Forecast) -> Iterator[_Section]:
     if not forecast.config.has_colour:
         return
     (axes,) = _panels(1, height=4.6)
-    rim = [(x / (x + y + z), y / (x + y + z)) for x, y, z in zip(*map(cie().get, "xyz"), strict=True)]  # type: ignore[arg-type]
+    rim = [
+        (x / (x + y + z), y / (x + y + z)) for x, y, z in zip(*map(cie().get, "xyz"), strict=True)
+    ]  # type: ignore[arg-type]
     space = forecast.config.colour.space
     # Colours far outside every gamut come in to its edge, and so trace it.
     edge = [forecast.light(forecast.levels({"xy": xy})).xy for xy in _round(rim[:65])]
@@ -226,7 +228,9 @@ def _from(forecast: Forecast, what: str) -> str:
         source = f"a model spectrum for {', '.join(guessed)}" if guessed else "measured spectra"
     else:
         guessed = [s.name for s in forecast.strings if {"xy", "flux_lm"} & s.assumed]
-        source = f"assumed colour or flux for {', '.join(guessed)}" if guessed else "the table above"
+        source = (
+            f"assumed colour or flux for {', '.join(guessed)}" if guessed else "the table above"
+        )
     return f"Predicted, from {source}."
 
 

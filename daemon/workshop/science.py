@@ -15,6 +15,8 @@ def colour_science() -> Any:
             import colour
             import matplotlib  # noqa: F401
     except ImportError:
-        raise Failure("this needs colour-science and matplotlib: install lumend with its [colour] extra") from None
+        raise Failure(
+            "this needs colour-science and matplotlib: install lumend with its [colour] extra"
+        ) from None
     colour.utilities.filter_warnings(colour_runtime_warnings=True, colour_usage_warnings=True)
     return colour

@@ -10,7 +10,7 @@ from typing import TypeVar
 from lumend.config import Config
 
 from ..drive import PI_CLOCK_HZ, Drive, Timer
-from ..errors import HardwareError
+from ..errors import DacError, HardwareError
 from .base import Backend, Cancellable, Reactor
 from .iadj import DAC_CHANNELS, Dac7564, FilteredPwm, IadjSource
 from .pwm_class import GPIOS, OLDER_PI_DEVICES, PI5_DEVICE, Channel, Sysfs, find_chip
@@ -68,8 +68,11 @@ class PwmBackend(Backend):
         # A device is not ready until udev has given it to our groups.
         if not any(name in chips and os.access(chips[name] / "export", os.W_OK) for name in wanted):
             missing.append("the PWM chip")
-        if config.uses_spi_dac and not os.access(config.dac.device, os.W_OK):
-            missing.append(config.dac.device)
+        try:
+            if config.uses_spi_dac:
+                Dac7564(config.dac.device, ()).close()  # this sends nothing
+        except DacError as error:
+            missing += [config.dac.device] * isinstance(error.__context__, OSError)
         return missing
 
     @classmethod

@@ -103,7 +103,7 @@ class SimBackend(Backend):
         approach = -math.expm1((self._warmed_at - now) / JUNCTION_LAG_S)
         strings = zip(self.config.strings, self._watts(), self._rise_k, strict=True)
         self._rise_k = [k + ((s.junction_k_per_w or 0) * w - k) * approach for s, w, k in strings]
-        self._sink.read(now)
+        self._sink.warm(now)
         self._warmed_at = now
 
     def _glow_now(self) -> "Glow":

@@ -30,6 +30,10 @@ class HeatSink(Sensor):
         self._time: float | None = None
 
     def read(self, now: float) -> float:
+        self.warm(now)
+        return self._sensed_c
+
+    def warm(self, now: float) -> None:
         config = self._backend.config
         heat, sim = config.board.heat, config.sim
         elapsed_s, self._time = 0 if self._time is None else now - self._time, now
@@ -38,7 +42,6 @@ class HeatSink(Sensor):
         approach = -math.expm1(-elapsed_s * w_per_k / heat.joules_per_k)
         self.celsius += (settled_c - self.celsius) * approach
         self._sensed_c += (self.celsius - self._sensed_c) * -math.expm1(-elapsed_s / _SENSOR_LAG_S)
-        return self._sensed_c
 
 
 class Room(Sensor):

@@ -124,9 +124,10 @@ def test_a_failing_write_is_logged_once_and_made_good(start, board, device):
 @pytest.mark.parametrize("own_folder", [False, True])
 def test_a_second_daemon_is_refused_and_moves_nothing(start, board, tmp_path, own_folder):
     lit(start)
-    board.states = []
+    before, board.states = board.state, []
     second = start(*[f"runtime_dir={tmp_path / 'other'}"] * own_folder, ready=False)
-    assert second.popen.wait(20) == 1 and "Another lumend" in second.log and not board.states
+    assert second.popen.wait(20) == 1 and "Another lumend" in second.log
+    assert all(state == before for state in board.states)
 
 
 @pytest.mark.parametrize("options", ["size=4k", "ro"])

@@ -7,23 +7,41 @@ import pytest
 from lxml import etree
 from referencing import Registry, Resource
 
-from tests.support import needs
-from tests.support.process import lumend, sets
+from lumend.daemon.cli import main
+from tests.support import emitters, needs
+from tests.support.process import sets
 
 NASTY = '<b>&"x"</b> <&"'
 FOOTPRINTS = {"rgbw16": 8, "rgbw8": 4, "full16": 11, "hsi16": 6, "cct16": 6, "xy16": 6}
-FOOTPRINTS |= {"dimmer16": 2, "dimmer8": 1}
+FOOTPRINTS |= {
+    "dimmer16": 2,
+    "dimmer8": 1,
+    "direct16": 8,
+    "direct8": 4,
+    "studio16": 17,
+    "studio8": 10,
+}
+OWN = 'personality.par.slots=["red.fine", "unused", "red", "strobe", "unused"]'
 
 
-@pytest.fixture(params=[(), ('output.strings=["white"]',)], ids=["rgbw", "white"])
-def fitted(request):
-    return request.param
+@pytest.fixture(params=["rgbw", "white", "whites", "eight"])
+def fitted(request, tmp_path):
+    return {
+        "rgbw": (OWN, 'preset.1={name="<Sunset & 1>", cct=2500}'),
+        "white": ('output.strings=["white"]',),
+        "whites": ("output.board=tunable-white",),
+        "eight": (
+            emitters.board(
+                tmp_path, (*emitters.EIGHT[:6], "uv", "mint"), uv=f"spectrum = {[1] * 81}"
+            ),
+        ),
+    }[request.param]
 
 
 def export(folder, kind, *overrides):
     out = folder / f"profile.{kind}"
     options = sets(f"node.long_name='{NASTY}'", *overrides)
-    assert lumend("profile", "export", "--format", kind, "--out", out, *options).returncode == 0
+    assert not main(["profile", "export", "--format", kind, "--out", str(out), *options])
     return out
 
 
@@ -42,7 +60,8 @@ def test_ofl_is_valid(tmp_path, fitted):
     schemas = {
         p.name: json.loads(p.read_text()) for p in needs.shared("schemas/ofl").glob("*.json")
     }
-    registry = Registry(retrieve=lambda uri: Resource.from_contents(schemas[uri.split("/")[-1]]))
+    named = ((schema["$id"], Resource.from_contents(schema)) for schema in schemas.values())
+    registry = Registry().with_resources(named).crawl()
     profile = json.loads(export(tmp_path, "ofl", *fitted).read_text())
     jsonschema.Draft7Validator(schemas["fixture.json"], registry=registry).validate(profile)
 
@@ -50,7 +69,7 @@ def test_ofl_is_valid(tmp_path, fitted):
 def test_pygdtf_reads_back_each_footprint_with_fine_channels_linked(tmp_path):
     fixture = pygdtf.FixtureType(str(export(tmp_path, "gdtf")))
     assert {mode.name: mode.dmx_channels_count for mode in fixture.dmx_modes} == FOOTPRINTS
-    offsets = [channel.offset for channel in fixture.dmx_modes[0].dmx_channels]
+    offsets = [channel.offset for channel in fixture.dmx_modes[0].dmx_channels[:4]]
     assert offsets == [[1, 2], [3, 4], [5, 6], [7, 8]] and fixture.description == NASTY
 
 
@@ -64,3 +83,42 @@ def test_the_other_formats_have_every_mode_and_keep_names_as_text(tmp_path):
     profile = json.loads(export(tmp_path, "ofl", own).read_text())
     assert {mode["name"]: len(mode["channels"]) for mode in profile["modes"]} == FOOTPRINTS
     assert root.findtext("{*}Model") == profile["name"] == f"{NASTY} RGBW"
+
+
+def gdtf_of(tmp_path, *overrides):
+    with zipfile.ZipFile(export(tmp_path, "gdtf", *overrides)) as archive:
+        return etree.fromstring(archive.read("description.xml"))
+
+
+def test_a_mode_with_no_intensity_has_a_virtual_dimmer_for_the_grand_master(tmp_path):
+    for mode in gdtf_of(tmp_path).iter("DMXMode"):
+        (dimmer,) = mode.xpath(".//DMXChannel[LogicalChannel/@Master='Grand']")
+        followers = mode.xpath(".//Relation[@Type='Multiply'][@Master='Beam_Dimmer']/@Follower")
+        assert (dimmer.get("Offset") == "None") == mode.get("Name").startswith(("rgbw", "direct"))
+        assert followers == (
+            mode.xpath(".//@InitialFunction")[:4] if dimmer.get("Offset") == "None" else []
+        )
+
+
+def test_gdtf_has_a_model_groups_colours_spectra_a_neutral_tint_and_its_own_file_name(tmp_path):
+    root = gdtf_of(tmp_path, emitters.board(tmp_path, emitters.RGB, red=f"spectrum = {[1] * 81}"))
+    assert root.xpath("//Beam/@Model")[0] in root.xpath("//Model/@Name")
+    (red,) = root.xpath("//Attribute[@Name='ColorAdd_R']")
+    assert red.get("ActivationGroup") == "ColorRGB" and red.get("Color").startswith("0.696")
+    assert [len(e.findall(".//MeasurementPoint")) for e in root.iter("Emitter")] == [81, 0, 0]
+    tints = root.xpath("//DMXMode[@Name='cct16']//ChannelFunction[@Attribute='Tint']")
+    assert [(f.get("DMXFrom"), f.get("PhysicalFrom")) for f in tints] == [
+        ("0/2", "0"),
+        ("1/2", "-1"),
+    ]
+    main(["profile", "export", "--format", "gdtf", "--out", str(tmp_path)])
+    assert (tmp_path / "lumend@TIDA-01415 RGBW.gdtf").exists()
+
+
+def test_a_users_personality_keeps_its_slots_in_every_format(tmp_path):
+    offsets = gdtf_of(tmp_path, OWN).xpath("//DMXMode[@Name='par']//@Offset")
+    assert offsets == ["3,1", "4", "5", "None"]
+    mode = json.loads(export(tmp_path, "ofl", OWN).read_text())["modes"][-1]
+    assert mode["channels"] == ["Red fine", None, "Red", "Strobe", None]
+    mode = list(etree.parse(export(tmp_path, "qlcplus", OWN)).iter("{*}Mode"))[-1]
+    assert [c.text for c in mode] == ["Red fine", "Unused 1", "Red", "Strobe", "Unused 2"]

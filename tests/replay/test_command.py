@@ -26,7 +26,7 @@ def test_the_trace_is_the_same_every_time_and_the_same_as_the_apis(run, saved):
     trace = json_lines(result.stdout)
     assert result.returncode == 0 and result.stdout == run(FADE).stdout
     assert len(trace) == result.stdout.count("\n") > 22
-    assert list(trace[0]) == ["t", "level", "duty", "iadj_v", "led_a"]
+    assert list(trace[0]) == ["t", "level", "duty", "iadj_v", "led_a", "xy", "lm"]
     assert Trace.load(saved(result.stdout)) == play(saved(FADE))
 
 

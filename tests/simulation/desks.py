@@ -46,9 +46,9 @@ class Desk:
             if parameter.name not in self.names:
                 return None
             return 100, self.slots[OSC_NAMES.index(parameter.name)] * parameter.top // 255
-        at = config.dmx.address - 1 + config.personality.offsets[index]
-        priority = self.slot_priorities[at] if self.slot_priorities else self.priority
-        value = int.from_bytes(self.slots[at : at + parameter.slots], "big")
+        slots = [config.dmx.address - 1 + offset for offset in config.personality.places[index]]
+        priority = self.slot_priorities[slots[0]] if self.slot_priorities else self.priority
+        value = int.from_bytes(self.slots[slot] for slot in slots)
         return (priority, value) if priority else None
 
     def packets(self, now, universes):

@@ -34,7 +34,14 @@ class Failed(AssertionError):
 def _calibration(config, timer, measurements, build=tuner.Calibration):
     """The real one, made once for each set-up: it is most of the cost of a start."""
     output = config.output
-    key = output.method, output.wiring, output.strings, bool(output.calibration), timer
+    key = (
+        config.board.name,
+        output.method,
+        output.wiring,
+        output.strings,
+        bool(output.calibration),
+        timer,
+    )
     if key not in _calibrations:
         _calibrations[key] = build(config, timer, measurements)
     return _calibrations[key]
@@ -60,6 +67,7 @@ class Episode:
                     self._calm_spell() if self._random.random() < 0.06 else self._anything()
             except Exception as error:
                 raise Failed(self._seed, self.story or ["the start"], error) from error
+            self.counts["control values"] = self._world.watcher.obeyed
             self.counts["express writes"] = self._world.express_writes
         return self
 
@@ -86,6 +94,8 @@ class Episode:
         world.watcher = Watcher(world)
         world.watcher.went_dark()
         self.counts[world.file["output.backend"]] += 1
+        self.counts["other boards"] += "output.board" in world.file
+        self.counts["compensated"] += world.file.get("colour.heat_compensation", False)
 
     def _step(self, event, then_s=0.0):
         world = self._world
@@ -135,6 +145,7 @@ class Episode:
         is_direct = config.dmx.personality in ("rgbw8", "dimmer8") and len(config.strings) == 4
         # Under LTP, a desk that begins to fade takes the light at once, from wherever it stands.
         detours = config.dmx.curve == "tungsten" or config.merge.mode == "ltp" or config.show.file
+        detours = detours or config.colour.heat_compensation  # a string is bright until it cools
         return is_direct and not detours
 
 

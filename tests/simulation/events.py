@@ -1,7 +1,9 @@
 """What can happen. Each function is one step, and returns a line for the story or None to pass."""
 
+from pathlib import Path
+
 from lumend.config import ConfigError
-from tests.support import calibrations, wire
+from tests.support import calibrations, emitters, wire
 
 from .desks import PROTOCOLS, Desk
 from .rules import CALM_S, FULL_A, require
@@ -12,7 +14,10 @@ SHOWS = {
 }
 CHOICES = {
     "dmx.address": (1, 1, 2, 9, 505),
-    "dmx.personality": ("rgbw8", "rgbw8", "rgbw8", "rgbw16", "dimmer8", "hsi16", "full16"),
+    "dmx.personality": ("rgbw8", "rgbw8", "rgbw8", "rgbw16", "dimmer8", "hsi16", "full16")
+    + ("direct8", "studio16", "studio8", "own"),
+    "colour.mix": ("white", "brightest", "rendering"),
+    "colour.output": ("brightest", "constant"),
     "dmx.curve": ("linear", "linear", "linear", "square", "square", "tungsten"),
     "merge.mode": ("htp", "htp", "ltp"),
     "artnet.universe": (0, 3),
@@ -55,10 +60,13 @@ def furnish(world):
     )
     if world.uses_express:
         file |= {"dmx.personality": random.choice(("rgbw8", "dimmer8")), "dmx.curve": "square"}
+    elif file["output.backend"] == "pwm" and random.random() < 0.6:
+        _another_board(world)
+    file["personality.own.slots"] = ["intensity.fine", "unused", "intensity", "control"]
     if random.random() < 0.5:
-        file["heat.sensor"] = "mcp3008"
+        file |= {"heat.sensor": "mcp3008", "colour.heat_compensation": random.random() < 0.4}
         world.celsius = random.choice((25.0, 25.0, 100.0))
-    if random.random() < 0.25:
+    if random.random() < 0.25 and "output.board" not in file:
         file |= {"output.calibration": "own.toml", "limits.current_a": 0.35}
         (world.folder / "own.toml").write_text(calibrations.ideal(FULL_A))
     if random.random() < 0.25:
@@ -67,6 +75,16 @@ def furnish(world):
     elif random.random() < 0.1:
         file |= {"daylight.sensor": "opt3001", "daylight.mode": "harvest"}
     world.write_config()
+
+
+def _another_board(world):
+    """Its strings have other names, and there is no DAC."""
+    names = world.random.choice((("warm", "cool"), ("red", "green", "blue", "amber")))
+    path = Path(emitters.board(world.folder, names).partition("=")[2])
+    path.write_text('wirings = ["enable", "shunt"]\n' + path.read_text())
+    personalities = ("cct16", "direct8", "own", "studio16")[: 3 + ("red" in names)]
+    world.file |= {"output.board": path.name, "output.method": "pwm"}
+    world.file["dmx.personality"] = world.random.choice(personalities)
 
 
 def _write_show(world):
@@ -173,6 +191,7 @@ def art_address(world):
 @happens(1)
 def reset(world):
     world.watcher.saved.clear()
+    world.watcher.cleared |= bool(world.node.config.standalone.look)
     _ask(world, "reset")
     return "all remote settings are forgotten"
 
@@ -209,6 +228,25 @@ def faders(world):
     watcher.faders_until = world.time + seconds
     _ask(world, "manual", levels=watcher.faders, seconds=seconds)
     return f"faders at {watcher.faders} for {seconds} s"
+
+
+@happens(4)
+def preset(world):
+    number, watcher = world.random.choice((1, 2, 12)), world.watcher
+    op = world.random.choice(("store", "recall", "recall", "let go"))
+    if op == "store":
+        _ask(world, op, number=number)
+    else:  # the faders go too, if it is taken
+        world.turn(lambda: watcher.recall(world.daemon.operations, number * (op == "recall")))
+    return f"{op} preset {number}"
+
+
+@happens(2)
+def stand_alone(world):
+    look = world.random.choice((None, None, 1, {"intensity": 0.25}))
+    world.watcher.cleared |= bool(world.node.config.standalone.look)  # it may go out
+    _ask(world, "settings", values={"standalone.look": look})
+    return f"the stand-alone look is {look}"
 
 
 @happens(3, SMOOTH)
@@ -284,6 +322,8 @@ def crash_soon(world):
 
 @happens(1)
 def crash_and_other_strings(world):
+    if "output.board" in world.file:
+        return None
     world.kill()
     strings = world.random.choice((["red", "green", "blue", "white"], ["red", "green", "blue"]))
     if strings != world.file.get("output.strings", ["red", "green", "blue", "white"]):
@@ -306,7 +346,7 @@ def stop(world):
         world.black_out()
     world.watcher.check_dark()
     world.watcher.went_dark()
-    overrides = world.random.choice(([], [], ["dmx.personality=full16"]))
+    overrides = world.random.choice(([], [], ["dmx.personality=direct16"]))
     restart(world, *overrides)
     return f"stop{'' if is_out else ' that fails, and a blackout'}; start with {overrides}"
 

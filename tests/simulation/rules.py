@@ -1,7 +1,9 @@
 """What must hold. The expected values come from the world and the manual, not from the daemon."""
 
 import math
+from contextlib import suppress
 
+from lumend.config import ConfigError
 from lumend.daemon.arbiter import Rank, Wish
 from lumend.daemon.status import status_of
 
@@ -42,6 +44,8 @@ class Watcher:
         self.had_owner = self.cleared = self.hot_since_dark = False
         self.faders, self.faders_until, self.identify_until = None, 0.0, 0.0
         self.show_is_there, self.power_on = True, None
+        self.recalled, self.obeyed = 0, 0
+        self._control = None, 0.0
         self.brightest = [0.0] * 4
         """The highest level of each string since this was last reset."""
 
@@ -53,6 +57,21 @@ class Watcher:
             layer, want = node.decision.base
             self.had_owner |= layer.rank in _ARMING and want is not Wish.HOLD
 
+            names = node.config.personality.names
+            source = "control" in names and node.merger.winner(names.index("control"))
+            value = source.values[names.index("control")] if source else None
+            if value != self._control[0]:
+                self._control = value, self._world.time
+
+        def change(values, who, change=node.change):
+            if "control slot" in who:
+                require(self._world.time - self._control[1] > 2.99, "a control value acted early")
+                self.saved = {name: v for name, v in self.saved.items() if name not in values}
+                self.disturbed_at, self.obeyed = self._world.time, self.obeyed + 1
+            change(values, who)
+
+        node.change = change
+
         def written():
             self.brightest = list(map(max, self.brightest, node.levels))
             self.turn_ended()
@@ -60,10 +79,15 @@ class Watcher:
         node.on_render.append(rendered)
         node.on_output.append(written)
 
+    def recall(self, operations, number):
+        with suppress(ConfigError):
+            operations["recall"]({"number": number})
+            self.recalled, self.faders_until = number, 0
+
     def went_dark(self):
         """The next start is a fresh one."""
         self.had_owner = self.cleared = False
-        self.power_on = None
+        self.power_on, self.recalled = None, 0
         self.faders_until = self.identify_until = 0.0
         self.hot_since_dark = self._is_too_hot
 
@@ -131,8 +155,16 @@ class Watcher:
             return require(status["state"] == "identify", "identify has stopped:", status["state"])
         if now < self.faders_until:
             return self._expect(status, "manual", self.faders)
+        if status["state"] == "preset":
+            return require(status["preset"] == self.recalled, "nobody recalled", status["preset"])
         if offers := self._offers(config):
             return self._check_consoles(config, status, offers)
+        if isinstance(look := config.standalone.look, dict) and not self.cleared:
+            return self._expect(status, "stand-alone", [look["intensity"]])
+        if isinstance(look, dict) or look in config.presets:
+            return require(
+                status["state"] == "stand-alone", "no stand-alone look:", status["state"]
+            )
         if config.show.file and self.show_is_there:
             return require(status["state"] == "show", "the show is not playing:", status["state"])
         if config.daylight.mode != "off":
@@ -174,7 +206,9 @@ class Watcher:
         shown = status["level"]
         wanted = [level * status["heat_scale"] for level in levels]
         wanted *= len(shown) if len(wanted) == 1 else 1
-        if self._world.node.config.limits.current_a or (self.cleared and not of_consoles):
+        if status["junction_c"]:  # the correction moves every level, but lights no dark string
+            right = self.cleared or list(map(bool, shown)) == list(map(bool, wanted))
+        elif self._world.node.config.limits.current_a or (self.cleared and not of_consoles):
             right = all(a <= b + 1e-6 for a, b in zip(shown, wanted, strict=True))
             right &= self.cleared or any(shown) == any(wanted)
         else:

@@ -17,7 +17,11 @@ LUMENS = {"red": 80, "green": 140, "blue": 33, "white": 210, "amber": 70, "cyan"
 RGB = ("red", "green", "blue")
 EIGHT = (*RGB, "amber", "lime", "cyan", "warm", "cool")
 SETS = [
-    *((file, names) for file in ("lz7-measured", "osram-typical") for names in (RGB, (*RGB, "white"))),
+    *(
+        (file, names)
+        for file in ("lz7-measured", "osram-typical")
+        for names in (RGB, (*RGB, "white"))
+    ),
     ("lz7-measured", (*RGB, "white", "amber")),
     ("lz7-measured", (*RGB, "white", "amber", "cyan")),
 ]
@@ -25,7 +29,9 @@ SETS = [
 
 def board(folder, names, **more):
     """Gives the override that names it. `more` has further lines for a string, by its name."""
-    text = 'name = "Test"\n[pwm]\nmin_hz = 100\nmax_hz = 50000\ndefault_hz = 200\nmin_pulse_ns = 20\n'
+    text = (
+        'name = "Test"\n[pwm]\nmin_hz = 100\nmax_hz = 50000\ndefault_hz = 200\nmin_pulse_ns = 20\n'
+    )
     text += '[driver]\nmodel = "switch"\nsupply_v = 12\n'
     for name in names:
         text += f'[[string]]\nname = "{name}"\nfull_a = 0.5\n{more.get(name, "")}\n'

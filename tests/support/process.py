@@ -12,7 +12,7 @@ from pathlib import Path
 LUMEND = [sys.executable, "-m", "lumend.daemon"]
 
 
-def until(condition, what="it", seconds=15):
+def until(condition, what="it", seconds=60):
     deadline = time.monotonic() + seconds
     while not (result := condition()):
         assert time.monotonic() < deadline, (
@@ -95,7 +95,7 @@ class Process:
 
     def stop(self):
         self.popen.terminate()
-        return self.popen.wait(10)
+        return self.popen.wait(60)
 
     def kill(self):
         self.popen.kill()

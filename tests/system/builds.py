@@ -61,6 +61,8 @@ def _pins_for(python, constraints, folder):
     """pip would judge each pin's condition by this machine's Python."""
     lines = (line.partition("#")[0].strip() for line in constraints.read_text().splitlines())
     there = {"python_version": python, "python_full_version": f"{python}.0"}
-    pins = [r for r in map(Requirement, filter(None, lines)) if not r.marker or r.marker.evaluate(there)]
+    pins = [
+        r for r in map(Requirement, filter(None, lines)) if not r.marker or r.marker.evaluate(there)
+    ]
     (path := folder / "pins.txt").write_text("".join(f"{r.name}{r.specifier}\n" for r in pins))
     return path

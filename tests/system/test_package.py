@@ -30,7 +30,9 @@ def test_it_moves_no_pin_until_a_board_is_named_and_a_purge_leaves_nothing(fresh
         assert machine.now.light == (DARK, DARK)
         machine.shell(f"test -f {CONFIG}; dpkg --purge lumend")
         left = machine.shell("find /etc /usr /var/lib /boot /run -xdev -name '*lumend*'").split()
-        assert left and all(name.startswith("/boot/firmware/config.txt.lumend-backup") for name in left)
+        assert left and all(
+            name.startswith("/boot/firmware/config.txt.lumend-backup") for name in left
+        )
         assert machine.shell("cat /boot/firmware/config.txt /boot/firmware/cmdline.txt") in CMDLINE
 
 
@@ -40,7 +42,7 @@ def test_an_upgrade_from_the_first_release_keeps_the_light_and_all_that_is_store
     root, source = fresh_root(), builds.checkout(builds.FIRST_RELEASE, tmp_path / "source")
     pip = builds.install_by_pip(source, release, "amd64", root)
     inside(root, f"{pip} --no-deps /root/wheels/*.whl")
-    inside(root, "/opt/lumend/bin/lumend install --wiring shunt")
+    inside(root, "SYSTEMD_OFFLINE=1 /opt/lumend/bin/lumend install --wiring shunt")
     shutil.copy(needs.ROOT / "tests/formats/calibration-1.toml", root / "etc/lumend/mine.toml")
     config = root / CONFIG.lstrip("/")
     config.write_text(config.read_text().replace("[output]", '[output]\ncalibration = "mine.toml"'))
@@ -78,7 +80,7 @@ def test_it_installs_and_replays_on_arm64_with_no_network_or_compiler(
         install = "dpkg -i /root/lumend.deb; test -f /usr/lib/lumend/lumend/systemd/lumend-pwm.dtbo"
     else:
         pip = builds.install_by_pip(builds.checkout(None, tmp_path / "c"), release, "arm64", root)
-        install = f"{pip} 'lumend[pi]'; ln -s /opt/lumend/bin/lumend /usr/local/bin"
+        install = f"{pip} --no-compile 'lumend[pi]'; ln -s /opt/lumend/bin/lumend /usr/local/bin"
     output = inside(
         root,
         f"if command -v cc gcc; then exit 1; fi; uname -m; {install}\n"

@@ -51,7 +51,8 @@ def test_the_start_is_dark_first(machine):
     assert dark_at < record.notes["mounting-root"]
     assert {moment.lit for moment in moments if moment.seconds >= dark_at} == {DARK}
     assert {moment.codes for moment in moments if moment.seconds <= dark_at} == {DARK}
-    assert record.dac.words[0] == 0x011000 and any(moments[-1].codes)
+    assert record.dac.words[0] == 0x011000
+    assert any(moments[-1].codes) or record.wiring == "enable"  # there, dark has no I_ADJ either
     assert machine.shell(f"stat -c %U /proc/{machine.service('MainPID')}") == "lumend"
 
 

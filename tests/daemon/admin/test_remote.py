@@ -129,7 +129,8 @@ def test_record_then_replay_gives_the_same_trace(processes, tmp_path, kind):
 
     live = daemon.trace
     replayed = json_lines(lumend("replay", file, "--trace", "-").stdout)
-    assert [row | {"t": 0} for row in replayed] == [row | {"t": 0} for row in live]
+    untimed = dict.fromkeys(("t", "xy", "lm"))  # the twin's warmth follows the time
+    assert [row | untimed for row in replayed] == [row | untimed for row in live]
     times = [row["t"] - live[1]["t"] for row in live[1:]]
     assert [row["t"] for row in replayed[1:]] == pytest.approx(times, abs=1e-6)
     assert (
