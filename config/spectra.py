@@ -31,40 +31,47 @@ class Spectra(NamedTuple):
 def read_spectra(path: Path) -> Spectra:
     lines = read_text(path).split("\n")
     rows = max((list(_rows(path, lines, mark)) for mark in ";\t, "), key=_count_of_samples)
-    headings: list[str] = []
-    lux, series = None, [dict[float, list[float]]()]
-    for line, cells in rows:
-        if not (match := _WAVELENGTH.fullmatch(cells[0])):
-            if cells[0] in _LUX and cells[1:] and _NUMBER.fullmatch(cells[1]):
-                lux = _number(cells[1])
-            elif not series[0] and len(cells) > 1:
-                headings = cells[1:]
+    above: list[list[str]] = []
+    lux, series = None, [dict[float, tuple[int, list[str]]]()]
+    for line, (first, *cells) in rows:
+        if not (match := _WAVELENGTH.fullmatch(first)):
+            if first in _LUX and cells and _NUMBER.fullmatch(cells[0]):
+                lux = _number(cells[0])
+            above += [cells] * (not series[0])
             continue
-        values = [_value(path, line, cell) for cell in cells[1:]]
         if (nm := _number(match[1])) in series[-1]:  # Sekonic gives every 5 nm, then every 1
-            if not cells[0].startswith("spectral data"):
+            if not first.startswith("spectral data"):
                 raise ConfigError(f"{path}: line {line}: {nm:g} nm is there twice")
             series.append({})
-        if not values or len(values) != len(next(iter(series[0].values()), values)):
-            raise ConfigError(f"{path}: line {line} has other columns than the lines above")
-        series[-1][nm] = values
+        series[-1][nm] = line, cells
     samples = dict(sorted(max(series, key=len).items()))
-    _check_wavelengths(path, list(samples))
-    columns = list(zip(*samples.values(), strict=True))
-    if lux is not None or (len(columns) == 1 and len(headings) != 1):
+    lines_and_cells = list(samples.values())
+    # A column with no number in it is one of notes.
+    width = max((len(cells) for _, cells in lines_and_cells), default=0)
+    table = [(line, cells + [""] * width) for line, cells in lines_and_cells]
+    used = [k for k in range(width) if any(_NUMBER.fullmatch(cells[k]) for _, cells in table)]
+    columns = [[_value(path, line, cells[k]) for line, cells in table] for k in used]
+    _check_wavelengths(path, list(samples) if used else [])
+    # A row of units is no row of headings, since it says the same above each column.
+    named = ([row[k] for k in used] for row in reversed(above) if len(row) > used[-1])
+    headings = next((row for row in named if len(set(row)) == len(row)), [""])
+    if lux is not None or len(headings) != len(columns):
         headings = [""]
-    if not len(headings) == len(set(headings)) == len(columns):
+    if len(headings) != len(columns):
         raise ConfigError(
             f"{path}: give each column its string's name, in a row above them. With decimal "
             "commas, separate the cells with semicolons."
         )
-    return Spectra(list(samples), dict(zip(headings, map(list, columns), strict=True)), lux)
+    return Spectra(list(samples), dict(zip(headings, columns, strict=True)), lux)
 
 
 def _rows(path: Path, lines: list[str], mark: str) -> Iterator[tuple[int, list[str]]]:
     for number, line in enumerate(lines, 1):
         cells = next(csv.reader([line[:4096].strip()], delimiter=mark, skipinitialspace=True), [])
-        cells = [cell.replace("\u200b", "").strip().lstrip("'").lower() for cell in cells]
+        cells = [
+            cell.replace("\u200b", "").replace("−", "-").strip().lstrip("'").lower()
+            for cell in cells
+        ]
         while cells and not cells[-1]:
             cells.pop()
         if len(line) > 4096:
@@ -82,7 +89,7 @@ def _number(text: str) -> float:
 
 
 def _value(path: Path, line: int, cell: str) -> float:
-    if not _NUMBER.fullmatch(cell := cell.replace("−", "-")) or abs(_number(cell)) > 1e12:
+    if not _NUMBER.fullmatch(cell) or abs(_number(cell)) > 1e12:
         raise ConfigError(f"{path}: line {line}: {cell[:40]!r} is not a number")
     return _number(cell)
 
@@ -92,7 +99,7 @@ def _check_wavelengths(path: Path, nm: list[float]) -> None:
     if not nm:
         raise ConfigError(
             f"{path}: no spectrum was found. It needs a Sekonic's or a UPRtek's export, or rows "
-            'of a wavelength and a reading, such as "380,0.0012".'
+            'with the wavelength first, such as "380,0.0012".'
         )
     if nm[0] > low or nm[-1] < high:
         raise ConfigError(f"{path}: it has {nm[0]:g} to {nm[-1]:g} nm, and needs {low} to {high}")

@@ -198,7 +198,7 @@ def test_the_best_rendering_is_worked_out_off_the_loop_and_the_light_waits_for_i
 
 def test_the_cies_tables_and_the_model_spectra(tmp_path):
     observer = colour.MSDS_CMFS["CIE 1931 2 Degree Standard Observer"][np.arange(380, 781, 5)]
-    assert np.array([spectra.cie()[axis] for axis in "xyz"]).T == pytest.approx(observer, abs=1e-6)
+    assert pytest.approx(observer, abs=1e-6) == np.array([spectra.cie()[axis] for axis in "xyz"]).T
     for string in load_config(None, [emitters.board(tmp_path, EIGHT)]).strings:
         xyz = np.array(spectra.spectrum_of(string)) @ observer
         assert off(xyz, string.xy) < (1e-4 if string.name in ("warm", "cool") else 0.02)

@@ -95,7 +95,7 @@ def test_a_version_2_calibration_opens():
         ),
         ("nm,red\n" + "".join(f"{nm},1\n" for nm in (*NM, 500)), "500 nm is there twice"),
         ("nm,red\n" + "".join(f"{nm},0,5\n" for nm in NM), "semicolons"),
-        ("nm,red\n380,dark\n", "line 2: 'dark' is not a number"),
+        ("nm,red\n380,dark\n385,1\n", "line 2: 'dark' is not a number"),
         ("hello", "no spectrum"),
     ],
 )
@@ -106,8 +106,10 @@ def test_a_bad_spectrum_names_its_cause(tmp_path, text, message):
 
 
 def test_a_spectrum_as_a_spreadsheet_saves_it(tmp_path):
-    rows = "".join(f'"{nm},0";0,5;1,5E-3;\r\n' for nm in reversed(NM))
-    (tmp_path / "s.csv").write_text(f"My LEDs\r\nWavelength (nm);Red;Warm\r\n{rows}", "utf-16")
+    rows = "".join(f'"{nm},0";0,5;1,5E-3;ok\r\n' for nm in reversed(NM))
+    (tmp_path / "s.csv").write_text(
+        f"My LEDs\r\nWavelength (nm);Red;Warm;Notes\r\nnm;W;W\r\n{rows}", "utf-16"
+    )
     assert read_spectra(tmp_path / "s.csv") == (
         list(NM),
         {"red": [0.5] * 81, "warm": [0.0015] * 81},

@@ -342,3 +342,23 @@ def test_a_recording_is_a_show_like_any_other(patched):
     assert [isinstance(record, Note) for record in records_of(patched)].count(True) > 2
     rig = Rig(f"show.file={patched}", "dmx.address=5")
     assert rig.wait(0.1) == [3, 4, 5, 6] and not rig.node.faults
+
+
+@pytest.mark.parametrize("late", [False, True], ids=["from the start", "begun later"])
+def test_presets_control_values_and_compensation_are_replayed(tmp_path, late):
+    own = 'personality.mine.slots=["intensity", "cct", "control"]', "dmx.personality=mine"
+    hot = "heat.sensor=mcp3008", "sim.ambient_c=55", "colour.heat_compensation=true"
+    rig = Recorded(*own, *hot, "colour.output=constant", "emitter.red.flux_lm=500")
+    for step in range(120):
+        if step == 20 * late:
+            rig.record()
+        rig.artnet(art_dmx(bytes([200 - 90 * (step > 80), 40 + 90 * (step > 50), 15, 0])))
+        if step in (40, 60):
+            rig.osc(osc("/lumend/store" if step == 40 else "/lumend/recall", "i", 2))
+        if step == 100:
+            rig.ask("settings", values={"standalone.look": 2})
+        rig.wait(0.1)
+    rig.wait(15)
+    assert (rig.node.state, rig.node.config.dmx.curve) == ("stand-alone", "square")
+    path = rig.saved_as(tmp_path / "r.pcapng")
+    assert not play(path).differs_from(as_replayed(rig.history, path), 1e-4)
