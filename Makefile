@@ -10,27 +10,32 @@ install = $(INSTALL) --offline $(1) 2>/dev/null || $(INSTALL) $(1)
 demo: env
 	$(BIN)/lumend demo $(ARGS)
 
-test: dev
+test: dev $(if $(shell command -v npm),node_modules)
 	$(BIN)/pytest $(ARGS)
 
-test-system: dev
+test-system: dev node_modules
 	$(BIN)/pytest tests/system --numprocesses 2 --dist loadgroup $(ARGS)
 
 deb: env
 	@$(call install,setuptools)
 	$(BIN)/python -m deb --arch $(ARCH)
 
-lint: dev
+lint: dev node_modules
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	node_modules/.bin/eslint daemon/panel/static tests/system
 
 env: $(BIN)/uv
 	@$(call install,--editable .)
 
 dev: $(BIN)/uv
 	@$(call install,--editable '.[dev]')
+
+node_modules: package.json
+	npm install --silent --no-package-lock --ignore-scripts
+	@touch $@
 
 $(BIN)/uv:
 	$(PYTHON) -m venv .venv

@@ -194,6 +194,20 @@ def _step_rows() -> Iterator[list[str]]:
         yield [*set_up, _pair(largest_steps(sweep)), _pair(worst), _pair(largest_steps(plain))]
 
 
+def steps_near_black(sweep: Sweep) -> tuple[Any, Any, Any]:
+    """For each string: its lowest light, and its largest step into, and below, 1:1,000 of light."""
+    light = sweep.light()[1:]
+    steps, is_above = np.abs(np.diff(light, axis=0)) / light[1:], light[1:] >= 0.001
+    return light[0], (steps * is_above).max(axis=0), (steps * ~is_above).max(axis=0)
+
+
+def _black_rows() -> Iterator[list[str]]:
+    for wiring, timer in itertools.product(WIRINGS, ("pi5", "pico", "c2000")):
+        lowest, above, below = steps_near_black(square_sweep(config_for(wiring, "hybrid", timer)))
+        ratios = f"1:{1 / lowest.max():,.0f} to 1:{1 / lowest.min():,.0f}"
+        yield [wiring, timer, ratios, _pair(above), f"{below.max():.1%}"]
+
+
 def _colour_rows() -> Iterator[list[str]]:
     for set_up in _SET_UPS:
         cells = []
@@ -248,6 +262,11 @@ def main() -> None:
         _duty_rows(),
     )
     table("Largest step down to 1:100 / 1:1,000", set_up, _step_rows())
+    table(
+        "Near black, with hybrid",
+        ["Wiring", "Timer", "Lowest light", "Down to 1:1,000: R / G / B / W", "Below it"],
+        _black_rows(),
+    )
     table(
         "Δu′v′ of 3,200 K / 5,600 K between 100 % and any level down to 1 %",
         [*set_up, "From the ideal white"],

@@ -4,7 +4,7 @@ from .board import LEAST_FOLDBACK_C, STRING_NAMES, emitter_problem
 from .errors import ConfigError, did_you_mean
 from .kinds import quoted
 from .personalities import PERSONALITIES
-from .schema import ADC_CHANNELS, RECORDED, Config
+from .schema import ADC_CHANNELS, COPROCESSORS, RECORDED, Config
 
 _UNIVERSE_SLOTS = 512
 
@@ -107,14 +107,15 @@ def _check_backend(config: Config) -> None:
         channels = config.pwm.channels
         if channels and not needed == len(channels) == len(set(channels)):
             raise config.mistake("pwm.channels", f"this fixture needs {needed} different ones.")
-    if backend == "c2000":
+    if backend in COPROCESSORS:
+        key = f"{backend}.device"
         if config.pwm.inverter:
             raise config.mistake("pwm.inverter", "the co-processor cannot drive through one.")
-        if not config.c2000.device:
-            problem = 'needs c2000.device, its serial port, such as "/dev/ttyUSB0".'
+        if not config.get(key):
+            problem = f'needs {key}, its serial port, such as "/dev/ttyUSB0".'
             raise config.mistake("output.backend", problem)
-        if config.c2000.device == config.serial.device:
-            raise config.mistake("c2000.device", "serial.device names the same port.")
+        if config.get(key) == config.serial.device:
+            raise config.mistake(key, "serial.device names the same port.")
         if filtered:
             problem = f'the {config.board.name} has no DAC7564 for the co-processor; use "pwm".'
             raise config.mistake("output.backend", problem)
@@ -129,8 +130,8 @@ def _check_sensors(config: Config) -> None:
             f"cutoff_c ({heat.cutoff_c:g})."
         )
         raise config.mistake(at_fault, problem)
-    if heat.sensor == "c2000" and config.output.backend == "pwm":
-        raise config.mistake("heat.sensor", 'needs output.backend = "c2000".')
+    if heat.sensor in COPROCESSORS and config.output.backend == "pwm":
+        raise config.mistake("heat.sensor", f'needs output.backend = "{heat.sensor}".')
     if heat.channel >= ADC_CHANNELS.get(heat.sensor, 8):
         problem = f"an {heat.sensor} has inputs 0 to {ADC_CHANNELS[heat.sensor] - 1}."
         raise config.mistake("heat.channel", problem)

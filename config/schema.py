@@ -46,6 +46,7 @@ RECORDED = "the recording"
 """The origin of the settings that a recording carries."""
 FOREVER = "forever"
 DAYLIGHT_MODES = ("off", "harvest", "constant")
+COPROCESSORS = ("c2000", "pico")
 ADC_CHANNELS = {"mcp3002": 2, "mcp3004": 4, "mcp3008": 8, "mcp3202": 2, "mcp3204": 4, "mcp3208": 8}
 
 _PORT = Whole(1, 65535)
@@ -174,7 +175,7 @@ class Failsafe:
 
 @dataclass(frozen=True)
 class Output:
-    backend: str = key(Choice("sim", "pwm", "c2000"), "sim", "What makes the PWM")
+    backend: str = key(Choice("sim", "pwm", *COPROCESSORS), "sim", "What makes the PWM")
     board: str = key(FileName(), "tida-01415", "A built-in board, or a board description")
     strings: tuple[str, ...] = key(
         ListOf(STRING_NAME, 1, MAX_STRINGS), (), "The strings that are fitted; all by default"
@@ -214,8 +215,13 @@ class C2000:
 
 
 @dataclass(frozen=True)
+class Pico:
+    device: str | None = key(FileName(), None, 'Its serial port; on USB, `"/dev/lumend-pico"`')
+
+
+@dataclass(frozen=True)
 class Sim:
-    timer: str = key(Choice("pi5", "c2000"), "pi5", "Whose resolution the simulator has")
+    timer: str = key(Choice("pi5", *COPROCESSORS), "pi5", "Whose resolution the simulator has")
     ambient_c: float = key(Number(-30, 120), 25.0, "The air round the simulated heat sink")
     cooling: float = key(Number(0, 10), 1.0, "As a share of the board's; 0.1 is a stopped fan")
     lamp_lux: float = key(Number(0, 1e5), 1000.0, "At the simulated sensor, from the LEDs at full")
@@ -227,7 +233,7 @@ class Sim:
 
 @dataclass(frozen=True)
 class Heat:
-    sensor: str = key(Choice("none", "c2000", *ADC_CHANNELS), "none", "What reads the LMT84")
+    sensor: str = key(Choice("none", *COPROCESSORS, *ADC_CHANNELS), "none", "What reads the LMT84")
     channel: int = key(Whole(0, 7), 0, "The ADC's input")
     chip_select: int = key(Whole(0, 1), 1, "The ADC's CE line on SPI 0")
     reference_v: float = key(Number(1.5, 5.5), 3.3, "The ADC's reference")
@@ -328,6 +334,7 @@ class Config:
     pwm: Pwm = Pwm()
     dac: Dac = Dac()
     c2000: C2000 = C2000()
+    pico: Pico = Pico()
     sim: Sim = Sim()
     heat: Heat = Heat()
     daylight: Daylight = Daylight()

@@ -1,4 +1,5 @@
 # make host      the virtual LaunchPad, build/coprocessor
+# make rp2040    build/lumend-pico.uf2; needs cmake, and Debian's gcc-arm-none-eabi with newlib
 # make f28027    build/lumend.out for the chip; needs TI's compiler and C2000WARE
 # make check     a syntax check of that port with gcc; against TI's headers if C2000WARE is given
 # make tests     the core under sanitisers, with 8-bit and with 16-bit bytes, and as a library;
@@ -30,7 +31,7 @@ TI_SOURCES := $(TI)/headers/source/F2802x_GlobalVariableDefs.c \
 	$(addprefix $(TI)/common/source/f2802x_,adc.c codestartbranch.asm defaultisr.c piectrl.c \
 	pievect.c sysctrl.c usdelay.asm)
 
-.PHONY: host f28027 check tests clean always
+.PHONY: host rp2040 f28027 check tests clean always
 
 host: $(BUILD)/coprocessor
 
@@ -56,6 +57,14 @@ $(BUILD)/%-16: test/%.c $(INPUTS)
 $(BUILD)/options: always
 	@mkdir -p $(BUILD)
 	@echo '$(OPTIONS)' | cmp -s - $@ || echo '$(OPTIONS)' > $@
+
+rp2040:
+	sources=$$(rp2040/sdk.sh) && cmake --log-level=WARNING -S rp2040 -B $(BUILD)/rp2040 \
+		-DPICO_SDK_PATH=$$sources/pico-sdk -DPICO_TINYUSB_PATH=$$sources/tinyusb \
+		-DOPTIONS='$(OPTIONS)' -DCMAKE_RULE_MESSAGES=OFF >/dev/null
+	$(MAKE) -s -C $(BUILD)/rp2040 lumend-pico >/dev/null
+	arm-none-eabi-objcopy -O binary $(BUILD)/rp2040/lumend-pico.elf $(BUILD)/rp2040/image
+	python3 rp2040/uf2.py $(BUILD)/rp2040/lumend-pico.elf $(BUILD)/rp2040/image $(BUILD)/lumend-pico.uf2
 
 f28027: $(BUILD)/options
 	@test -d "$(TI)" || { echo "Set C2000WARE to the folder of TI's C2000Ware."; exit 2; }

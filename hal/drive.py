@@ -10,6 +10,9 @@ PI_CLOCK_HZ = 50_000_000
 C2000_CLOCK_HZ = 60_000_000
 C2000_MICRO_STEPS = 92  # TIDA-01415, section 2.3.3: 16.67 ns in steps of 180 ps
 C2000_DEAD_CYCLES = 3
+PICO_CLOCK_HZ = 125_000_000
+PICO_MOST_PRESCALER = 255
+LONGEST_LINK_PERIOD = 0xFFFE
 CONVERTER_CODES = 4096
 
 
@@ -34,6 +37,9 @@ class Timer:
     """Places for an edge within one clock cycle."""
     dead_cycles: int = 0
     """Micro-steps do not work in this many cycles at the start of a period."""
+    most_prescaler: int = 1
+    """By how much it can divide its clock, to keep a long period within 16 bits."""
+    prescaler: int = 1
 
     @classmethod
     def pi(cls, frequency_hz: int) -> "Timer":
@@ -46,6 +52,10 @@ class Timer:
         return cls(clock_hz, round(clock_hz / frequency_hz), micro_steps, C2000_DEAD_CYCLES)
 
     @classmethod
+    def pico(cls, frequency_hz: int) -> "Timer":
+        return cls(PICO_CLOCK_HZ, 1, most_prescaler=PICO_MOST_PRESCALER).at(frequency_hz)
+
+    @classmethod
     def nominal(cls, config: Config, frequency_hz: int | None = None) -> "Timer":
         """The configured backend's timer, as far as it is known without asking the hardware."""
         from .backends import backend_class  # here, because the backends import this module
@@ -55,7 +65,14 @@ class Timer:
 
     def at(self, frequency_hz: int) -> "Timer":
         """The same timer at another frequency."""
-        return replace(self, period_cycles=round(self.clock_hz / frequency_hz))
+        cycles = self.clock_hz / frequency_hz
+        prescaler = min(math.ceil(cycles / LONGEST_LINK_PERIOD), self.most_prescaler) or 1
+        return replace(self, period_cycles=round(cycles / prescaler), prescaler=prescaler)
+
+    def range_hz(self, period_cycles: range) -> tuple[int, int]:
+        """The lowest and highest frequency that it makes with periods in this range."""
+        longest = period_cycles[-1] * self.most_prescaler
+        return -(-self.clock_hz // longest), self.clock_hz // period_cycles[0]
 
     @property
     def steps(self) -> int:
@@ -63,7 +80,7 @@ class Timer:
 
     @property
     def period_s(self) -> float:
-        return self.period_cycles / self.clock_hz
+        return self.period_cycles * self.prescaler / self.clock_hz
 
     def quantise(self, duty: float) -> float:
         """The nearest duty that the timer can make."""
@@ -74,7 +91,7 @@ class Timer:
 
     def at_least(self, width_s: float) -> float:
         """The smallest duty whose pulse is no shorter than `width_s`, and not nothing."""
-        cycles = width_s * self.clock_hz
+        cycles = width_s * self.clock_hz / self.prescaler
         fine = self.micro_steps if cycles >= self.dead_cycles else 1
         return max(math.ceil(cycles * fine - 1e-6), 1) / (self.period_cycles * fine)
 

@@ -1,4 +1,4 @@
-"""The serial link to the C2000 co-processor. docs/coprocessor.md has the layouts.
+"""The serial link to the co-processor. docs/coprocessor.md has the layouts.
 
 A frame is `00 COBS(major, type, body, CRC-32) 00`. The leading zero ends whatever damage came
 before, so the first clean frame always lands. The framing, the hello request and a hello's
@@ -16,12 +16,16 @@ from .dmx import Dropped
 BAUD = 500_000
 MAJOR = 1
 STRINGS = 4
+"""In a set of version 1.0. From 1.1 a long set has `MOST_STRINGS`, and a prescaler."""
+MOST_STRINGS = 8
 SUB_CYCLES = 256
 """Lit times are in 256ths of a timer cycle, whatever the chip's micro-steps are just now."""
 MAX_FRAME_BYTES = 64
 
 _HELLO_REQUEST, _SET, _HELLO, _STATUS = 0x01, 0x02, 0x81, 0x82
 _HELLO_BODY = struct.Struct("<BIBBBHH")
+_HELLO_MORE = struct.Struct("<BB8s")
+_SET_MORE = struct.Struct("<B3s3s3s3s")
 _SET_BODY = struct.Struct("<BBH3s3s3s3s4H")
 _STATUS_BODY = struct.Struct("<BBBHHH")
 
@@ -44,6 +48,9 @@ class Hello(NamedTuple):
     shunt: int
     max_dac_code: int
     hold_ms: int
+    strings: int = STRINGS
+    most_prescaler: int = 1
+    chip: str = "F28027"
 
 
 class Set(NamedTuple):
@@ -52,6 +59,7 @@ class Set(NamedTuple):
     period_cycles: int
     lit: tuple[int, ...]
     dac: tuple[int, ...]
+    prescaler: int = 1
 
 
 class Status(NamedTuple):
@@ -74,12 +82,16 @@ Message = HelloRequest | Hello | Set | Status
 def encode(message: Message, major: int = MAJOR) -> bytes:
     match message:
         case Set():
-            lit = (time.to_bytes(3, "little") for time in message.lit)
-            kind, body = _SET, _SET_BODY.pack(*message[:3], *lit, *message.dac)
+            lit = [time.to_bytes(3, "little") for time in message.lit]
+            kind, body = _SET, _SET_BODY.pack(*message[:3], *lit[:STRINGS], *message.dac)
+            if lit[STRINGS:] or message.prescaler != 1:
+                body += _SET_MORE.pack(message.prescaler, *[*lit, *[b""] * 4][STRINGS:MOST_STRINGS])
         case HelloRequest():
             kind, body = _HELLO_REQUEST, b""
         case Hello():
-            kind, body = _HELLO, _HELLO_BODY.pack(*message)
+            kind, body = _HELLO, _HELLO_BODY.pack(*message[:7])
+            if message.minor:
+                body += _HELLO_MORE.pack(*message[7:9], message.chip.encode())
         case Status():
             kind, body = _STATUS, _STATUS_BODY.pack(*message)
     data = bytes([major, kind]) + body
@@ -110,13 +122,20 @@ def _decode(frame: bytes) -> Message | OtherVersion | Dropped:
         return OtherVersion(major)
     try:  # a later minor version may append fields
         if kind == _HELLO:
-            return Hello(*_HELLO_BODY.unpack_from(body))
+            hello = Hello(*_HELLO_BODY.unpack_from(body))
+            if len(body) < _HELLO_BODY.size + _HELLO_MORE.size:
+                return hello
+            strings, most_prescaler, name = _HELLO_MORE.unpack_from(body, _HELLO_BODY.size)
+            chip = "".join(chr(byte) for byte in name if 0x20 < byte < 0x7F)
+            return hello._replace(strings=strings, most_prescaler=most_prescaler or 1, chip=chip)
         if kind == _STATUS:
             return Status(*_STATUS_BODY.unpack_from(body))
         if kind == _SET:
             sequence, shunt, period, *rest = _SET_BODY.unpack_from(body)
-            lit = tuple(int.from_bytes(time, "little") for time in rest[:STRINGS])
-            return Set(sequence, shunt, period, lit, tuple(rest[STRINGS:]))
+            is_long = len(body) >= _SET_BODY.size + _SET_MORE.size
+            prescaler, *more = _SET_MORE.unpack_from(body, _SET_BODY.size) if is_long else (1,)
+            lit = tuple(int.from_bytes(time, "little") for time in rest[:STRINGS] + more)
+            return Set(sequence, shunt, period, lit, tuple(rest[STRINGS:]), prescaler)
     except struct.error:
         return Dropped("too short")
     return Dropped("unknown type")

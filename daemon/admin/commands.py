@@ -15,10 +15,18 @@ def declare(commands: Commands) -> None:
         "set lumend up as a service on this Pi",
         "--board tida-01415 --wiring enable --dry-run",
         "--board tida-01095 --ip 2.0.0.10/8 --panel-lan",
+        "--board mosfet-strip --pico",
         "--config config/c2000.toml",
         config=False,
     )
     sub.add_argument("--board", type=str.lower, choices=built_in_boards(), help="the LED board")
+    sub.add_argument(
+        "--pico",
+        nargs="?",
+        const="/dev/lumend-pico",
+        metavar="DEVICE",
+        help="a Raspberry Pi Pico makes the PWM; on USB by default",
+    )
     start = sub.add_mutually_exclusive_group()
     start.add_argument("--wiring", choices=("enable", "shunt"), help="how its jumpers are set")
     start.add_argument("--config", type=Path, metavar="FILE", help="the config to start from")

@@ -27,9 +27,14 @@ def starting_config(arguments: Namespace) -> str:
     example = files("lumend.config") / f"{'pi5' if name == DEFAULT_BOARD else name}.toml"
     document, board = tomlkit.parse(example.read_text("utf-8")), load_board(name)
     output = document.setdefault("output")
+    if pico := getattr(arguments, "pico", None):
+        output["backend"] = "pico"
+        output.pop("strings", None)  # the example may have left some out, for a Pi's two channels
+        document.pop("pwm", None)
+        document["pico"] = {"device": pico}
     if arguments.wiring:
         output["wiring"] = arguments.wiring
-    elif not arguments.board:
+    elif not (arguments.board or pico):
         output["backend"] = tomlkit.item("sim").comment('"pwm", once you add wiring = "…" below')
         del output["wiring"]
     elif len(board.wirings) > 1:
@@ -55,6 +60,11 @@ def refuse_conflict(arguments: Namespace, config: Config, existing: Path) -> Non
         raise ConfigError(
             f"{where} is for the {config.board.name}, not {arguments.board}, and is never "
             "overwritten. Leave out --board, or move that file away and install again."
+        )
+    if getattr(arguments, "pico", None) and config.output.backend != "pico":
+        raise ConfigError(
+            f'{where} exists and is never overwritten. Set output.backend = "pico" and '
+            f'pico.device = "{arguments.pico}" there, and install again.'
         )
     wiring = config.output.wiring if "output.wiring" in config.origins else None
     if arguments.wiring not in (None, wiring):

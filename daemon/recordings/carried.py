@@ -15,6 +15,7 @@ from lumend.config.loader import Entry, Layer, build_config, layer_of
 from lumend.config.schema import KEYS, RECORDED, is_named
 from lumend.config.sweeps import Measurements, measurements_from
 from lumend.hal import Timer
+from lumend.hal.drive import C2000_CLOCK_HZ, PICO_CLOCK_HZ
 
 from ..identity import uid_of
 from ..state.settings import Reading
@@ -25,6 +26,7 @@ log = logging.getLogger(__name__)
 
 ORIGIN = RECORDED
 
+_TIMERS = {C2000_CLOCK_HZ: "c2000", PICO_CLOCK_HZ: "pico"}
 _OF_THE_HARDWARE = (
     *("output.strings", "output.wiring", "output.method", "output.frequency_hz", "sim.timer"),
     *("dac.enabled", "dac.full_scale_v", "limits.", "emitter.", "colour.trim", "colour.gain"),
@@ -46,7 +48,7 @@ def settings_note(config: Config, timer: Timer) -> dict[str, Any]:
     """Defaults too, so that a later lumend with other defaults gives the same light."""
     return {name: config.get(name) for name in (*CARRIED_KEYS, *config.named)} | {
         "node.device_id": int.from_bytes(uid_of(config)[2:], "big"),
-        "sim.timer": "c2000" if timer.micro_steps > 1 else "pi5",
+        "sim.timer": _TIMERS.get(timer.clock_hz, "pi5"),
     }
 
 

@@ -17,7 +17,7 @@ from typing import Any
 
 from lumend.config import Config, ConfigError
 from lumend.config.loader import build_config, layer_of
-from lumend.config.schema import KEYS
+from lumend.config.schema import COPROCESSORS, KEYS
 from lumend.hal import Backend, HardwareError
 
 from ..roles import Recorded
@@ -32,7 +32,7 @@ VERSION = 1
 HARDWARE_KEYS = tuple(
     name
     for name in KEYS
-    if name.partition(".")[0] in ("pwm", "dac", "c2000")
+    if name.partition(".")[0] in ("pwm", "dac", *COPROCESSORS)
     or name in ("output.backend", "output.board", "output.strings", "output.wiring")
 )
 """The keys that say what output is connected."""

@@ -90,13 +90,13 @@ def _converse(
 
 def _limits(config: Config, micro_steps: int) -> dict[str, tuple[float, float]]:
     pwm, iadj = config.board.pwm, config.board.iadj
-    clock_hz, cycles = Timer.nominal(config).clock_hz, backend_class(config).period_cycles
+    least_hz, most_hz = Timer.nominal(config).range_hz(backend_class(config).period_cycles)
     return {
         "duty": (0, 1),
         "iadj": (0, iadj.max_v if iadj else 0),
         "frequency": (
-            max(pwm.min_hz, math.ceil(clock_hz / cycles[-1])),
-            min(pwm.max_hz, clock_hz // cycles[0]),
+            max(pwm.min_hz, least_hz),
+            min(pwm.max_hz, most_hz),
         ),
         "micro-steps": (0, micro_steps - 1),
     }
@@ -121,7 +121,7 @@ def _value(name: str, text: str, limits: dict[str, tuple[float, float]]) -> floa
 
 def _show(bench: Workbench, strings: list[str], point: dict[str, float]) -> None:
     backend = bench.backend
-    if round(backend.timer.clock_hz / round(point["frequency"])) != backend.timer.period_cycles:
+    if backend.timer.at(round(point["frequency"])) != backend.timer:
         backend.retune(round(point["frequency"]))
     timer, duty = backend.timer, point["duty"]
     if micro_steps := round(point["micro-steps"]):

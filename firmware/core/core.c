@@ -2,16 +2,19 @@
 
 #include <string.h>
 
-#define LINK_MINOR 0u
+#define LINK_MINOR 1u
 enum { HELLO_REQUEST = 0x01, SET = 0x02, HELLO = 0x81, STATUS = 0x82 };
 enum { HOST_SILENT = 1, OVERHEATED = 2, SENSOR_FITTED = 4 };
 #define SET_LENGTH 26
-#define LONGEST_REPLY 16u
+#define LONG_SET_LENGTH 39 /* from 1.1: a prescaler, and four more strings */
+#define NAME_LENGTH 8
+#define LONGEST_REPLY 24u
 
 #define BOOT_PERIOD 2000u
 #define SHORTEST_PERIOD 100u
 #define STATUS_EVERY_MS 10u
 #define DAC_REFRESH_MS 250u
+#define HOST_GONE_MS 500u
 
 /* The LMT84's voltage falls as it warms, so a short to ground reads as hot. */
 #define ADC_CUT_OFF 663u    /* 90 degrees C: 534 mV */
@@ -30,6 +33,7 @@ static void send(const core *self, octet *message, const octet *end)
 static void send_hello(const core *self)
 {
     octet message[LONGEST_REPLY];
+    static const char name[NAME_LENGTH + 1] = CHIP_NAME;
     octet *at = link_put(message + 1, HELLO, 1);
 
     at = link_put(at, LINK_MINOR, 1);
@@ -39,6 +43,10 @@ static void send_hello(const core *self)
     at = link_put(at, self->settings.shunt, 1);
     at = link_put(at, MAX_DAC_CODE, 2);
     at = link_put(at, self->settings.hold_ms, 2);
+    at = link_put(at, STRINGS, 1);
+    at = link_put(at, MOST_PRESCALER, 1);
+    for (int i = 0; i < NAME_LENGTH; i++)
+        at = link_put(at, (uint32_t)name[i], 1);
     send(self, message, at);
 }
 
@@ -71,9 +79,9 @@ static void apply(core *self)
     for (int s = 0; s < STRINGS; s++) {
         /* Twice over, because a square looks even. 24 bits by 256 just fit in 32. */
         allowed.lit[s] = ((allowed.lit[s] * left >> 8) * left) >> 8;
-        if (left == 0)
-            allowed.dac[s] = 0;
     }
+    if (left == 0)
+        memset(allowed.dac, 0, sizeof allowed.dac);
     registers_for(&allowed, self->micro_steps, &next);
     if (!registers_equal(&next, &self->applied)) {
         self->applied = next;
@@ -87,18 +95,26 @@ static int take_set(core *self, const octet *message, int length)
         return 0;
 
     const uint16_t period = (uint16_t)link_get(message + 4, 2);
+    const int is_long = length >= LONG_SET_LENGTH;
+    const uint16_t prescaler = is_long ? message[SET_LENGTH] : 1u;
     if (message[3] != self->settings.shunt || period < SHORTEST_PERIOD)
+        return 0;
+    if (prescaler == 0 || prescaler > MOST_PRESCALER)
         return 0;
 
     self->sequence = message[2];
     self->wanted.period = period;
+    self->wanted.prescaler = prescaler;
     for (int s = 0; s < STRINGS; s++) {
-        const uint32_t lit = link_get(message + 6 + 3 * s, 3);
+        const int at = s < 4 ? 6 + 3 * s : SET_LENGTH + 1 + 3 * (s - 4);
+        const uint32_t lit = s < 4 || is_long ? link_get(message + at, 3) : 0u;
         const uint32_t whole = (uint32_t)period << SUB_CYCLE_BITS;
 
         self->wanted.lit[s] = lit < whole ? lit : whole;
-        self->wanted.dac[s] = (uint16_t)link_get(message + 18 + 2 * s, 2);
     }
+    for (int c = 0; c < DAC_CHANNELS; c++)
+        self->wanted.dac[c] = (uint16_t)link_get(message + 18 + 2 * c, 2);
+    self->has_heard_host = 1;
     self->silent_ms = 0;
     apply(self);
     return 1;
@@ -118,6 +134,7 @@ void core_start(core *self, const core_settings *settings, uint16_t micro_steps,
     self->adc = adc;
     self->overheated = (uint16_t)reads_hot(self);
     self->wanted.period = BOOT_PERIOD;
+    self->wanted.prescaler = 1;
     apply(self);
     send_hello(self);
 }
@@ -161,4 +178,11 @@ int core_tick(core *self, uint16_t micro_steps, uint16_t adc)
     }
     self->since_refresh_ms = (uint16_t)((self->since_refresh_ms + 1u) % DAC_REFRESH_MS);
     return self->since_refresh_ms == 0;
+}
+
+int core_led(const core *self, uint32_t now_ms)
+{
+    if (self->overheated)
+        return now_ms % 200u < 100u;
+    return (self->has_heard_host && self->silent_ms < HOST_GONE_MS) || now_ms % 1000u < 50u;
 }

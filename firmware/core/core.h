@@ -15,7 +15,15 @@
 #define HOLD_MS 10000u /* systemd's watchdog takes 3 s, and a restart on a slow Pi a few more */
 #endif
 #define FADE_MS 2048u
+#ifndef CLOCK_HZ
 #define CLOCK_HZ 60000000ul
+#endif
+#ifndef MOST_PRESCALER
+#define MOST_PRESCALER 1u
+#endif
+#ifndef CHIP_NAME
+#define CHIP_NAME "F28027" /* eight characters at most */
+#endif
 
 typedef struct {
     uint16_t major;
@@ -34,6 +42,7 @@ typedef struct {
     registers applied;
     uint32_t silent_ms;
     uint16_t since_status_ms, status_due, since_refresh_ms;
+    uint16_t has_heard_host;
     uint16_t sequence, damaged, refused;
     uint16_t micro_steps;
     uint16_t adc, overheated, heat_change_ms;
@@ -45,6 +54,10 @@ void core_receive(core *self, octet byte);
 /* Once every millisecond. It gives 1 when the port should send the DAC its reference word and
  * codes again: the DAC has a supply of its own, and forgets them without it. */
 int core_tick(core *self, uint16_t micro_steps, uint16_t adc);
+
+/* Whether a status LED should be lit, at a time in milliseconds: steady with a host, a short
+ * flash each second without one, and a fast blink while the heat has cut the light off. */
+int core_led(const core *self, uint32_t now_ms);
 
 /* Make all the registers take effect in one PWM period. */
 void port_apply(const registers *next);

@@ -7,7 +7,7 @@ static void place_edge(uint32_t lit, uint16_t period, uint16_t micro_steps, uint
                        uint16_t *micro)
 {
     uint32_t cycles = lit >> SUB_CYCLE_BITS;
-    const uint32_t steps = (cycles < DEAD_CYCLES || micro_steps == 0) ? 1u : micro_steps;
+    const uint32_t steps = (cycles + 1u <= DEAD_CYCLES || micro_steps == 0) ? 1u : micro_steps;
     uint32_t fine = ((lit & (ONE_CYCLE - 1u)) * steps + ONE_CYCLE / 2u) >> SUB_CYCLE_BITS;
 
     if (fine == steps) {
@@ -25,23 +25,32 @@ static void place_edge(uint32_t lit, uint16_t period, uint16_t micro_steps, uint
 void registers_for(const drive *wanted, uint16_t micro_steps, registers *out)
 {
     out->period = wanted->period;
+    out->prescaler = wanted->prescaler;
     for (uint16_t s = 0; s < STRINGS; s++) {
-        const uint32_t code = wanted->dac[s] < MAX_DAC_CODE ? wanted->dac[s] : MAX_DAC_CODE;
+        /* Staggered, so that the supply never sees all switch on at once: the first four by
+         * quarters of a period, and any more between them. The last string starts last. */
+        const uint32_t eighths = 2u * (s % 4u) + s / 4u;
 
         place_edge(wanted->lit[s], wanted->period, micro_steps, &out->compare[s], &out->micro[s]);
-        /* Staggered, so that the supply never sees four strings switch on at once. */
-        out->delay[s] = (uint16_t)((uint32_t)wanted->period * s / STRINGS);
-        out->dac_word[s] = (uint32_t)s << 17 | code << 4;
+        out->delay[s] = (uint16_t)(wanted->period * eighths / 8u);
     }
-    out->dac_word[STRINGS - 1] |= DAC_STORE_AND_UPDATE_ALL;
+    for (uint16_t c = 0; c < DAC_CHANNELS; c++) {
+        const uint32_t code = wanted->dac[c] < MAX_DAC_CODE ? wanted->dac[c] : MAX_DAC_CODE;
+
+        out->dac_word[c] = (uint32_t)c << 17 | code << 4;
+    }
+    out->dac_word[DAC_CHANNELS - 1] |= DAC_STORE_AND_UPDATE_ALL;
 }
 
 int registers_equal(const registers *a, const registers *b)
 {
     for (int s = 0; s < STRINGS; s++) {
-        if (a->compare[s] != b->compare[s] || a->micro[s] != b->micro[s] ||
-            a->dac_word[s] != b->dac_word[s])
+        if (a->compare[s] != b->compare[s] || a->micro[s] != b->micro[s])
             return 0;
     }
-    return a->period == b->period;
+    for (int c = 0; c < DAC_CHANNELS; c++) {
+        if (a->dac_word[c] != b->dac_word[c])
+            return 0;
+    }
+    return a->period == b->period && a->prescaler == b->prescaler;
 }

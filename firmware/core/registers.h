@@ -4,9 +4,15 @@
 
 #include <stdint.h>
 
-#define STRINGS 4
+/* A port says how its chip differs from the F28027. */
+#ifndef STRINGS
+#define STRINGS 4 /* or 8 */
+#endif
+#ifndef DEAD_CYCLES
+#define DEAD_CYCLES 3u /* micro-edges do not work in the first cycles of a period */
+#endif
+#define DAC_CHANNELS 4
 #define SUB_CYCLE_BITS 8 /* lit times are in 256ths of a timer cycle */
-#define DEAD_CYCLES 3u   /* micro-edges do not work in the first cycles of a period */
 
 #ifndef MAX_DAC_CODE
 #define MAX_DAC_CODE 2031u /* 1.24 V */
@@ -16,7 +22,8 @@
 typedef struct {
     uint16_t period; /* in timer cycles */
     uint32_t lit[STRINGS];
-    uint16_t dac[STRINGS];
+    uint16_t dac[DAC_CHANNELS];
+    uint16_t prescaler; /* clock cycles in a timer cycle */
 } drive;
 
 /* A string is lit from the start of its period until compare cycles and micro steps later. */
@@ -24,8 +31,9 @@ typedef struct {
     uint16_t period;
     uint16_t compare[STRINGS];
     uint16_t micro[STRINGS];
-    uint16_t delay[STRINGS];    /* cycles by which each period starts after the first string's */
-    uint32_t dac_word[STRINGS]; /* to send in order; only the last one changes the outputs */
+    uint16_t delay[STRINGS]; /* cycles by which each period starts after the first string's */
+    uint32_t dac_word[DAC_CHANNELS]; /* to send in order; only the last one changes the outputs */
+    uint16_t prescaler;
 } registers;
 
 void registers_for(const drive *wanted, uint16_t micro_steps, registers *out);

@@ -22,7 +22,7 @@ static uint32_t random_bits(void)
 void port_apply(const registers *next)
 {
     applied++;
-    assert(next->period >= 100);
+    assert(next->period >= 100 && next->prescaler == 1);
     for (int s = 0; s < STRINGS; s++) {
         assert(next->compare[s] <= next->period && next->delay[s] < next->period);
         assert(next->micro[s] == 0 || (next->micro[s] < micro_steps && next->compare[s] >= 3));
@@ -45,7 +45,7 @@ int main(int argc, char **argv)
     for (unsigned long round = 0; round < rounds; round++) {
         octet data[100], frame[100 + LINK_OVERHEAD];
         const uint32_t choice = random_bits();
-        uint16_t length = (uint16_t)(choice & 1 ? 26 : random_bits() % 100);
+        uint16_t length = (uint16_t)(choice & 1 ? (choice & 0x400 ? 39 : 26) : random_bits() % 100);
 
         for (int i = 0; i < 100; i++)
             data[i] = (octet)(random_bits() % 3 ? random_bits() & 0xFF : 0);
@@ -53,6 +53,7 @@ int main(int argc, char **argv)
             data[0] = LINK_MAJOR;
             data[1] = (octet)(choice & 0x18 ? 2 : 1);
             data[3] = WIRING_SHUNT;
+            data[26] &= 1;
         }
         length = link_frame(data, length, frame);
         while (random_bits() % 3 == 0)

@@ -99,7 +99,7 @@ class Backend(ABC):
         hz, cycles = config.output.frequency_hz, cls.period_cycles
         timer = timer.at(hz) if timer else cls.nominal_timer(config, hz)
         if timer.period_cycles not in cycles:
-            least, most = -(-timer.clock_hz // cycles[-1]), timer.clock_hz // cycles[0]
+            least, most = timer.range_hz(cycles)
             problem = f"this backend's timer cannot make it; it makes {least} to {most} Hz."
             raise config.mistake("output.frequency_hz", problem)
 

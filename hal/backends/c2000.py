@@ -1,4 +1,4 @@
-"""PWM and I_ADJ from the co-processor, over a serial port.
+"""PWM and I_ADJ from a co-processor, over a serial port. The Pico's backend is this one too.
 
 Every frame carries the whole state and is repeated as a keep-alive, so nothing is acknowledged
 or sent again. At most one frame is on its way; a newer drive replaces one that is waiting.
@@ -16,9 +16,10 @@ from pathlib import Path
 import serial
 
 from lumend.config import Config, ConfigError
+from lumend.config.schema import COPROCESSORS
 from lumend.protocols import link
 
-from ..drive import Drive, Timer
+from ..drive import LONGEST_LINK_PERIOD, Drive, Timer
 from ..errors import CoprocessorError
 from ..sensors.gauge import Sensor
 from .base import Backend, Cancellable, Reactor
@@ -37,15 +38,16 @@ _PORT_ERRORS = (OSError, termios.error, ValueError)
 
 class C2000Backend(Backend):
     most_strings = 4
-    period_cycles = range(100, 0xFFFF)
+    period_cycles = range(100, LONGEST_LINK_PERIOD + 1)
+    make_target = "f28027"
 
     def __init__(self, config: Config, reactor: Reactor) -> None:
         super().__init__(config)
-        self.timer = Timer.c2000(config.output.frequency_hz)
+        self.timer = self.nominal_timer(config, config.output.frequency_hz)
         self.hello: link.Hello | None = None
         """None while there is no co-processor that may be driven."""
         self.status: link.Status | None = None
-        self._reactor, self._device = reactor, str(config.c2000.device)
+        self._reactor, self._device = reactor, str(self.link_device(config))
         self._frequency_hz = config.output.frequency_hz
         self._shunt = config.output.wiring == "shunt"
         self._outputs = [config.board.string_names.index(name) for name in config.output.strings]
@@ -114,7 +116,8 @@ class C2000Backend(Backend):
     def heat_sensor(self) -> Sensor:
         from ..sensors.lmt84 import OnCoprocessor
 
-        return OnCoprocessor(self) if self.config.heat.sensor == "c2000" else super().heat_sensor()
+        is_its_own = self.config.heat.sensor in COPROCESSORS
+        return OnCoprocessor(self) if is_its_own else super().heat_sensor()
 
     def close(self) -> None:
         if self._waiting:
@@ -202,14 +205,14 @@ class C2000Backend(Backend):
 
     def _frame(self) -> link.Set:
         assert self._drive
-        lit, dac = [0] * link.STRINGS, [0] * link.STRINGS
+        timer, is_long = self.timer, max(self._outputs) >= link.STRINGS
+        lit, dac = [0] * (link.MOST_STRINGS if is_long else link.STRINGS), [0] * link.MOST_STRINGS
         for output, duty, volts in zip(self._outputs, *self._drive, strict=True):
-            lit[output] = round(duty * self.timer.period_cycles * link.SUB_CYCLES)
+            lit[output] = round(duty * timer.period_cycles * link.SUB_CYCLES)
             dac[output] = self.converter.code(volts)
         self._sequence = self._sequence % 255 + 1
-        return link.Set(
-            self._sequence, self._shunt, self.timer.period_cycles, tuple(lit), tuple(dac)
-        )
+        head = self._sequence, self._shunt, timer.period_cycles
+        return link.Set(*head, tuple(lit), tuple(dac[: link.STRINGS]), timer.prescaler)
 
     def _send(self) -> None:
         self._waiting = None
@@ -220,20 +223,22 @@ class C2000Backend(Backend):
             busy = now < self._line_free_at or self._port.out_waiting > FRAME_BYTES
         except _PORT_ERRORS:
             return self._disconnect()
-        if busy or not self._put(self._frame()):
+        if busy or not (sent := self._put(self._frame())):
             self._waiting = self._reactor.call_later(FRAME_S / 2, self._send)
         else:
-            self._line_free_at = now + FRAME_S
+            self._line_free_at = now + FRAME_S * sent / FRAME_BYTES
 
-    def _put(self, message: link.Message) -> bool:
+    def _put(self, message: link.Message) -> int:
+        """Its length, or 0 if not all of it was taken."""
         data = link.encode(message)
         try:
-            return self._port is not None and os.write(self._port.fileno(), data) == len(data)
+            is_taken = self._port is not None and os.write(self._port.fileno(), data) == len(data)
         except BlockingIOError:
-            return False
+            return 0
         except OSError:
             self._disconnect()
-            return False
+            return 0
+        return len(data) if is_taken else 0
 
     def _read_within(self, seconds: float) -> None:
         if self._port and select.select([self._port], [], [], seconds)[0]:
@@ -266,8 +271,7 @@ class C2000Backend(Backend):
             return self.on_fault(str(self._refusal))
         self.hello = hello
         self.on_fault(None)
-        cycles = round(hello.clock_hz / self._frequency_hz)
-        timer = Timer(hello.clock_hz, cycles, max(hello.micro_steps, 1), hello.dead_cycles)
+        timer = _timer_of(hello).at(self._frequency_hz)
         if timer != self.timer:
             self.timer = timer
             self.on_retimed()
@@ -275,9 +279,8 @@ class C2000Backend(Backend):
             self._send()
 
     def _objection(self, hello: link.Hello | link.OtherVersion) -> Exception | None:
-        flash = (
-            f'"make -C firmware f28027 WIRING={self.config.output.wiring}" (docs/coprocessor.md)'
-        )
+        build = f"make -C firmware {self.make_target} WIRING={self.config.output.wiring}"
+        flash = f'"{build}" (docs/coprocessor.md)'
         if isinstance(hello, link.OtherVersion):
             return CoprocessorError(
                 f"{self._device} runs firmware of version {hello.major}, and this lumend needs "
@@ -291,7 +294,13 @@ class C2000Backend(Backend):
                 f"change the config or flash {flash}.",
             )
         try:
-            self.check(self.config, Timer(hello.clock_hz, 1))
+            self._check_strings(self.config, hello.strings, f"the {hello.chip} on {self._device}")
+            self.check(self.config, _timer_of(hello))
         except ConfigError as error:
             return error
         return None
+
+
+def _timer_of(hello: link.Hello) -> Timer:
+    micro_steps = max(hello.micro_steps, 1)
+    return Timer(hello.clock_hz, 1, micro_steps, hello.dead_cycles, hello.most_prescaler)

@@ -22,7 +22,8 @@ OVERLAY_ADVICE = (
 )
 GROUP_ADVICE = 'Join the "gpio" group ("sudo usermod -aG gpio $USER") and log in again.'
 TOO_FEW_ADVICE = (
-    'Use a Raspberry Pi 5, or the C2000 co-processor (output.backend = "c2000"), or drive fewer '
+    'Add a Raspberry Pi Pico ("lumend install --pico", or output.backend = "pico"), use a '
+    'Raspberry Pi 5 or the C2000 co-processor (output.backend = "c2000"), or drive fewer '
     'strings (such as output.strings = ["white"]).'
 )
 

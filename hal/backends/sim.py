@@ -17,6 +17,7 @@ from .base import Backend
 if TYPE_CHECKING:
     from ..twin.glow import Glow
 
+_TIMERS: dict[str, Callable[[int], Timer]] = {"pi5": Timer.pi, "c2000": Timer.c2000, "pico": Timer.pico}
 _WARMING_STEP_S = 0.2
 
 
@@ -35,7 +36,7 @@ class SimBackend(Backend):
 
     @classmethod
     def nominal_timer(cls, config: Config, frequency_hz: int) -> Timer:
-        return (Timer.c2000 if config.sim.timer == "c2000" else Timer.pi)(frequency_hz)
+        return _TIMERS[config.sim.timer](frequency_hz)
 
     def start(self, *, adopt: bool = False) -> bool:
         return False

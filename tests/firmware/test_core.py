@@ -47,11 +47,23 @@ def frame(duties, period=2000, dac=(2031,) * 4, sequence=1, shunt=0):
     return link.encode(link.Set(sequence, shunt, period, lit, tuple(dac)))
 
 
+def damaged(clean, generator):
+    """One byte in a hundred has a bit flipped, is lost, or has another put before it."""
+    wire = bytearray()
+    for byte in clean:
+        if generator.random() >= 0.01:
+            wire.append(byte)
+        else:
+            flipped = [byte ^ 1 << generator.randrange(8)]
+            wire += bytes(generator.choice([flipped, [], [generator.randrange(256), byte]]))
+    return bytes(wire)
+
+
 def test_it_boots_dark_staggered_and_says_hello(core):
     ([registers], [hello]), _ = core(b"")
     assert registers["duty"] == registers["dac"] == [0] * 4
     assert registers["delay"] == [0, 500, 1000, 1500]
-    assert hello == link.Hello(0, 60_000_000, 92, 3, 0, 2031, 10_000)
+    assert hello == link.Hello(1, 60_000_000, 92, 3, 0, 2031, 10_000, 4, 1, "F28027")
     assert Timer.c2000(30_000).micro_steps == int(1 / 60e6 / 180e-12) == 92
 
 
@@ -89,15 +101,9 @@ def test_no_damaged_frame_is_applied_and_the_next_clean_one_lands(core):
         compare = [generator.randrange(period) for _ in range(4)]
         dac = [generator.randrange(2032) for _ in range(4)]
         clean = frame([c / period for c in compare], period, dac, generator.randrange(256))
-        wire = bytearray()
-        for byte in clean:
-            if generator.random() >= 0.01:
-                wire.append(byte)
-            else:
-                flipped = [byte ^ 1 << generator.randrange(8)]
-                wire += bytes(generator.choice([flipped, [], [generator.randrange(256), byte]]))
+        wire = damaged(clean, generator)
         sent.append(((period, compare, dac), wire == clean))
-        wires.append(bytes(wire))
+        wires.append(wire)
 
     python, before = link.LinkDecoder(), None
     for (wanted, clean), wire, (applied, _) in zip(sent, wires, core(*wires)[1:], strict=True):

@@ -63,6 +63,14 @@ def test_steps_of_a_fade_to_black(wiring):
 
 
 @pytest.mark.parametrize("wiring", light.WIRINGS)
+def test_the_pico_has_no_step_above_one_percent_but_where_the_driver_makes_it(wiring):
+    """On EN, red's shortest on-time gives 1:980; under that the DAC can do nothing."""
+    _, steps, _ = light.steps_near_black(sweep(wiring, "hybrid", "pico"))
+    assert steps[1:].max() <= 0.01 and steps[0] <= (0.047 if wiring == "enable" else 0.01)
+    assert max(light.largest_steps(sweep(wiring, "hybrid", "pico"))) <= 0.01
+
+
+@pytest.mark.parametrize("wiring", light.WIRINGS)
 def test_hybrid_beats_pwm_on_every_board_within_tolerance(wiring):
     for board in light.corners(twin_fit.BOARD):
         hybrid, pwm = (

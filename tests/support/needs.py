@@ -29,3 +29,9 @@ def shared(name):
     if not path.exists():
         pytest.skip(f"../shared/{name} is not beside the checkout")
     return path
+
+
+def node_module(name):
+    if not (path := ROOT / "node_modules" / name).exists():
+        unavailable(f"{name} is not installed; `make test` does that where there is npm")
+    return path

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from .confined import confined
 
+CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "lumend")
 PYTHONS = {"bookworm": "3.11", "trixie": "3.13"}
 
 LITE = "systemd-sysv", "udev", "dbus", "kmod", "python3", "python3-venv", "python3-spidev"
@@ -48,9 +49,8 @@ def _root(release, arch, packages):
         *(f"--dpkgopt=path-exclude={pattern}" for pattern in _UNUSED),
     ]
     name = hashlib.sha256(repr(command).encode()).hexdigest()[:8]
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "lumend")
-    root, unfinished = (cache / f"{release}-{arch}-{name}{end}" for end in ("", ".new"))
-    cache.mkdir(parents=True, exist_ok=True)
+    root, unfinished = (CACHE / f"{release}-{arch}-{name}{end}" for end in ("", ".new"))
+    CACHE.mkdir(parents=True, exist_ok=True)
     with root.with_suffix(".lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not root.exists():

@@ -1,0 +1,136 @@
+/* The PWM slices and the DAC7564.
+ *
+ * A slice loads a new compare value when it next wraps. Just after the last string's wrap, an
+ * eighth of a period is left before the first string's, so values written in that interrupt all
+ * load in the same round. A period can last 20 ms, so nothing here waits for one.
+ */
+#include "hardware/gpio.h"
+#include "hardware/irq.h"
+#include "hardware/pwm.h"
+#include "hardware/spi.h"
+#include "port.h"
+
+#define LAST_SLICE (STRINGS - 1)
+#define ALL_SLICES ((1u << STRINGS) - 1u)
+#define DAC_HZ 4000000u /* far below the chip's 50 MHz, for the sake of jumper wires */
+
+static enum { IDLE, GOING_DARK, DARK, LOADING } step;
+static registers wanted, shown;
+static bool is_wanted, must_refresh;
+static volatile uint16_t compare[STRINGS];
+static volatile bool is_round_due;
+
+static void __not_in_flash_func(on_wrap)(void)
+{
+    for (unsigned s = 0; s < STRINGS; s++)
+        pwm_hw->slice[s].cc = compare[s];
+    pwm_hw->inte = 0;
+    is_round_due = false;
+}
+
+/* With no registers, every string goes dark. */
+static void load_in_next_round(const registers *next)
+{
+    for (unsigned s = 0; s < STRINGS; s++)
+        compare[s] = next ? next->compare[s] : 0;
+    is_round_due = true;
+    pwm_clear_irq(LAST_SLICE);
+    pwm_hw->inte = 1u << LAST_SLICE;
+}
+
+/* Counters that start together from different counts stay staggered. The strings must be dark. */
+static void set_period(const registers *next)
+{
+    pwm_set_mask_enabled(0);
+    for (unsigned s = 0; s < STRINGS; s++) {
+        pwm_set_clkdiv_int_frac(s, (uint8_t)next->prescaler, 0);
+        pwm_set_wrap(s, (uint16_t)(next->period - 1u));
+        pwm_set_counter(s, (uint16_t)((next->period - next->delay[s]) % next->period));
+    }
+    pwm_set_mask_enabled(ALL_SLICES);
+}
+
+static void dac_send(uint32_t word)
+{
+    const uint8_t bytes[] = {(uint8_t)(word >> 16), (uint8_t)(word >> 8), (uint8_t)word};
+
+    gpio_put(DAC_SYNC_PIN, 0);
+    spi_write_blocking(spi0, bytes, sizeof bytes);
+    gpio_put(DAC_SYNC_PIN, 1);
+}
+
+/* All but the last word, which changes the outputs. */
+static void dac_store(void)
+{
+    for (unsigned c = 0; c < DAC_CHANNELS - 1; c++)
+        dac_send(shown.dac_word[c]);
+}
+
+void outputs_start(void)
+{
+    const drive dark = {.period = 2000, .prescaler = 1};
+
+    registers_for(&dark, 0, &shown);
+    set_period(&shown);
+    for (unsigned s = 0; s < STRINGS; s++)
+        gpio_set_outover(STRING_PIN(s), WIRING_SHUNT ? GPIO_OVERRIDE_INVERT : GPIO_OVERRIDE_NORMAL);
+    irq_set_exclusive_handler(PWM_IRQ_WRAP, on_wrap);
+    irq_set_priority(PWM_IRQ_WRAP, PICO_HIGHEST_IRQ_PRIORITY);
+    irq_set_enabled(PWM_IRQ_WRAP, true);
+
+    gpio_init(DAC_SYNC_PIN);
+    gpio_put(DAC_SYNC_PIN, 1);
+    gpio_set_dir(DAC_SYNC_PIN, GPIO_OUT);
+    spi_init(spi0, DAC_HZ);
+    spi_set_format(spi0, 8, SPI_CPOL_0, SPI_CPHA_1, SPI_MSB_FIRST); /* taken on the falling edge */
+    gpio_set_function(DAC_SCLK_PIN, GPIO_FUNC_SPI);
+    gpio_set_function(DAC_DIN_PIN, GPIO_FUNC_SPI);
+    must_refresh = true;
+}
+
+void outputs_refresh_dac(void)
+{
+    must_refresh = true;
+}
+
+void port_apply(const registers *next)
+{
+    wanted = *next;
+    is_wanted = true;
+}
+
+static void begin_change(void)
+{
+    shown = wanted;
+    is_wanted = false;
+    dac_store();
+    load_in_next_round(&shown);
+    step = LOADING;
+}
+
+void outputs_poll(void)
+{
+    if (is_round_due)
+        return;
+    if (step == LOADING) {
+        dac_send(shown.dac_word[DAC_CHANNELS - 1]);
+        step = IDLE;
+    }
+    if (step == GOING_DARK) { /* one more round, in which the last pulses end */
+        load_in_next_round(NULL);
+        step = DARK;
+    } else if (step == DARK) {
+        set_period(&wanted);
+        begin_change();
+    } else if (must_refresh) {
+        must_refresh = false;
+        dac_send(DAC_REFERENCE_ON);
+        dac_store();
+        dac_send(shown.dac_word[DAC_CHANNELS - 1]);
+    } else if (is_wanted && (wanted.period != shown.period || wanted.prescaler != shown.prescaler)) {
+        load_in_next_round(NULL);
+        step = GOING_DARK;
+    } else if (is_wanted) {
+        begin_change();
+    }
+}

@@ -1,0 +1,35 @@
+"""The co-processor on a Raspberry Pi Pico. It speaks the same link as the C2000."""
+
+from lumend.config import Config
+from lumend.protocols import link
+
+from ..drive import Timer
+from .c2000 import C2000Backend
+from .iadj import DAC_CHANNELS
+
+__all__ = ["PicoBackend"]
+
+
+class PicoBackend(C2000Backend):
+    most_strings = link.MOST_STRINGS
+    make_target = "rp2040"
+
+    @classmethod
+    def nominal_timer(cls, config: Config, frequency_hz: int) -> Timer:
+        return Timer.pico(frequency_hz)
+
+    @classmethod
+    def link_device(cls, config: Config) -> str | None:
+        return config.pico.device
+
+    @classmethod
+    def signals(cls, config: Config) -> list[tuple[str, str]]:
+        places = map(config.board.string_names.index, config.output.strings)
+        pins = zip(config.output.strings, places, strict=True)
+        return [*super().signals(config), *((f"{s} PWM", f"its GP{2 * k}") for s, k in pins)]
+
+    @classmethod
+    def check(cls, config: Config, timer: Timer | None = None) -> None:
+        if config.board.iadj and config.dac.enabled:
+            cls._check_strings(config, DAC_CHANNELS, "the DAC7564")
+        super().check(config, timer)

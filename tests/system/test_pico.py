@@ -1,0 +1,267 @@
+"""The Pico's UF2 in an emulator, joined by a pty to the real daemon, and judged at its pins."""
+
+import json
+import os
+import random
+import struct
+import subprocess
+import tty
+from itertools import groupby
+
+import pytest
+
+from deb.build import pico_firmware
+from lumend.protocols import link
+from tests.firmware.test_core import damaged
+from tests.support import emitters, needs
+from tests.support.kernel import Dac
+from tests.support.process import json_lines, lumend, sets, until
+from tests.support.wire import art_dmx, pairs
+
+from . import builds
+
+CLOCK_HZ, WARM, HOT = 125_000_000, 1115, 660
+LOOK = [40000, 500, 65535, 0]
+WIRINGS = pytest.mark.parametrize("wiring", ["enable", "shunt"])
+
+
+@pytest.fixture(scope="session")
+def library():
+    needs.program("node", "cmake", "arm-none-eabi-gcc")
+    return needs.node_module("rp2040js/dist/esm/index.js")
+
+
+class Pico:
+    def __init__(self, processes, library, wiring="enable", port="uart", adc=WARM):
+        ours, self.theirs = os.openpty()
+        tty.setraw(self.theirs)
+        os.set_blocking(ours, False)
+        script = needs.ROOT / "tests/system/pico.mjs"
+        command = ["node", script, library, pico_firmware(wiring), wiring, port, adc]
+        env = os.environ | {"LINK": str(ours)}
+        self._process = processes.start(command, pass_fds=[ours], env=env)
+        os.close(ours)
+        self._processes, self._read, self._events = processes, 0, []
+        device = os.ttyname(self.theirs)
+        self.overrides = ["output.backend=pico", f"pico.device={device}", f"output.wiring={wiring}"]
+        self.wait_ms(300)
+
+    @property
+    def events(self):
+        assert self._process.popen.poll() is None, self._process.log
+        text = self._process.output[self._read :].rpartition("\n")[0]
+        self._read += len(text) + bool(text)
+        self._events += map(json.loads, text.splitlines())
+        return self._events
+
+    def having(self, key, since_ms=0):
+        return [event for event in self.events if key in event and event["ms"] >= since_ms]
+
+    @property
+    def now_ms(self):
+        return self.events[-1]["ms"] if self.events else 0
+
+    def wait_ms(self, ms):
+        """Of its own time."""
+        end = self.now_ms + ms
+        until(lambda: self.now_ms >= end, seconds=900)
+
+    def tell(self, command):
+        self._process.popen.stdin.write(f"{command}\n".encode())
+        self._process.popen.stdin.flush()
+
+    def duties(self):
+        last = {event["string"]: event for event in self.having("string")}
+        return [
+            e["cycles"] / e["period"] if "cycles" in e else float(e["steady"] == "lit")
+            for _, e in sorted(last.items())
+        ]
+
+    def dac(self):
+        """A DAC7564 that has been sent every word."""
+        dac = Dac()
+        for event in self.having("dac"):
+            assert event["mode"] == 1
+            dac.take(bytes.fromhex(event["dac"]))
+        return dac
+
+    def shows(self, row):
+        duties = [*row["duty"], *[0] * 8][:8]
+        codes = [round(volts * 4096 / 2.5) for volts in [*row["iadj_v"], 0, 0, 0]][:4]
+        return self.duties() == pytest.approx(duties, abs=1e-6) and list(self.dac().codes) == codes
+
+    def lit_daemon(self, *overrides, look=LOOK, **options):
+        daemon = self._processes.daemon(*self.overrides, *overrides, **options)
+        until(lambda: self.having("led")[-1]["led"])
+        daemon.send(art_dmx(pairs(*look)))
+        daemon.wait_for(*look)
+        until(lambda: self.shows(daemon.trace[-1]), lambda: f"{self.duties()}\n{daemon.log}")
+        return daemon
+
+
+@pytest.fixture
+def plug(processes, library):
+    made = []
+    yield lambda *arguments, **more: made.append(Pico(processes, library, *arguments, **more)) or made[-1]
+    for pico in made:
+        os.close(pico.theirs)
+
+
+def test_the_boot_rom_would_accept_the_second_stage(library):
+    """Datasheet, 2.8.1.3: CRC-32 with polynomial 04C11DB7, from all ones, with no reflection."""
+    stage, crc = pico_firmware("enable").read_bytes()[32:288], 0xFFFFFFFF
+    for byte in stage[:252]:
+        crc ^= byte << 24
+        for _ in range(8):
+            crc = (crc << 1 ^ 0x04C11DB7 * (crc >> 31)) & 0xFFFFFFFF
+    assert struct.pack("<I", crc) == stage[252:]
+
+
+@WIRINGS
+@pytest.mark.parametrize("hz", [30_000, 50_000])
+def test_a_capture_reaches_the_pins_within_a_cycle_and_the_dac(plug, wiring, hz):
+    pico, period = plug(wiring), round(CLOCK_HZ / hz)
+    own = ["artnet.universe=1", "dmx.smoothing=off", "output.method=hybrid", "dmx.curve=square"]
+    own += [f"output.wiring={wiring}", f"output.frequency_hz={hz}"]
+    replay = "replay", needs.ROOT / "tests/captures/olad-fade.pcap", "--trace", "-", *sets(*own)
+    wanted = json_lines(lumend(*replay, *sets("sim.timer=pico")).stdout)
+    (boot,) = pico.having("reset")
+    assert boot["darkAfter"] < 100 and pico.duties() == [0] * 8 and not pico.having("cycles")
+    assert lumend(*replay, "--realtime", *sets(*pico.overrides)).returncode == 0
+    until(lambda: pico.shows(wanted[-1]))
+    assert not any(wanted[-1]["duty"]) and not pico.having("floats")
+
+    # Each pulse is one of the trace's, in order, so none is longer than either end of a change.
+    pulses = pico.having("cycles")
+    for string in range(8):
+        widths, at = [[*row["duty"], 0, 0, 0, 0][string] * period for row in wanted], 0
+        for cycles in (pulse["cycles"] for pulse in pulses if pulse["string"] == string):
+            if cycles > period:  # periods at full, and the pulse that followed them
+                at, cycles = widths.index(period, at), cycles % period or period
+            at = next(k for k in range(at, len(widths)) if abs(widths[k] - cycles) <= 1)
+    assert len({pulse["cycles"] for pulse in pulses}) > 40
+    assert max(set(periods := [p["period"] for p in pulses]), key=periods.count) == period
+
+    dac, rows, seen = Dac(), iter([{"iadj_v": [0] * 4}, *wanted]), None
+    for event in pico.having("dac"):
+        dac.take(bytes.fromhex(event["dac"]))
+        if (codes := list(dac.codes)) != seen:
+            assert any(codes == [round(v * 4096 / 2.5) for v in row["iadj_v"]] for row in rows)
+        seen = codes
+    assert dac.words[0] == 0x011000 and len(set(dac.words)) > 10
+
+
+@pytest.mark.parametrize("port", ["uart", "usb"])
+def test_eight_strings_are_staggered_and_change_in_one_round_at_200_hz(plug, tmp_path, port):
+    pico, look = plug(port=port, adc="none"), [3000 * (k + 1) for k in range(8)]
+    fitted = emitters.board(tmp_path, emitters.EIGHT)
+    daemon = pico.lit_daemon(fitted, "dmx.personality=direct16", look=look)
+    since_ms, period = pico.now_ms, CLOCK_HZ / 200
+    daemon.send(art_dmx(pairs(*(2 * value for value in look))))
+    daemon.wait_for(*(2 * value for value in look))
+    until(lambda: pico.shows(daemon.trace[-1]))
+    pulses = sorted(pico.having("cycles", since_ms)[-8:], key=lambda pulse: pulse["string"])
+    eighths = [8 * (pulse["began"] - pulses[0]["began"]) / period for pulse in pulses]
+    assert eighths == pytest.approx([0, 2, 4, 6, 1, 3, 5, 7], abs=0.001)
+    assert {pulse["period"] for pulse in pulses} == {period}
+
+
+@WIRINGS
+def test_a_change_of_frequency_and_a_reset_of_either_end_never_flash(plug, processes, wiring):
+    pico = plug(wiring)
+    daemon = pico.lit_daemon(look=(look := [40000, 500, 30000, 0]))
+    row, since_ms = daemon.trace[-1], pico.now_ms + 1
+    daemon.kill()
+    daemon = processes.daemon(*pico.overrides)
+    daemon.wait_for(*look)
+    pico.wait_ms(500)
+    assert pico.shows(row) and not pico.having("string", since_ms)
+
+    for command in ("reset", "hang"):  # the watchdog ends a hang
+        count = len(pico.having("reset"))
+        pico.tell(command)
+        until(lambda count=count: pico.having("reset")[count:])
+        since_ms = pico.having("reset")[-1]["ms"]
+        until(lambda since_ms=since_ms: pico.having("cycles", since_ms) and pico.shows(row))
+        assert pico.having("cycles", since_ms)[0]["ms"] - since_ms < 1000
+
+    daemon.kill()
+    pico.overrides.append("output.frequency_hz=50000")
+    daemon = pico.lit_daemon(look=look)
+    for pulse in pico.having("cycles"):
+        assert pulse["cycles"] <= row["duty"][pulse["string"]] * 4167 + 1e-6
+    assert daemon.stop() == 0
+    until(lambda: pico.shows({"duty": [], "iadj_v": [0]}))
+
+
+def test_a_silent_host_gets_ten_seconds_and_then_a_fade(plug):
+    pico = plug()
+    pico.lit_daemon().kill()
+    until(lambda: not pico.having("backlog")[-1]["backlog"])
+    since_ms = pico.now_ms
+    until(lambda: not any(pico.duties()), seconds=900)
+    fade = [pulse for pulse in pico.having("cycles", since_ms) if pulse["string"] == 0]
+    widths = [pulse["cycles"] for pulse in fade]
+    assert 9700 < fade[0]["ms"] - since_ms < 10_300 and 1800 < fade[-1]["ms"] - fade[0]["ms"] < 2100
+    assert len(widths) > 200 and widths == sorted(widths, reverse=True) and not any(pico.dac().codes)
+    references = [e["ms"] for e in pico.having("dac", since_ms) if e["dac"] == "011000"]
+    assert len(references) / (references[-1] - references[0]) == pytest.approx(1 / 250, rel=0.05)
+    assert len(pico.having("led", since_ms)) > 20  # it flashes
+
+
+def test_heat_cuts_off_with_no_host_and_the_daemon_reads_the_sensor(plug):
+    pico = plug()
+    daemon = pico.lit_daemon("heat.sensor=pico")
+    row = daemon.trace[-1]
+    assert json.loads(lumend("status", "--json").stdout)["temperature_c"] == pytest.approx(25, abs=1)
+    daemon.kill()
+    for adc, is_lit in ((HOT, False), (720, False), (WARM, True)):
+        pico.tell(f"adc {adc}")
+        pico.wait_ms(400)
+        assert pico.shows(row if is_lit else {"duty": [], "iadj_v": [0]})
+
+
+def test_no_damaged_frame_is_applied_and_the_next_clean_one_lands(plug):
+    pico, generator, sent = plug(), random.Random(4), []
+    for number in range(6000):
+        widths = [generator.randrange(1, 2500) for _ in range(8)]
+        codes = number % 2000, 1 + number // 2000, generator.randrange(2032), 0xFFFF
+        clean = link.encode(link.Set(1, 0, 2500, tuple(256 * w for w in widths), codes))
+        os.write(pico.theirs, wire := damaged(clean, generator))
+        sent.append(((*codes[:3], 2031), widths, wire == clean))
+    until(lambda: not pico.having("backlog")[-1]["backlog"], seconds=900)
+    pico.wait_ms(300)
+    dac, applied = Dac(), {}
+    for event in pico.having("dac"):
+        dac.take(bytes.fromhex(event["dac"]))
+        applied[tuple(dac.codes)] = True
+    taken = [frame for frame in sent if frame[0] in applied]
+    assert [codes for codes, _, _ in taken] == list(applied)[1:]
+    assert all(codes in applied for codes, _, is_clean in sent if is_clean)
+    for string in range(8):
+        made = (p["cycles"] for p in pico.having("cycles") if p["string"] == string)
+        assert [w for w, _ in groupby(made)] == [w for w, _ in groupby(f[1][string] for f in taken)]
+    assert 0.3 < 1 - len(taken) / len(sent) < 0.45
+
+
+def test_the_first_release_drives_this_firmware(plug, processes, tmp_path):
+    pico = plug()
+    builds.checkout(builds.FIRST_RELEASE, tmp_path / "lumend")
+    pico.overrides = ["output.backend=c2000", pico.overrides[1].replace("pico.", "c2000.")]
+    pico.lit_daemon(cwd=tmp_path)
+    assert json.loads(lumend("status", "--json").stdout)["version"] == "0.1.0"
+
+
+@pytest.mark.parametrize("backend", ["c2000", "pico"])
+def test_this_daemon_drives_the_first_releases_firmware(processes, tmp_path, backend):
+    source = builds.checkout(builds.FIRST_RELEASE, tmp_path / "source")
+    subprocess.run(["make", "-s", "-C", source / "firmware", "host"], check=True)
+    old = processes.start([source / "firmware/build/coprocessor", "--link", tmp_path / "tty"])
+    until(lambda: old.trace)
+    keys = f"output.backend={backend}", f"{backend}.device={tmp_path / 'tty'}"
+    five = processes.daemon(*keys, emitters.board(tmp_path, emitters.EIGHT[:5]), "output.frequency_hz=5000", ready=False)
+    assert five.popen.wait(60) == 2 and "has 4 outputs" in five.log
+    daemon = processes.daemon(*keys)
+    daemon.send(art_dmx(pairs(*LOOK)))
+    daemon.wait_for(*LOOK)
+    until(lambda: old.trace[-1]["duty"] == pytest.approx(daemon.trace[-1]["duty"], abs=1e-9))
