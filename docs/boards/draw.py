@@ -15,6 +15,7 @@ class Wire(NamedTuple):
 
 
 _PWM_PINS = "GPIO 12, pin 32", "GPIO 13, pin 33", "GPIO 18, pin 12", "GPIO 19, pin 35"
+_PICO_PINS = "GP0, pin 1", "GP2, pin 4", "GP4, pin 6", "GP6, pin 9"
 _STRINGS = {"Red": "#c62828", "Green": "#2e7d32", "Blue": "#1565c0", "White": "#8d6e00"}
 _DAC = [
     Wire("GPIO 10, pin 19", "DAC7564 DIN"),
@@ -37,6 +38,24 @@ PICTURES = {
             _GROUND,
         ],
         "With the jumpers on 2–3 (shunt), the resistors go to the board's 3.3 V instead.",
+    ),
+    "pico": (
+        "Raspberry Pi Pico, on USB",
+        "TIDA-01415, jumpers on 1–2",
+        [
+            *(
+                Wire(pin, f"{name} PWM", colour, "4.7 kΩ")
+                for pin, (name, colour) in zip(_PICO_PINS, _STRINGS.items(), strict=True)
+            ),
+            Wire("GP18, pin 24", "DAC7564 SCLK"),
+            Wire("GP19, pin 25", "DAC7564 DIN"),
+            Wire("GP20, pin 26", "DAC7564 SYNC"),
+            Wire("GP26, pin 31", "An LMT84 on the heat sink", pull="470 kΩ"),
+            Wire("3V3, pin 36", "The LMT84's supply, and no more", "#c62828"),
+            Wire("Ground, pin 23", "DAC7564 ENABLE and LDAC", "#000"),
+            Wire("Ground, pin 3", "Ground", "#000"),
+        ],
+        "With shunt wiring, the 4.7 kΩ go to the board's 3.3 V. With no LMT84, ground GP27.",
     ),
     "tida-01095": (
         "Any Raspberry Pi",

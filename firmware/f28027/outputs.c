@@ -70,7 +70,7 @@ static void set_period(const registers *next)
 
 void outputs_start(void)
 {
-    const drive dark = {2000, {0}, {0}};
+    const drive dark = {2000, {0}, {0}, 1};
 
     for (int s = 0; s < STRINGS; s++) {
         volatile struct EPWM_REGS *module = modules[s];

@@ -41,9 +41,11 @@ static void load_in_next_round(const registers *next)
 /* Counters that start together from different counts stay staggered. The strings must be dark. */
 static void set_period(const registers *next)
 {
+    /* The dividers come first, because in rp2040js writing one starts its counter. */
+    for (unsigned s = 0; s < STRINGS; s++)
+        pwm_set_clkdiv_int_frac(s, (uint8_t)next->prescaler, 0);
     pwm_set_mask_enabled(0);
     for (unsigned s = 0; s < STRINGS; s++) {
-        pwm_set_clkdiv_int_frac(s, (uint8_t)next->prescaler, 0);
         pwm_set_wrap(s, (uint16_t)(next->period - 1u));
         pwm_set_counter(s, (uint16_t)((next->period - next->delay[s]) % next->period));
     }

@@ -129,10 +129,10 @@ def test_a_capture_reaches_the_pins_within_a_cycle_and_the_dac(plug, wiring, hz)
     assert boot["darkAfter"] < 100 and pico.duties() == [0] * 8 and not pico.having("cycles")
     assert lumend(*replay, "--realtime", *sets(*pico.overrides)).returncode == 0
     until(lambda: pico.shows(wanted[-1]))
-    assert not any(wanted[-1]["duty"]) and not pico.having("floats")
+    assert not pico.having("floats")
 
     # Each pulse is one of the trace's, in order, so none is longer than either end of a change.
-    pulses = pico.having("cycles")
+    pulses, words = pico.having("cycles"), pico.having("dac")
     for string in range(8):
         widths, at = [[*row["duty"], 0, 0, 0, 0][string] * period for row in wanted], 0
         for cycles in (pulse["cycles"] for pulse in pulses if pulse["string"] == string):
@@ -143,7 +143,7 @@ def test_a_capture_reaches_the_pins_within_a_cycle_and_the_dac(plug, wiring, hz)
     assert max(set(periods := [p["period"] for p in pulses]), key=periods.count) == period
 
     dac, rows, seen = Dac(), iter([{"iadj_v": [0] * 4}, *wanted]), None
-    for event in pico.having("dac"):
+    for event in words:
         dac.take(bytes.fromhex(event["dac"]))
         if (codes := list(dac.codes)) != seen:
             assert any(codes == [round(v * 4096 / 2.5) for v in row["iadj_v"]] for row in rows)

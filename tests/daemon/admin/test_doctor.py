@@ -216,3 +216,13 @@ def test_the_wrong_firmware(pi, processes, built, options, words):
     device = until(lambda: launchpad.trace and launchpad.output.split()[0])
     assert_failure(pi.doctor("output.backend=c2000", f"c2000.device={device}"), *words)
     assert len(launchpad.trace) == 1
+
+
+def test_a_pi_4s_owner_is_pointed_to_the_pico_and_it_is_looked_for(pi):
+    pi.pi4()
+    assert_failure(pi.doctor(), "model", "lumend install --pico")
+    pico = "output.backend=pico", "pico.device=/dev/lumend-pico"
+    assert_failure(pi.doctor(*pico), "/dev/lumend-pico is not there")
+    pi.put("dev/lumend-pico", "").chmod(0o660)
+    report = "\n".join(pi.doctor(*pico))
+    assert "failure" not in report and "white PWM on its GP6" in report

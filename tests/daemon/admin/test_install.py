@@ -220,3 +220,14 @@ def test_a_block_that_lost_its_end_costs_the_user_no_lines(root):
     for command in ("install", "install", "uninstall"):
         install(root, command=command)
     assert boot.read_bytes() == text
+
+
+def test_a_pi_4_drives_four_strings_through_a_pico(root):
+    put(root / "proc/device-tree/model", b"Raspberry Pi 4 Model B Rev 1.4\0")
+    refusal = lumend("install", "--root", root, "--wiring", "enable")
+    assert refusal.returncode == 2 and "lumend install --pico" in refusal.stderr
+    assert "GP6" in install(root, "--wiring", "enable", "--pico")
+    config = load_config(root / "etc/lumend/lumend.toml")
+    assert (config.output.backend, config.pico.device) == ("pico", "/dev/lumend-pico")
+    assert len(config.strings) == 4 and not list(root.rglob("*.dtbo"))
+    assert 'SYMLINK+="lumend-pico"' in next(root.rglob("99-lumend.rules")).read_text()
