@@ -15,14 +15,6 @@ NODES, FRAMES, HZ = 64, 600, 30
 LOSS_PERCENT, REORDERED = 5, 0.05
 SYNC_ADDRESS = 2
 
-_LOSE = f"""table ip lossy {{
-    chain input {{
-        type filter hook input priority 0;
-        udp dport 5568 numgen random mod 100 < {LOSS_PERCENT} drop
-    }}
-}}
-"""
-
 
 def _look(frame: int, node: int) -> int:
     return 5000 + frame % 2 * 40_000 + 200 * node + frame
@@ -33,7 +25,7 @@ def rig() -> None:
         devices, daemons = [at.device() for _ in range(NODES)], []
         for node, device in enumerate(devices):
             host = at.lab.host(f"10.0.0.{node + 2}/24")
-            host.run("nft", "-f", "-", input=_LOSE, check=True)
+            host.lose(LOSS_PERCENT, "udp dport 5568")
             daemons.append(
                 at.lumend(device, host, f"dmx.address={1 + 8 * node}", "dmx.smoothing=off")
             )

@@ -1,6 +1,7 @@
 """Who this fixture is."""
 
 import hashlib
+import re
 import zlib
 from functools import cache
 from pathlib import Path
@@ -36,6 +37,12 @@ def uid_of(config: Config) -> bytes:
 
 def uid_text(uid: bytes) -> str:
     return f"{uid[:2].hex()}:{uid[2:].hex()}"
+
+
+def uid_from(text: str) -> bytes | None:
+    """As people write one: in either case, and with any mark or none after the maker's part."""
+    match = re.fullmatch(r"(?:0x)?([0-9a-f]{4})[:. -]?([0-9a-f]{8})", text.strip().lower())
+    return bytes.fromhex(match[1] + match[2]) if match else None
 
 
 def model_of(config: Config) -> str:

@@ -44,7 +44,7 @@ class Node:
         self.on_config: list[Callable[[Config], None]] = []
         """Called after a change of config, with the config from before it."""
         self.on_status: list[Callable[[], None]] = []
-        """Called when the sources, the config or identify have changed."""
+        """Called when the sources, the config, identify or a fault has changed."""
         self.on_other_universe: list[Callable[[], None]] = []
         """Called for each packet that is dropped as another universe's."""
         self.on_clear: list[Callable[[], None]] = []
@@ -217,6 +217,8 @@ class Node:
         """The light as it is, identify and strobe apart."""
         now, number = self.clock.now, self.recalled.number
         cover = self.faders.wants(now)
+        if self.faders.look:
+            return self.faders.look
         if not cover and (look := self.config.presets.get(number)):
             return look | {"intensity": look.get("intensity", 1.0) * self.recalled.level}
         return self.fixture.to_save(now, cover if isinstance(cover, Cover) else None)
@@ -232,11 +234,15 @@ class Node:
 
     def change(self, values: Mapping[str, object], who: str) -> None:
         """Apply and save settings for a remote user; None forgets one. Raises `ConfigError`."""
+        self.admit_change()
+        self.settings.change(values, who, self.configure)
+
+    def admit_change(self) -> None:
+        """Raises `ConfigError` unless a remote user may change settings now."""
         if self.config.node.locked:
             raise ConfigError("node.locked is set, so settings can be changed only in the file.")
         if not self._changes.take(self.clock.now):
             raise ConfigError("too many changes at once; try again.")
-        self.settings.change(values, who, self.configure)
 
     def configure(self, config: Config, tuning: Tuning | None = None) -> None:
         """Take on a config that drives the same hardware. If this raises, nothing has changed.
@@ -284,9 +290,11 @@ class Node:
         if message is None:
             if self.faults.pop(part, None):
                 log.info("%s: working again", part)
+                self._status_changed()
         elif self.faults.get(part) != message:
             self.faults[part] = message
             log.warning("%s: %s", part, message)
+            self._status_changed()
 
     def _configure_fixture(self, config: Config, tuning: Tuning) -> None:
         """The mix stays as it was until the tuner has worked out the best rendering."""

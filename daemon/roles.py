@@ -6,7 +6,7 @@ anything that meets them will do: a stored show plays through an `Intake` with n
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from lumend.config import Config
 from lumend.hal import Backend, Calibration
@@ -22,6 +22,7 @@ __all__ = [
     "Device",
     "Intake",
     "Lamp",
+    "Plan",
     "Recorded",
     "RemoteSettings",
     "Stage",
@@ -63,6 +64,13 @@ class Lamp(Intake, Protocol):
     def store_preset(self, number: int, who: str) -> None: ...
 
 
+class Plan(NamedTuple):
+    """The settings to restore, with None where the config file agrees already; and the result."""
+
+    values: dict[str, object]
+    config: Config
+
+
 class RemoteSettings(Protocol):
     """The settings, as far as a console may see and change them."""
 
@@ -75,11 +83,26 @@ class RemoteSettings(Protocol):
     @property
     def error(self) -> str | None: ...
 
+    @property
+    def saving(self) -> str: ...
+
+    @property
+    def overridden(self) -> list[str]: ...
+
+    @property
+    def saved_keys(self) -> list[str]: ...
+
     def is_remote(self, name: str) -> bool: ...
 
     def local_value(self, name: str) -> Any: ...
 
     def change(
+        self, values: Mapping[str, object], who: str, apply: Callable[[Config], None]
+    ) -> None: ...
+
+    def planner(self, wanted: Mapping[str, object], who: str) -> Callable[[], Plan]: ...
+
+    def restore(
         self, values: Mapping[str, object], who: str, apply: Callable[[Config], None]
     ) -> None: ...
 

@@ -4,13 +4,15 @@ import os
 from collections import Counter
 from typing import Any
 
-from lumend.config import Config
+from lumend.config.parameters import CCT_RANGE_K
 
+from .faults import faults_of
 from .fixture.screen import screen_rgb
 from .identity import VERSION, uid_of, uid_text
 from .merge import Source
 from .node import Node
 from .state.settings import REMOTE_KEYS
+from .universes import ARTNET, SACN, universes_in_use, universes_of
 
 HEARD_RECENTLY_S = 30.0
 MAX_HEARD_SHOWN = 64
@@ -20,8 +22,9 @@ def status_of(node: Node) -> dict[str, Any]:
     config, merger, now = node.config, node.merger, node.clock.now
     personality = config.personality
     winners = [merger.winner(index) for index in range(len(personality.parameters))]
-    unsaved = node.settings.error
     link_errors = Counter({("link", why): n for why, n in node.backend.errors().items()})
+    inputs: dict[str, Any] = {ARTNET: config.artnet, SACN: config.sacn}
+    manual = node.fixture.manual
     heard = [
         {"protocol": protocol, "universe": universe, "address": sender}
         for (protocol, universe), (sender, when) in sorted(node.heard.items())
@@ -32,19 +35,31 @@ def status_of(node: Node) -> dict[str, Any]:
         "uid": uid_text(uid_of(config)),
         "pid": os.getpid(),
         "uptime_s": round(now, 3),
+        "clock_s": round(node.clock.origin_s + now, 3),
         "board": config.board.name,
         "backend": config.output.backend,
         "method": config.output.method,
         "locked": config.node.locked,
         "settings": {name: config.get(name) for name in sorted(REMOTE_KEYS)},
-        "universes": _universes(config),
+        "saving": node.settings.saving,
+        "overridden": node.settings.overridden,
+        "inputs": [name for name, on in inputs.items() if on.enabled],
+        "universes": universes_of(config),
+        "in_use": universes_in_use(node),
         "personalities": {p.name: p.footprint for p in config.personalities},
         "state": node.state,
         "owner": node.decision.owner.rank.value,
         "strings": config.output.strings,
         "string_colours": [_hex(screen_rgb([string], [1.0])) for string in config.strings],
         "mixes": "colour" if config.has_colour else "whites" if config.has_whites else None,
+        "cct_range_k": CCT_RANGE_K,
         "preset": node.recalled.number or None,
+        "identifying": node.identifying,
+        "signal": merger.has_signal,
+        "faders": manual and {"levels": manual, "look": node.faders.look},
+        "look": node.look_to_save(),
+        "steady": node.fixture.steady,
+        "limited_by": _limited_by(node),
         "level": node.levels,
         "duty": node.drive.duty,
         "iadj_v": node.drive.iadj_v,
@@ -66,7 +81,7 @@ def status_of(node: Node) -> dict[str, Any]:
             {"input": where, "reason": reason, "count": count}
             for (where, reason), count in sorted((node.dropped + link_errors).items())
         ],
-        "faults": node.faults | ({"state": unsaved} if unsaved else {}),
+        "faults": faults_of(node),
     }
 
 
@@ -74,13 +89,11 @@ def state_of(node: Node) -> str:
     return node.state
 
 
-def _universes(config: Config) -> dict[str, int]:
-    """Of the protocols whose levels are taken."""
-    inputs = (
-        ("Art-Net", config.artnet.universe, config.artnet.enabled and config.artnet.levels),
-        ("sACN", config.sacn.universe, config.sacn.enabled and config.sacn.levels),
-    )
-    return {protocol: universe for protocol, universe, taken in inputs if taken}
+def _limited_by(node: Node) -> list[str]:
+    """A look is limited at full, before its intensity, so that is where it is tested."""
+    fixture, intensity = node.fixture, (node.faders.look or {}).get("intensity", 1)
+    asked = [level / (intensity or 1) for level in fixture.manual or fixture.steady]
+    return list(filter(None, (fixture.limits.reached_by(asked), "heat" * (fixture.heat_scale < 1))))
 
 
 def _source(node: Node, source: Source, winning: bool) -> dict[str, Any]:

@@ -61,7 +61,10 @@ def build(arch: str, out: Path) -> Path:
             _put(tree / target, (_ROOT / source).read_bytes())
         shutil.copytree(_ROOT / "docs", tree / _DOCS / "docs", ignore=_not_for_reading)
         for wiring in WIRINGS:
-            _put(tree / f"usr/share/lumend/lumend-pico-{wiring}.uf2", pico_firmware(wiring).read_bytes())
+            _put(
+                tree / f"usr/share/lumend/lumend-pico-{wiring}.uf2",
+                pico_firmware(wiring).read_bytes(),
+            )
         _put(tree / "usr/share/bash-completion/completions/lumend", completion_script("bash"))
         _put(tree / "usr/share/zsh/vendor-completions/_lumend", completion_script("zsh"))
         _put(tree / "usr/share/man/man1/lumend.1.gz", manpage())
@@ -90,7 +93,9 @@ def pico_firmware(wiring: str) -> Path:
 def _libraries(arch: str, scratch: Path, private: Path) -> None:
     """Every Python gets the versions that were chosen for the oldest."""
     pins, source = _ROOT / "constraints.txt", scratch / "source"
-    ignored = shutil.ignore_patterns(".*", "tests", "build", "dist", "*.egg-info", "__pycache__", "node_modules")
+    ignored = shutil.ignore_patterns(
+        ".*", "tests", "build", "dist", "*.egg-info", "__pycache__", "node_modules"
+    )
     shutil.copytree(_ROOT, source, ignore=ignored)
     _uv("build", "--wheel", "--no-build-isolation", "--out-dir", scratch, source)
     (wheel,) = scratch.glob("*.whl")
@@ -151,7 +156,8 @@ def _copyright(private: Path) -> str:
         f"{(_ROOT / 'LICENSE').read_text()}\n"
         f"The package also holds these libraries. Each one's copyright and licence are in its\n"
         f".dist-info folder in /{PACKAGE_FOLDER}.\n\n" + "\n".join(lines) + "\n\n"
-        "The Pico's firmware holds parts of the Pico SDK (Raspberry Pi Ltd, BSD-3-Clause), TinyUSB\n"
+        "The Pico's firmware holds parts of the Pico SDK (Raspberry Pi Ltd, BSD-3-Clause), "
+        "TinyUSB\n"
         "(Ha Thach, MIT) and newlib.\n\n"
         "The common licences are in /usr/share/common-licenses: Apache-2.0, GPL-3 and LGPL-2.1.\n"
     )

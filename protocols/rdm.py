@@ -11,7 +11,7 @@ START_CODE, SUB_START_CODE = 0xCC, 0x01
 ALL_DEVICES = b"\xff" * 4
 ALL_MANUFACTURERS = b"\xff" * 2
 ROOT_DEVICE, ALL_SUB_DEVICES = 0, 0xFFFF
-ACK, NACK = 0, 2
+ACK, ACK_TIMER, NACK = 0, 1, 2
 
 _HEADER_BYTES = 24  # with the start code
 _LAYOUT = Struct(
@@ -35,7 +35,12 @@ class CommandClass(IntEnum):
 
 
 class Pid(IntEnum):
+    QUEUED_MESSAGE = 0x0020
+    STATUS_MESSAGES = 0x0030
+    STATUS_ID_DESCRIPTION = 0x0031
+    CLEAR_STATUS_ID = 0x0032
     SUPPORTED_PARAMETERS = 0x0050
+    PARAMETER_DESCRIPTION = 0x0051
     DEVICE_INFO = 0x0060
     PRODUCT_DETAIL_ID_LIST = 0x0070
     DEVICE_MODEL_DESCRIPTION = 0x0080
@@ -62,6 +67,18 @@ class Pid(IntEnum):
     IDENTIFY_DEVICE = 0x1000
     CAPTURE_PRESET = 0x1030
     PRESET_PLAYBACK = 0x1031
+    # lumend's own
+    SACN_UNIVERSE = 0x8000
+    INPUTS_IN_USE = 0x8001
+    PANEL_PORT = 0x8002
+
+
+class Status(IntEnum):
+    NONE = 0
+    LAST = 1
+    ADVISORY = 2
+    WARNING = 3
+    ERROR = 4
 
 
 class NackReason(IntEnum):
@@ -104,6 +121,8 @@ def _checksum(body: bytes) -> bytes:
 
 
 def decode(packet: bytes) -> Message:
+    """Some controllers leave the start code in, so it is allowed."""
+    packet = packet.removeprefix(bytes([START_CODE]))
     if len(packet) < _HEADER_BYTES + 1 or packet[0] != SUB_START_CODE:
         raise MalformedPacket("not RDM")
     body = packet[: max(packet[1], _HEADER_BYTES) - 1]

@@ -95,6 +95,15 @@ def test_a_wiring_picture_is_current_and_has_the_pins_that_are_driven(example):
     assert pins and all(f"GPIO {pin}," in picture for pin in pins)
 
 
+def test_the_picos_picture_is_current_and_has_the_firmwares_pins():
+    picture = (ROOT / "docs/boards/pico.svg").read_text()
+    assert runpy.run_path(ROOT / "docs/boards/draw.py")["picture"]("pico") == picture
+    header = (ROOT / "firmware/rp2040/pins.h").read_text()
+    for signal, pin in re.findall(r"#define DAC_(\w+)_PIN (\d+)", header):
+        assert re.search(rf"GP{pin}, pin \d+</text>\n.*>DAC7564 {signal}<", picture)
+    assert picture.count("DAC7564") == 4
+
+
 def test_the_docs_own_board_runs(tmp_path):
     (tmp_path / "b.toml").write_text(OWN_BOARD)
     rig = Rig(f"output.board={tmp_path / 'b.toml'}")

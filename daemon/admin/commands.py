@@ -6,6 +6,7 @@ from pathlib import Path
 from lumend.config.board import built_in_boards
 
 from ..commands.grammar import Commands, seconds
+from .rig import grammar as rig
 
 
 def declare(commands: Commands) -> None:
@@ -62,6 +63,8 @@ def declare(commands: Commands) -> None:
     sub.add_argument("--to", action="append", metavar="ADDRESS", help="poll here, not everywhere")
     sub.add_argument("--seconds", type=seconds, default=3.0, metavar="N", help="to wait for nodes")
     _json(sub)
+
+    rig.declare(commands)
 
     sub = commands.add(
         "blackout", "admin.maintenance:blackout", "darken an output that a dead daemon left lit", ""

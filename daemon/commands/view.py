@@ -15,6 +15,7 @@ _BAR_COLOURS = {"red": "#ff4040", "green": "#40e060", "blue": "#5070ff", "white"
 def view_of(status: dict[str, Any]) -> RenderableType:
     settings = status["settings"]
     strings = Table.grid(padding=(0, 2))
+    strings.add_row("colour", "string", "light", "", "   duty    I_ADJ", style="dim")
     colours = dict(zip(status["strings"], status.get("string_colours", ()), strict=False))
     for row in zip(
         status["strings"], status["level"], status["duty"], status["iadj_v"], strict=False
@@ -26,17 +27,16 @@ def view_of(status: dict[str, Any]) -> RenderableType:
             name,
             ProgressBar(1, level, 24, complete_style=colour, finished_style=colour),
             f"{level:8.3%}",
-            Text(f"duty {duty:7.2%} {iadj_v:5.3f} V", "dim"),
+            Text(f"{duty:7.2%}  {iadj_v:5.3f} V", "dim"),
         )
     patch = [f"{settings['dmx.personality']} at {settings['dmx.address']}"]
     # A daemon that has run since before an upgrade may not say.
-    patch += (f"{protocol} {number}" for protocol, number in status.get("universes", {}).items())
+    patch += (
+        f"{protocol} universe {number}" for protocol, number in status.get("universes", {}).items()
+    )
     title = f"{settings['node.name']}: {', '.join(patch)} ({status['state']})"
-    lines = [
-        Text(
-            "  ".join(f"{p['slot']} {p['name']} {p['value']}" for p in status["parameters"]), "dim"
-        )
-    ]
+    values = (f"{p['name']} {p['value']} (slot {p['slot']})" for p in status["parameters"])
+    lines = [Text("DMX values: " + ", ".join(values), "dim")]
     for source in status["sources"]:
         who = f"{source['protocol']} from {source['address']} {source['name']}".rstrip()
         mark = "*" if source["winning"] else " "
@@ -44,17 +44,18 @@ def view_of(status: dict[str, Any]) -> RenderableType:
             Text(f"{mark} {who}, {source['rate_hz']:.0f} frames/s, priority {source['priority']}")
         )
         if source["slots"]:
-            lines.append(Text("    slots " + " ".join(f"{v:3}" for v in source["slots"]), "dim"))
+            lines.append(
+                Text("    its slots: " + " ".join(f"{v:3}" for v in source["slots"]), "dim")
+            )
     if not status["sources"]:
         lines.append(Text("no source", "yellow"))
         for other in status["heard"][:3]:
             text = f"  {other['address']} sends {other['protocol']} universe {other['universe']}"
             lines.append(Text(text, "yellow"))
     if status["temperature_c"] is not None:
-        lines.append(
-            Text(f"{status['temperature_c']:.1f} °C, heat allows {status['heat_scale']:.0%}")
-        )
+        allowed = f"heat allows {status['heat_scale']:.0%} of the light"
+        lines.append(Text(f"heat sink {status['temperature_c']:.1f} °C; {allowed}"))
     if status["lux"] is not None:
-        lines.append(Text(f"{status['lux']:.0f} lux"))
+        lines.append(Text(f"light sensor {status['lux']:.0f} lux"))
     lines += [Text(f"{part}: {message}", "red") for part, message in status["faults"].items()]
     return Group(Text(title, "bold"), strings, *lines)

@@ -11,6 +11,8 @@ from lumend.config import Config
 
 from ..state.folders import runtime_dir
 
+MAX_REQUEST_BYTES = 65536
+
 
 def socket_path(config: Config) -> Path:
     """Fixtures that share a machine differ in their `state_dir`, so that names the socket."""

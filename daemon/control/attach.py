@@ -8,7 +8,7 @@ from ..live.daemon import Daemon
 from .address import socket_path
 from .helper import Helper
 from .operations import Operations, Request
-from .server import STREAMING, Connection, Server
+from .server import STREAMING, Connection, Server, line_of
 from .tap import Tap
 
 log = logging.getLogger(__name__)
@@ -18,14 +18,18 @@ def attach_control(daemon: Daemon) -> None:
     node, loop = daemon.node, daemon.loop
     operations = Operations(node)
     operations.table["survey"] = lambda request: daemon.network.survey()
-    known = Choice("record", *operations.table)
+    known = Choice("record", "restore", *operations.table)
     tap = Tap(daemon)
 
     def handle(connection: Connection, request: Request) -> object:
         op = known.check("request", "op", request.get("op"))
-        if op != "record":
+        operations.refuse_if_late(request)
+        if op == "record":
+            tap.add(connection)
+        elif op == "restore":
+            operations.restore(request, lambda outcome: connection.send(line_of(outcome)))
+        else:
             return operations.table[op](request)
-        tap.add(connection)
         return STREAMING
 
     def start() -> None:

@@ -11,7 +11,7 @@ from lumend.config.loader import build_config, layer_of
 
 from ..errors import Failure
 from ..state.folders import SERVICE_RUNTIME, named_runtime_dir
-from .address import connect_to, socket_path
+from .address import MAX_REQUEST_BYTES, connect_to, socket_path
 
 
 class NotRunning(Failure):
@@ -49,6 +49,8 @@ class Client:
     def ask(self, op: str, **fields: object) -> Any:
         """Raises `ConfigError` if the daemon refuses, and `Failure` if it does not answer."""
         line = b""
+        if len(json.dumps(fields)) + len(op) + 16 > MAX_REQUEST_BYTES:  # it would hang up on us
+            raise ConfigError("this is more than the daemon takes in one request")
         try:
             self.send(op, **fields)
             while not line.endswith(b"\n"):

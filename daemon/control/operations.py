@@ -8,10 +8,14 @@ from typing import Any
 from lumend.config import ConfigError
 from lumend.config.kinds import Choice, Kind, ListOf, Number, Text, Whole
 from lumend.config.parameters import PRESETS
+from lumend.config.presets import LOOK
 
 from ..merge import Source
 from ..node import Node
+from ..roles import Plan
 from ..status import status_of
+from ..tuner import Tuning, tuning_for
+from ..work import outcome_of
 
 log = logging.getLogger(__name__)
 
@@ -19,11 +23,17 @@ MANUAL_S, MAX_MANUAL_S = 30.0, 600.0
 BLE = "BLE"
 
 Request = dict[str, Any]
-_SHARE, _WHO = Number(0, 1), Text(80)
+_SHARE, _TIME, _WHO = Number(0, 1), Number(0, 1e12), Text(80)
 
 
 def _field(request: Request, name: str, kind: Kind, default: object = None) -> Any:
     return kind.check("request", name, request.get(name, default))
+
+
+def _values_of(request: Request) -> dict[str, object]:
+    if not isinstance(values := request.get("values"), dict):
+        raise ConfigError('give an object of keys and values, such as {"dmx.address": 17}')
+    return values
 
 
 class Operations:
@@ -37,6 +47,7 @@ class Operations:
             "reset": self._reset,
             "manual": self._manual,
             "release": lambda request: node.faders.set(None),
+            "keep": self._keep,
             "recall": self._recall,
             "store": self._store,
             "ble-level": self._ble_level,
@@ -50,6 +61,32 @@ class Operations:
         phones = [source for source in merger.sources.values() if source.protocol == BLE]
         merger.remove([phone for phone in phones if who in (None, phone.address)], "released")
 
+    def refuse_if_late(self, request: Request) -> None:
+        """`before` is a time by the status's `clock_s`, after which its sender has given up."""
+        clock = self._node.clock
+        if "before" in request and clock.origin_s + clock.now > _field(request, "before", _TIME):
+            raise ConfigError("this arrived too late, so nothing was done; try again.")
+
+    def restore(self, request: Request, answer: Callable[[object], None]) -> None:
+        """The worker makes the calibration. `answer` gets None, or a `ConfigError`."""
+        node, who = self._node, _field(request, "who", _WHO, "a local program")
+        node.admit_change()
+        make_plan, timer = node.settings.planner(_values_of(request), who), node.backend.timer
+
+        def prepare() -> tuple[Plan, Tuning]:
+            plan = make_plan()
+            return plan, tuning_for(plan.config, timer)
+
+        def finish(prepared: tuple[Plan, Tuning] | ConfigError) -> None:
+            if isinstance(prepared, ConfigError):
+                raise prepared
+            plan, tuning = prepared
+            node.settings.restore(
+                plan.values, who, lambda c: node.configure(c, tuning if c == plan.config else None)
+            )
+
+        node.worker.start(prepare, lambda prepared: answer(outcome_of(lambda: finish(prepared))))
+
     def _config(self, request: Request) -> object:
         config = self._node.config
         return {name: config.get(name) for name in config.origins}
@@ -58,22 +95,31 @@ class Operations:
         self._node.identify(_field(request, "seconds", Number(0, 3600), 10))
 
     def _settings(self, request: Request) -> None:
-        values = request.get("values")
-        if not isinstance(values, dict):
-            raise ConfigError('give an object of keys and values, such as {"dmx.address": 17}')
-        self._node.change(values, _field(request, "who", _WHO, "a local program"))
+        self._node.change(_values_of(request), _field(request, "who", _WHO, "a local program"))
 
     def _reset(self, request: Request) -> list[str]:
         """Whoever may use the socket may do this, even on a locked fixture."""
-        names = self._node.settings.remote_keys
-        self._node.settings.change(dict.fromkeys(names), "lumend reset", self._node.configure)
+        names = self._node.settings.saved_keys
+        self._node.settings.restore(dict.fromkeys(names), "lumend reset", self._node.configure)
         return names
 
     def _manual(self, request: Request) -> None:
-        count = len(self._node.config.strings)
-        levels = _field(request, "levels", ListOf(_SHARE, count, count))
+        """With `polite`, it moves faders that are held, but takes the light from no console."""
+        node, count = self._node, len(self._node.config.strings)
         seconds = _field(request, "seconds", Number(0, MAX_MANUAL_S), MANUAL_S)
-        self._node.faders.set(levels, seconds)
+        if request.get("polite") and node.merger.has_signal and not node.fixture.manual:
+            raise ConfigError("a console has the light; take control first.")
+        if "look" in request:
+            node.faders.show(_field(request, "look", LOOK), seconds)
+        else:
+            node.faders.set(_field(request, "levels", ListOf(_SHARE, count, count)), seconds)
+
+    def _keep(self, request: Request) -> None:
+        """Make the light as it is the stand-alone look, and let go of it."""
+        node, who = self._node, _field(request, "who", _WHO, "a local program")
+        node.change({"standalone.look": node.look_to_save()}, who)
+        node.faders.set(None)
+        node.recall_preset(0)
 
     def _recall(self, request: Request) -> None:
         number = _field(request, "number", Whole(0, PRESETS[-1]))

@@ -14,12 +14,11 @@ from lumend.config import ConfigError
 from ..clock import Wakeup
 from ..live.loop import Loop
 from ..state.folders import make_private
-from .address import connect_to, shortened
+from .address import MAX_REQUEST_BYTES, connect_to, shortened
 
 log = logging.getLogger(__name__)
 
 MAX_CLIENTS = 16
-MAX_REQUEST_BYTES = 16384
 MAX_UNSENT_BYTES = 8 << 20
 PIPELINED_GAP_S = 0.005
 """Between the answers to a client that asks again without waiting."""
@@ -101,12 +100,18 @@ def answer_to(line: bytes, handle: Callable[[dict[str, Any]], object]) -> bytes:
         if not isinstance(request, dict):
             raise ConfigError("a request is a JSON object on one line")
         result = handle(request)
-        return b"" if result is STREAMING else json.dumps({"result": result}).encode() + b"\n"
+        return b"" if result is STREAMING else line_of(result)
     except ConfigError as error:
-        return json.dumps({"error": str(error)}).encode() + b"\n"
+        return line_of(error)
     except Exception as error:  # whatever a request holds, it must not end the daemon
         log.exception("a request met a fault in lumend; please report it")
-        return json.dumps({"error": f"it failed: {type(error).__name__}"}).encode() + b"\n"
+        return line_of(ConfigError(f"it failed: {type(error).__name__}"))
+
+
+def line_of(outcome: object) -> bytes:
+    """The answer that carries a result, or a `ConfigError`."""
+    answer = {"error": str(outcome)} if isinstance(outcome, ConfigError) else {"result": outcome}
+    return json.dumps(answer).encode() + b"\n"
 
 
 class Server:

@@ -9,7 +9,8 @@ from lumend.config import ConfigError
 from lumend.protocols import artnet
 from lumend.protocols.artnet import Command
 
-from ..clock import Allowance
+from ..clock import Allowance, Wakeup
+from ..faults import report_of
 from ..identity import VERSION_NUMBER, uid_of
 from ..roles import Device
 from .base import Port, ReturnPath
@@ -25,6 +26,7 @@ MAX_SUBSCRIBERS = 8
 SUBSCRIPTION_S = 600.0
 REQUESTS_PER_S, REQUEST_BURST = 500, 3000
 
+_SAVE_CHECK_S = 1.0
 _PROGRAM = 0x80
 _SETTINGS: dict[int, dict[str, object]] = {
     Command.FAIL_HOLD: {"failsafe.mode": "hold"},
@@ -59,6 +61,8 @@ class Management:
         self._requests = Allowance(REQUESTS_PER_S, REQUEST_BURST)
         self._replies = 0
         self._muted = False
+        self._save_error: str | None = None
+        self._save_check = Wakeup(self._node.clock, self._check_save)
         self._node.on_status.append(self._tell_subscribers)
 
     def handle(self, message: artnet.Message, sender: str, port: Port | None) -> None:
@@ -97,7 +101,8 @@ class Management:
     def _send_tod(self, path: ReturnPath | None) -> None:
         config = self._node.config
         if path:
-            path.send(artnet.encode(artnet.TodData(config.artnet.universe, (uid_of(config),))))
+            table = artnet.TodData(config.artnet.universe, (uid_of(config),))
+            (path.broadcast or path.send)(artnet.encode(table))
 
     def _poll(self, poll: artnet.Poll, sender: str, path: ReturnPath) -> None:
         self._subscribers.pop(sender, None)
@@ -112,6 +117,16 @@ class Management:
             if self._node.clock.now < until:
                 self._reply_later(sender, path, 0.05)
 
+    def _check_save(self) -> None:
+        """A thread saves the settings, so nothing tells the loop when that fails or recovers."""
+        settings, clock = self._node.settings, self._node.clock
+        if settings.error != self._save_error:
+            self._tell_subscribers()
+        elif settings.saving in ("waiting", "failed") and any(
+            clock.now < until for _, until in self._subscribers.values()
+        ):
+            self._save_check.by(clock.now + _SAVE_CHECK_S)
+
     def _reply_later(self, sender: str, path: ReturnPath | None, delay_s: float) -> None:
         """One reply serves all that a sender asks while it waits, so a flood is not amplified."""
         if path is None:
@@ -125,8 +140,9 @@ class Management:
     def _reply(self, path: ReturnPath) -> None:
         node, config = self._node, self._node.config
         self._replies = (self._replies + 1) % 10_000
-        fault = next(iter(node.faults.items()), None)
-        code, text = (0x000F, ": ".join(fault)) if fault else (0x0001, "OK")  # user failure, fine
+        code, text = report_of(node)
+        self._save_error = node.settings.error
+        self._check_save()
         indicator = 0b01 if node.identifying else 0b10 if self._muted else 0b11
         authority = 0b10 if node.settings.is_remote("artnet.universe") else 0b01
         failsafe = {"hold": 0b00, "fade": 0b01}.get(config.failsafe.mode, 0b11)
@@ -144,6 +160,8 @@ class Management:
             firmware=VERSION_NUMBER >> 8,
             status1=indicator << 6 | authority << 4 | _bits(b1=True),  # can do RDM
             status2=_bits(
+                b0=config.web.enabled and config.web.bind in ("0.0.0.0", path.local_ip),
+                b1=path.is_leased,
                 b2=True,  # can use DHCP
                 b3=True,  # 15-bit Port-Addresses
                 b4=config.sacn.enabled and can_change,
@@ -179,9 +197,9 @@ class Management:
             values["failsafe.scene"] = list(node.fixture.steady)
         if command == Command.SELECT_SACN and not node.config.sacn.enabled:
             values.clear()  # it would leave the fixture deaf
-        if address.short_name:
+        if address.short_name.strip():
             values["node.name"] = address.short_name[:17]
-        if address.long_name:
+        if address.long_name.strip():
             values["node.long_name"] = address.long_name[:63]
         if (universe := self._universe_of(address)) != node.config.artnet.universe:
             values["artnet.universe"] = universe

@@ -19,6 +19,10 @@ class ReturnPath(NamedTuple):
     local_ip: str
     mac: bytes
     send: Callable[[bytes], None]
+    broadcast: Callable[[bytes], None] | None = None
+    """Sends to the sender's whole subnet; None where that cannot be done."""
+    is_leased: bool = False
+    """Whether `local_ip` came by DHCP."""
 
 
 class Shape(NamedTuple):

@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from lumend.config.presets import LOOK, SavedLook
+
 from ..arbiter import Layer, Rank, Want
 from ..clock import Wakeup
 from ..roles import Stage
@@ -58,20 +60,32 @@ class Faders(_Timed):
 
     def __init__(self, node: Stage) -> None:
         super().__init__(node, lambda: self.set(None))
+        self.look: SavedLook | None = None
+        """What was asked for, if that was a look and not a level for each string."""
 
     def set(self, levels: Sequence[float] | None, seconds: float = math.inf) -> None:
         """A level for each string, or one for all; None lets go."""
+        self.look = None
         self._node.fixture.set_manual(levels)
         self._end_at(self._node.clock.now + seconds)
 
+    def show(self, look: SavedLook, seconds: float = math.inf) -> None:
+        self.set(self._node.fixture.look.of_saved(look), seconds)
+        self.look = look
+
     def wants(self, now: float) -> Want | None:
-        return self._node.fixture.manual_cover()
+        fixture = self._node.fixture
+        if self.look:  # the colour settings may have changed
+            fixture.set_manual(fixture.look.of_saved(self.look))
+        cover = fixture.manual_cover()
+        return cover and cover._replace(mixed=bool(self.look and "levels" not in self.look))
 
     def remember(self, origin_s: float) -> Any:
         levels = self._node.fixture.manual
-        return [levels, self._until + origin_s] if levels else None
+        return [levels, self._until + origin_s, *filter(None, [self.look])] if levels else None
 
     def recall(self, memo: Any, origin_s: float) -> None:
-        levels, until = memo
+        levels, until, *look = memo
         if (left_s := until - origin_s - self._node.clock.now) > 0:
             self.set(levels, left_s)
+            self.look = LOOK.read(look[0]) if look else None

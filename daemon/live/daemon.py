@@ -183,7 +183,7 @@ class Daemon:
         ]
         if signals := self.backend.signals(config):
             log.info("%s", "; ".join(f"{name} on {pin}" for name, pin in signals))
-        if config.heat.sensor == "none":
+        if config.heat.sensor == "none" and self.backend.outlives_process:
             log.info("there is no thermal protection: heat.sensor is not set")
         log.info(
             "lumend %s: %s at address %d on %s; %s through %s, %s at %d Hz",

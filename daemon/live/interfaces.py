@@ -16,6 +16,7 @@ _ERROR, _DONE = 2, 3
 _LINK_MAC, _LINK_NAME, _ADDRESS_LOCAL = 1, 3, 2
 _LINK_AND_ADDRESS_NEWS = 0x001 | 0x010 | 0x100
 _UP, _RUNNING = 0x1, 0x40
+_PERMANENT = 0x80
 _SETTLE_S = 0.05
 
 
@@ -25,6 +26,8 @@ class Interface(NamedTuple):
     mac: bytes
     up: bool
     addresses: list[IPv4Interface]
+    leased: tuple[str, ...] = ()
+    """Those of its addresses that will expire, as one from DHCP does."""
 
     def address_facing(self, peer: str, addressed_to: str) -> str | None:
         """The address by which a peer on this interface should know the machine."""
@@ -45,10 +48,13 @@ def read_interfaces() -> dict[int, Interface]:
             number, name, mac if len(mac) == 6 else bytes(6), bool(flags & _UP), []
         )
     for body in _dump(_GET_ADDRESS, bytes([socket.AF_INET]) + bytes(7)):
-        prefix, number = struct.unpack_from("xB2xI", body)
+        prefix, flags, number = struct.unpack_from("xBBxI", body)
         local = _attributes(body[8:]).get(_ADDRESS_LOCAL)
         if number in found and local:
             found[number].addresses.append(IPv4Interface((local, prefix)))
+            if not flags & _PERMANENT:
+                leased = *found[number].leased, str(IPv4Address(local))
+                found[number] = found[number]._replace(leased=leased)
     return found
 
 

@@ -6,6 +6,8 @@ import errno
 import socket
 import struct
 from collections.abc import Callable
+from functools import partial
+from ipaddress import IPv4Address
 from typing import Any
 
 from ..inputs.base import Port, ReturnPath
@@ -15,7 +17,7 @@ from .loop import Loop
 MAX_DATAGRAM_BYTES = 4096
 LOOPBACK_BROADCAST = "127.255.255.255"
 
-_IP_PKTINFO, _IP_MULTICAST_ALL, _IPV6_MULTICAST_ALL = 8, 49, 29
+_IP_PKTINFO, IP_MULTICAST_ALL, _IPV6_MULTICAST_ALL = 8, 49, 29
 _SO_ATTACH_FILTER, _SO_DETACH_FILTER = 26, 27
 _PACKET_INFO = struct.Struct("i4s4s")
 ANCILLARY_BYTES = socket.CMSG_SPACE(_PACKET_INFO.size)
@@ -63,7 +65,7 @@ class UdpSocket:
                 sock.setsockopt(socket.IPPROTO_IPV6, _IPV6_MULTICAST_ALL, 0)
             else:
                 sock.setsockopt(socket.IPPROTO_IP, _IP_PKTINFO, 1)
-                sock.setsockopt(socket.IPPROTO_IP, _IP_MULTICAST_ALL, 0)
+                sock.setsockopt(socket.IPPROTO_IP, IP_MULTICAST_ALL, 0)
             if device:
                 sock.setsockopt(socket.SOL_SOCKET, socket.SO_BINDTODEVICE, device.encode())
             sock.bind(address)
@@ -137,7 +139,7 @@ class UdpSocket:
             0 if on_this_machine else number, socket.inet_aton(local_ip), bytes(4)
         )
 
-        def send(data: bytes) -> None:
+        def send(data: bytes, targets: set[tuple[str, int]] = targets) -> None:
             for target in targets:
                 via = (
                     []
@@ -147,4 +149,11 @@ class UdpSocket:
                 with contextlib.suppress(OSError):  # the asker will ask again
                     self.socket.sendmsg([data], via, 0, target)
 
-        return ReturnPath(local_ip, interface.mac, send)
+        # A broadcast does not reach an asker beyond a router, or on a port of its own.
+        subnets = [a.network for a in interface.addresses if IPv4Address(peer) in a.network]
+        everyone = targets
+        if self._standard and subnets and subnets[0].prefixlen < 31 and not on_this_machine:
+            everyone = targets - {(peer, self._port)}
+            everyone.add((str(subnets[0].broadcast_address), self._port))
+        broadcast = partial(send, targets=everyone)
+        return ReturnPath(local_ip, interface.mac, send, broadcast, local_ip in interface.leased)

@@ -1,7 +1,7 @@
 """Who may use the panel.
 
 Host is checked against DNS rebinding, and Origin against other sites' pages. A token comes as a
-bearer header, or once in the address and from then on in a cookie.
+bearer header, or once from the sign-in page or the address, and from then on in a cookie.
 """
 
 import hashlib
@@ -49,24 +49,41 @@ class Guard:
             return _refusal(403, "this fixture does not go by that name; add it to web.hosts")
         if request.headers.get("Origin") not in (None, f"http://{host}", f"https://{host}"):
             return _refusal(403, "requests from other sites are refused")
-        if self._secret and request.path != "/panel.css":
-            if request.path == "/" and self._fits(_digest(request.query.get("token", ""))):
-                response = web.Response(status=303, headers={"Location": "/"})
-                response.set_cookie(
-                    self._cookie, self._secret, max_age=_COOKIE_S, httponly=True, samesite="Lax"
-                )
-                return response
-            bearer = _digest(request.headers.get("Authorization", "").removeprefix("Bearer "))
-            if not (self._fits(bearer) or self._fits(request.cookies.get(self._cookie, ""))):
-                if request.path == "/":
-                    return page("login.html", 401)
-                return _refusal(401, "give web.token as a bearer token")
         try:
-            return await handler(request)
+            refusal = await self._sign_in(request) if self._secret else None
+            return await handler(request) if refusal is None else refusal
         except ConfigError as error:
             return _refusal(400, str(error))
         except web.HTTPError as error:
             return _refusal(error.status, error.reason)
+
+    async def _sign_in(self, request: web.Request) -> web.Response | None:
+        """None if the request may go on. A token is redirected away, so no history keeps it."""
+        if request.path == "/login" and request.method == "POST":
+            return self._trade_for_cookie(str((await request.post()).get("token", "")))
+        is_program = "Authorization" in request.headers
+        if request.path == "/" and "token" in request.query:
+            token = request.query["token"]
+            if self._fits(_digest(token)) or not is_program:
+                return self._trade_for_cookie(token)
+        bearer = _digest(request.headers.get("Authorization", "").removeprefix("Bearer "))
+        cookie = request.cookies.get(self._cookie, "")
+        if request.path == "/panel.css" or self._fits(bearer) or self._fits(cookie):
+            return None
+        if request.path != "/":
+            return _refusal(401, "give web.token as a bearer token")
+        if "wrong" in request.query:
+            return page("login.html", 401, "That token is wrong.")
+        return page("login.html", 401, "The token has changed. Sign in again." * bool(cookie))
+
+    def _trade_for_cookie(self, token: str) -> web.Response:
+        if not self._fits(_digest(token)):
+            return web.Response(status=303, headers={"Location": "/?wrong"})
+        response = web.Response(status=303, headers={"Location": "/"})
+        response.set_cookie(
+            self._cookie, str(self._secret), max_age=_COOKIE_S, httponly=True, samesite="Lax"
+        )
+        return response
 
     async def add_headers(self, request: web.Request, response: web.StreamResponse) -> None:
         response.headers.update(_HEADERS)

@@ -1,12 +1,14 @@
 """Parameters that say what the device is."""
 
-from lumend.protocols.dmx import text_of
+import unicodedata
+
+from lumend.protocols.dmx import fit_text, text_of
 from lumend.protocols.rdm import NackReason, Pid
 
 from ..identity import MANUFACTURER, VERSION, VERSION_NUMBER, model_id_of, model_of
 from ..roles import Device
 from .sensors import sensors_of
-from .table import HANDLERS, Change, Nack, gets, pack, pick, sets
+from .table import HANDLERS, MAX_LABEL_BYTES, Change, Nack, gets, pack, pick, sets
 
 _RDM_1_0 = 0x0100
 _FIXTURE_FIXED = 0x0101
@@ -14,6 +16,7 @@ _DETAIL_LED, _DETAIL_PWM = 0x0004, 0x0403
 # Every responder has these, so E1.20 leaves them out of the list.
 _REQUIRED = {
     Pid.SUPPORTED_PARAMETERS,
+    Pid.PARAMETER_DESCRIPTION,
     Pid.DEVICE_INFO,
     Pid.SOFTWARE_VERSION_LABEL,
     Pid.DMX_START_ADDRESS,
@@ -66,13 +69,14 @@ def _version(node: Device) -> bytes:
 
 @gets(Pid.DEVICE_LABEL)
 def _label(node: Device) -> bytes:
-    return pack("", label=node.config.node.label)
+    return fit_text(node.config.node.label, MAX_LABEL_BYTES)
 
 
 @sets(Pid.DEVICE_LABEL, None)
 def _set_label(node: Device, label: bytes) -> Change:
     text = text_of(label)
-    if "\ufffd" in text:  # it would not read back as it was sent
+    # Either would not read back as it was sent.
+    if "\ufffd" in text or not unicodedata.is_normalized("NFC", text):
         raise Nack(NackReason.DATA_OUT_OF_RANGE)
     return Change({"node.label": text})
 

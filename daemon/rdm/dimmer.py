@@ -1,10 +1,10 @@
 """E1.37-1's parameters: curve, response time, modulation frequency and loss of signal."""
 
 from lumend.config.schema import CURVES, FOREVER
-from lumend.protocols.rdm import Pid
+from lumend.protocols.rdm import NackReason, Pid
 
 from ..roles import Device
-from .table import Change, gets, pack, pick, sets
+from .table import Change, Nack, gets, pack, pick, sets
 
 _CURVE_TITLES = {"s": "S-curve", "cie": "CIE lightness"}
 _ROUND_HZ = (200, 500, 1000, 2000, 3000, 5000, 10_000, *range(20_000, 100_001, 5000))
@@ -56,12 +56,11 @@ def _response_time_description(node: Device, number: int) -> bytes:
 
 
 def _frequencies(node: Device) -> list[int]:
-    pwm = node.config.board.pwm
-    own = node.config.output.frequency_hz, node.settings.local_value("output.frequency_hz")
-    offered = {pwm.min_hz, pwm.default_hz, pwm.max_hz, *own, *_ROUND_HZ}
-    return sorted(
-        hz for hz in offered if pwm.min_hz <= hz <= pwm.max_hz and node.backend.can_make(hz)
-    )
+    """Any other that has been set remotely comes last, so that the rest keep their numbers."""
+    pwm, own = node.config.board.pwm, node.settings.local_value("output.frequency_hz")
+    usual = sorted({pwm.min_hz, pwm.default_hz, pwm.max_hz, own, *_ROUND_HZ})
+    offered = [hz for hz in usual if pwm.min_hz <= hz <= pwm.max_hz and node.backend.can_make(hz)]
+    return list(dict.fromkeys((*offered, node.config.output.frequency_hz)))
 
 
 @gets(Pid.MODULATION_FREQUENCY)
@@ -87,22 +86,21 @@ def _fail_mode(node: Device) -> bytes:
     failsafe = node.config.failsafe
     delay = _INFINITE if failsafe.mode == "hold" else round(failsafe.hold_s * 10)
     shown = _INFINITE if isinstance(failsafe.scene_s, str) else round(failsafe.scene_s * 10)
-    if failsafe.mode == "fade":
-        return pack("HHHB", _USE_LEVEL, delay, shown, 0)
-    if failsafe.mode == "level":
-        return pack("HHHB", _USE_LEVEL, delay, shown, round(failsafe.level * 255))
-    if len(set(failsafe.scene)) == 1:
-        return pack("HHHB", _USE_LEVEL, delay, shown, round(failsafe.scene[0] * 255))
-    return pack("HHHB", _STORED_SCENE, delay, shown, 255)
+    if failsafe.mode == "scene":
+        return pack("HHHB", _STORED_SCENE, delay, shown, 255)
+    level = 0 if failsafe.mode == "fade" else round(failsafe.level * 255)
+    return pack("HHHB", _USE_LEVEL, delay, shown, level)
 
 
 @sets(Pid.DMX_FAIL_MODE, "HHHB")
 def _set_fail_mode(node: Device, scene: int, delay: int, shown: int, level: int) -> Change:
     stored = pick((False, True), scene, first=_USE_LEVEL)
+    if stored and (level != 255 or delay == _INFINITE):  # the scene has its own levels
+        raise Nack(NackReason.DATA_OUT_OF_RANGE)
     values: dict[str, object] = {"failsafe.scene_s": FOREVER if shown == _INFINITE else shown / 10}
     if delay == _INFINITE:
-        return Change(values | {"failsafe.mode": "hold"})
-    values |= {"failsafe.mode": "scene" if level else "fade", "failsafe.hold_s": delay / 10}
+        return Change(values | {"failsafe.mode": "hold", "failsafe.level": level / 255})
+    values |= {"failsafe.mode": "scene" if stored else "fade", "failsafe.hold_s": delay / 10}
     if level and not stored:
         values |= {"failsafe.mode": "level", "failsafe.level": level / 255}
     return Change(values)

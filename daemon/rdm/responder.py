@@ -7,13 +7,19 @@ from lumend.protocols.rdm import CommandClass, NackReason
 
 from ..identity import uid_of
 from ..roles import Device
-from . import device, dimmer, patch, presets, sensors  # noqa: F401  (each adds to the table)
-from .table import HANDLERS, Change, Nack
+from . import device, dimmer, network, patch, presets  # noqa: F401  (each adds to the table)
+from .messages import FOR_THE_MAILBOX, WATCHED, Mailbox
+from .table import HANDLERS, Answer, Change, Nack
+
+MAX_CONTROLLERS = 16
 
 
 class Responder:
     def __init__(self, node: Device) -> None:
         self._node = node
+        self._mailboxes: dict[bytes, Mailbox] = {}
+        self._watched_for: object = None
+        self._watched_values: dict[int, bytes] = {}
 
     def respond(self, packet: bytes, sender: str) -> bytes | None:
         """Act on a request. There is no response to a broadcast, or to one for another device."""
@@ -26,13 +32,39 @@ class Responder:
         # Over Art-Net, discovery is done by ArtTodRequest.
         if not request.is_for(uid) or request.command not in (CommandClass.GET, CommandClass.SET):
             return None
+        is_ours = request.destination == uid
+        if not is_ours and request.command == CommandClass.GET:
+            return None
+        mailbox, before = self._mailbox_of(request.source), self._watched()
         try:
-            response = request.answer(rdm.ACK, self._carry_out(request, sender))
+            pid, data = self._carry_out(request, sender, mailbox)
+            response = request.answer(rdm.ACK, data)._replace(pid=pid)
+            now = self._watched()
+            mailbox.known |= {p: v for p, v in now.items() if p == pid or v != before[p]}
         except Nack as nack:
             response = request.answer(rdm.NACK, nack.reason.to_bytes(2, "big"))
-        return rdm.encode(response) if request.destination == uid else None
+        return rdm.encode(response._replace(queued=mailbox.count)) if is_ours else None
 
-    def _carry_out(self, request: rdm.Message, sender: str) -> bytes:
+    def _mailbox_of(self, controller: bytes) -> Mailbox:
+        """The controller that has been silent for longest makes room."""
+        boxes = self._mailboxes
+        is_known = controller in boxes
+        boxes[controller] = (
+            boxes.pop(controller) if is_known else Mailbox(self._node, self._watched)
+        )
+        if len(boxes) > MAX_CONTROLLERS:
+            del boxes[next(iter(boxes))]
+        return boxes[controller]
+
+    def _watched(self) -> dict[int, bytes]:
+        node = self._node
+        if (basis := (node.config, node.identifying, node.preset)) != self._watched_for:
+            answers = ((pid, HANDLERS[pid][CommandClass.GET].function(node)) for pid in WATCHED)
+            self._watched_values = {pid: data for pid, data in answers if isinstance(data, bytes)}
+            self._watched_for = basis
+        return self._watched_values
+
+    def _carry_out(self, request: rdm.Message, sender: str, mailbox: Mailbox) -> Answer:
         to_all = request.sub_device == rdm.ALL_SUB_DEVICES and request.command == CommandClass.SET
         if request.sub_device != rdm.ROOT_DEVICE and not to_all:
             raise Nack(NackReason.SUB_DEVICE_OUT_OF_RANGE)
@@ -41,9 +73,10 @@ class Responder:
         handler = HANDLERS[request.pid].get(request.command)
         if handler is None:
             raise Nack(NackReason.UNSUPPORTED_COMMAND_CLASS)
-        result = handler.function(self._node, *handler.fields(request.data))
+        subject = mailbox if request.pid in FOR_THE_MAILBOX else self._node
+        result = handler.function(subject, *handler.fields(request.data))
         if not isinstance(result, Change):
-            return result
+            return result if isinstance(result, Answer) else Answer(request.pid, result)
         try:
             self._node.change(result.values, f"RDM from {sender}")
         except ConfigError:
@@ -51,4 +84,4 @@ class Responder:
             raise Nack(
                 NackReason.WRITE_PROTECT if locked else NackReason.DATA_OUT_OF_RANGE
             ) from None
-        return b""
+        return Answer(request.pid, b"")

@@ -40,6 +40,12 @@ def sensors_of(node: Device) -> list[Sensor]:
     return sensors
 
 
+def sensor_number(node: Device, part: str) -> int:
+    """Of the sensor that a failing part reads; 0 if it reads none."""
+    kind = {"heat": _TEMPERATURE, "daylight": _ILLUMINANCE}.get(part)
+    return next((n for n, sensor in enumerate(sensors_of(node)) if sensor.kind == kind), 0)
+
+
 @gets(Pid.SENSOR_DEFINITION, "B")
 def _definition(node: Device, number: int) -> bytes:
     s = pick(sensors_of(node), number, first=0)

@@ -21,8 +21,15 @@ class Change(NamedTuple):
     values: dict[str, object]
 
 
+class Answer(NamedTuple):
+    """What a GET returns to answer as another parameter, as a queued message does."""
+
+    pid: int
+    data: bytes
+
+
 class Handler(NamedTuple):
-    function: Callable[..., bytes | Change]
+    function: Callable[..., bytes | Change | Answer]
     """Takes the node, then the request's fields."""
     layout: struct.Struct | None
     """None for a label, which is passed as bytes."""
@@ -37,7 +44,7 @@ class Handler(NamedTuple):
 
 HANDLERS: dict[int, dict[int, Handler]] = {}
 
-_Function = TypeVar("_Function", bound=Callable[..., bytes | Change])
+_Function = TypeVar("_Function", bound=Callable[..., bytes | Change | Answer])
 
 
 def _handles(

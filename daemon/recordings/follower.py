@@ -9,6 +9,7 @@ from typing import Any
 
 from lumend.config import ConfigError
 from lumend.config.kinds import Flag, ListOf, Number, Text, Whole
+from lumend.config.presets import LOOK
 
 from ..arbiter import Layer, Parameters, Rank, Scene, Want, Wish
 from ..assembly import Assembly
@@ -103,7 +104,9 @@ class Follower:
         node, receivers = self._node, self._whole.receivers
         if "identify" in note:
             node.identify(math.inf if Flag().check(ORIGIN, "identify", note["identify"]) else 0)
-        if "faders" in note:
+        if isinstance(note.get("faders"), dict):
+            node.faders.show(LOOK.check(ORIGIN, "faders", note["faders"]))
+        elif "faders" in note:
             node.faders.set(note["faders"] and self._levels(note["faders"]))
         if "heat" in note and not self._simulates_heat:
             node.fixture.heat_scale = _SHARE.check(ORIGIN, "heat", note["heat"])

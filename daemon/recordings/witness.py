@@ -76,7 +76,7 @@ class Witness:
         node = self._node
         return {
             "identify": node.identifying,
-            "faders": node.fixture.manual,
+            "faders": node.faders.look or node.fixture.manual,
             "preset": list(node.preset) if node.recalled.number else None,
             "heat": node.fixture.heat_scale,
             "junction_c": node.fixture.junction_c,

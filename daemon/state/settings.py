@@ -9,11 +9,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from lumend.config import Board, Config, ConfigError
-from lumend.config.errors import shown
+from lumend.config.errors import mistake, shown
 from lumend.config.loader import Layer, build_config, file_layer, layer_of, override_layer
-from lumend.config.schema import KEYS
+from lumend.config.schema import KEYS, key_of
 from lumend.hal import backend_class
+from lumend.hal.light.calibration import measurements_of
 
+from ..roles import Plan
 from .folders import runtime_dir, state_dir
 from .store import Store
 
@@ -33,6 +35,9 @@ REMOTE_KEYS = frozenset(
     }
 )
 """All that RDM, ArtAddress and the panel may change. Nothing here can harm the hardware."""
+
+_RESTORED = ("personality.", "emitter.", "output.calibration")
+"""What a backup may bring besides. It is saved too, and RDM's factory defaults leave it."""
 
 _SECRET = ("web.token", "ble.passkey")
 _SAVED = "saved state"
@@ -86,12 +91,13 @@ class Settings:
         self.seconds_run = state.get("seconds", 0)
         saved = state.get("settings", {})
         try:
-            values = {name: item["value"] for name, item in saved.items() if name in REMOTE_KEYS}
+            values = {name: item["value"] for name, item in saved.items() if is_saved(name)}
             self._remote = layer_of(values, _SAVED)
         except ConfigError as error:
             return self.store.set_aside(str(error))
         self._file_values = {name: saved[name]["file"] for name in self._remote}
         self.reload(lambda config: None, Reading(self._file, self.config))
+        self._check_restored_calibration()
         for name, entry in self._remote.items():
             fate = "--set overrides it" if name in self._pinned else "it overrides the config file"
             log.info("saved state has %s = %s; %s", name, shown(entry.value), fate)
@@ -106,11 +112,28 @@ class Settings:
         """Why the last save failed, if it did."""
         return self.store.error if self.store else None
 
+    @property
+    def saving(self) -> str:
+        """How the last change stands: "saved", "waiting", "failed", or with no store "never"."""
+        if not self.store:
+            return "never"
+        is_waiting = self.store.is_waiting  # first, since the error is set before the wait ends
+        return "failed" if self.error else "waiting" if is_waiting else "saved"
+
+    @property
+    def overridden(self) -> list[str]:
+        """The keys that `--set` will put back at the next start."""
+        return sorted(filter(is_saved, self._given))
+
     def is_remote(self, name: str) -> bool:
         return name in self._remote and name not in self._pinned
 
     @property
     def remote_keys(self) -> list[str]:
+        return [name for name in self.saved_keys if name in REMOTE_KEYS]
+
+    @property
+    def saved_keys(self) -> list[str]:
         return [*self._remote, *self._dormant]
 
     def local_value(self, name: str) -> Any:
@@ -124,14 +147,16 @@ class Settings:
         """Set keys remotely; None forgets a key. If this raises `ConfigError`, nothing changed."""
         if forbidden := values.keys() - REMOTE_KEYS:
             raise ConfigError(f"{min(forbidden)[:60]} cannot be set remotely.")
-        new = layer_of({name: v for name, v in values.items() if v is not None}, who)
-        remote = {name: entry for name, entry in self._remote.items() if name not in values} | new
-        pinned = {
-            name: entry
-            for name, entry in self._given.items()
-            if name not in new and (name in values or name in self._pinned)
-        }
-        config = _checked(self._file | remote | pinned, self.config.board)
+        for name in ("node.name", "node.long_name"):
+            if isinstance(text := values.get(name), str) and text.isspace():
+                raise mistake(who, name, text, "a name needs more than spaces.")
+        self.restore(values, who, apply)
+
+    def restore(
+        self, values: Mapping[str, object], who: str, apply: Callable[[Config], None]
+    ) -> None:
+        """`change`, with the keys that only a backup may bring as well."""
+        new, remote, pinned, config = self._changed_by(values, who)
         before, saved = self.config, self._saved()
         apply(config)
         self.config, self._remote, self._pinned = config, remote, pinned
@@ -142,6 +167,20 @@ class Settings:
                 log.info("%s set %s = %s", who, name, shown(config.get(name)))
         if self._saved() != saved:
             self.save()
+
+    def planner(self, wanted: Mapping[str, object], who: str) -> Callable[[], Plan]:
+        """The slow half of a restore, which a thread may run. That raises `ConfigError`."""
+        now = copy.copy(self)
+
+        def plan() -> Plan:
+            checked = layer_of({name: v for name, v in wanted.items() if v is not None}, who)
+            local = _checked(now._file | now._given, now.config.board)
+            values = dict.fromkeys(wanted) | {
+                name: wanted[name] for name, e in checked.items() if e.value != local.get(name)
+            }
+            return Plan(values, now._changed_by(values, who)[-1])
+
+        return plan
 
     def reader(self) -> Callable[[], Reading]:
         """The slow half of a reload, which a thread may run. That raises `ConfigError`."""
@@ -170,6 +209,30 @@ class Settings:
         if self.store:
             self.store.save({"settings": self._saved(), "seconds": self.seconds_run})
 
+    def _changed_by(
+        self, values: Mapping[str, object], who: str
+    ) -> tuple[Layer, Layer, Layer, Config]:
+        """The new keys, all the remote ones, those that `--set` still pins, and the config."""
+        if forbidden := [name for name in values if not is_saved(name)]:
+            raise ConfigError(f"{min(forbidden)[:60]} cannot be set remotely.")
+        new = layer_of({name: v for name, v in values.items() if v is not None}, who)
+        remote = {name: entry for name, entry in self._remote.items() if name not in values} | new
+        pinned = {
+            name: entry
+            for name, entry in self._given.items()
+            if name not in new and (name in values or name in self._pinned)
+        }
+        return new, remote, pinned, _checked(self._file | remote | pinned, self.config.board)
+
+    def _check_restored_calibration(self) -> None:
+        """One that has been lost, or no longer suits the wiring, must not keep the lamp dark."""
+        if self.is_remote("output.calibration"):
+            try:
+                measurements_of(self.config)
+            except ConfigError as error:
+                log.warning("dropping output.calibration from the saved state: %s", error)
+                self.restore({"output.calibration": None}, _SAVED, lambda config: None)
+
     def _saved(self) -> dict[str, Any]:
         return {
             name: {"value": entry.value, "file": self._file_values[name]}
@@ -195,6 +258,11 @@ class Settings:
         dropped |= {name: why for name, why in unfit.items() if name not in used}
         dormant = {name: e for name, e in saved.items() if name not in (*used, *dropped)}
         return _Sorted(used, dormant, dropped)
+
+
+def is_saved(name: str) -> bool:
+    """Whether the saved state can hold this key."""
+    return name in REMOTE_KEYS or (name.startswith(_RESTORED) and key_of(name) is not None)
 
 
 def _checked(layer: Layer, board: Board | None = None) -> Config:

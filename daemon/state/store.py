@@ -37,8 +37,14 @@ class Store:
         """Why the last save failed, if it did."""
         self._unsaved: dict[str, Any] | None = None
         self._changed = threading.Condition()
-        self._closing = False
+        self._closing = self._writing = False
         self._thread: threading.Thread | None = None
+
+    @property
+    def is_waiting(self) -> bool:
+        """Whether a state has yet to reach the card."""
+        with self._changed:
+            return self._writing or self._unsaved is not None
 
     def load(self) -> dict[str, Any]:
         """The saved state. A file that cannot be used is set aside, and nothing is returned."""
@@ -119,7 +125,9 @@ class Store:
                 while not (self._closing or allowance.take(time.monotonic())):
                     self._changed.wait(1)
                 state, self._unsaved, closing = self._unsaved, None, self._closing
+                self._writing = True
             failed = state is not None and not self._write(state)
+            self._writing = False
             if closing:
                 return
             if failed:

@@ -31,7 +31,8 @@ _TABLED_K = 2700, 3200, 4000, 5000, 5600, 6500
 _SHUTTERS = 50, 60, 250, 1000, 4000, 10_000
 _STYLE = """
 body { max-width: 60rem; margin: 2rem auto; padding: 0 1rem; font: 16px/1.5 system-ui, sans-serif }
-section { margin: 2.5rem 0; break-inside: avoid; overflow-x: auto } svg { width: 100%; height: auto }
+section { margin: 2.5rem 0; break-inside: avoid; overflow-x: auto }
+svg { width: 100%; height: auto }
 table { border-collapse: collapse; margin: 1rem 0; font-variant-numeric: tabular-nums }
 th, td { padding: .25rem .8rem; border-bottom: 1px solid #ccc; text-align: right }
 th:first-child, td:first-child { text-align: left } .standing { color: #7a4a00 }
@@ -106,7 +107,7 @@ def _gamut(forecast: Forecast) -> Iterator[_Section]:
     (axes,) = _panels(1, height=4.6)
     rim = [
         (x / (x + y + z), y / (x + y + z)) for x, y, z in zip(*map(cie().get, "xyz"), strict=True)
-    ]  # type: ignore[arg-type]
+    ]
     space = forecast.config.colour.space
     # Colours far outside every gamut come in to its edge, and so trace it.
     edge = [forecast.light(forecast.levels({"xy": xy})).xy for xy in _round(rim[:65])]

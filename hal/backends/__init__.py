@@ -8,7 +8,12 @@ from .base import Backend, Reactor
 
 __all__ = ["Backend", "Reactor", "backend_class", "open_backend"]
 
-_CLASSES = {"sim": "SimBackend", "pwm": "PwmBackend", "c2000": "C2000Backend", "pico": "PicoBackend"}
+_CLASSES = {
+    "sim": "SimBackend",
+    "pwm": "PwmBackend",
+    "c2000": "C2000Backend",
+    "pico": "PicoBackend",
+}
 """By the value of `output.backend`, which is also the module's name."""
 
 

@@ -17,7 +17,11 @@ from .base import Backend
 if TYPE_CHECKING:
     from ..twin.glow import Glow
 
-_TIMERS: dict[str, Callable[[int], Timer]] = {"pi5": Timer.pi, "c2000": Timer.c2000, "pico": Timer.pico}
+_TIMERS: dict[str, Callable[[int], Timer]] = {
+    "pi5": Timer.pi,
+    "c2000": Timer.c2000,
+    "pico": Timer.pico,
+}
 _WARMING_STEP_S = 0.2
 
 

@@ -207,5 +207,5 @@ def test_the_cies_tables_and_the_model_spectra(tmp_path):
 
 def test_emitters_that_cannot_mix_are_refused():
     config = load_config(None, ["emitter.green.xy=[0.4215, 0.167]"])
-    with pytest.raises(ConfigError, match="emitter.green.xy.*cannot mix"):
+    with pytest.raises(ConfigError, match=r"emitter.green.xy.*cannot mix"):
         Fixture(config, [1] * 4)

@@ -99,5 +99,5 @@ def test_a_settled_fixture_writes_nothing_and_a_dark_one_stays_dark():
 
 
 def test_it_needs_a_sensor():
-    with pytest.raises(ConfigError, match="needs heat.sensor"):
+    with pytest.raises(ConfigError, match=r"needs heat\.sensor"):
         Rig(ON)

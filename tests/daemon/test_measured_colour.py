@@ -140,8 +140,10 @@ def test_the_rooms_light_is_taken_off_a_csv_and_a_stored_calibration(tmp_path):
     [
         "Duty %,Red mA,Green (A)\n20,100,0.11\n60,400,0.42\n100,700,0.71\n",
         "duty;R;G\n0,2;0,1;0,11\n0,6;0,4;0,42\n1;0,7;0,71\n",
-        "duty,red LED,green LED\n51,100 mA,110 mA\n153,400 mA,420 mA\n255,700 mA,710 mA\nTotal,1.2,1.24\n",
-        "string,duty (0-255),mA\nred,51,100\nred,153,400\nred,255,700\ngreen,51,110\ngreen,153,420\ngreen,255,710\nTotal,,2440\n",
+        "duty,red LED,green LED\n51,100 mA,110 mA\n153,400 mA,420 mA\n"
+        "255,700 mA,710 mA\nTotal,1.2,1.24\n",
+        "string,duty (0-255),mA\nred,51,100\nred,153,400\nred,255,700\n"
+        "green,51,110\ngreen,153,420\ngreen,255,710\nTotal,,2440\n",
     ],
 )
 def test_a_column_for_each_colour_duty_to_255_and_a_total(tmp_path, text):

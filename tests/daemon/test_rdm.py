@@ -2,26 +2,8 @@ import struct
 
 import pytest
 
-from tests.support.rig import Rig
+from tests.support.controller import GET, SET, UID, Controller
 from tests.support.wire import art, art_address, art_dmx, art_rdm, pairs
-
-UID = bytes.fromhex("7ff000001234")
-GET, SET = 0x20, 0x30
-
-
-class Controller:
-    def __init__(self, *overrides):
-        self.rig = Rig("node.device_id=0x1234", *overrides)
-
-    def ask(self, command, pid, data=b"", uid=UID, **options):
-        """An ACK's data, a NACK's reason, or None for silence."""
-        self.rig.artnet(art_rdm(uid, command, pid, data, **options))
-        if not self.rig.replies:
-            return None
-        packet = b"\xcc" + self.rig.replies.pop()[24:]
-        assert struct.pack(">H", sum(packet[:-2])) == packet[-2:] and packet[2] == len(packet) - 2
-        assert (packet[9:15], packet[15], packet[20]) == (UID, 7, command + 1)
-        return packet[24:-2] if packet[16] == 0 else int.from_bytes(packet[24:-2], "big")
 
 
 def test_the_table_of_devices_has_our_uid_until_rdm_is_switched_off():
@@ -103,3 +85,64 @@ def test_broadcasts_are_obeyed_in_silence_and_other_uids_are_not():
     assert desk.ask(SET, 0x00F0, pairs(9), uid=b"\xff" * 6) is None
     assert desk.ask(SET, 0x00F0, pairs(5), uid=b"\x7f\xf1" + b"\xff" * 4) is None
     assert desk.ask(GET, 0x00F0) == pairs(9)
+
+
+@pytest.mark.parametrize(
+    ("pid", "data"),
+    [
+        (0x0082, "Bühne".encode()),
+        (0x0082, "é".encode() * 16),
+        (0x8000, pairs(63999)),
+        *((0x0141, struct.pack(">HHHB", 0, 20, 30, level)) for level in (0, 1, 128, 255)),
+        (0x0141, struct.pack(">HHHB", 0, 0xFFFF, 0xFFFF, 128)),
+        (0x0141, struct.pack(">HHHB", 1, 5, 0xFFFF, 255)),
+    ],
+)
+def test_what_is_acknowledged_reads_back(pid, data):
+    desk = Controller()
+    assert desk.ask(SET, pid, data) == b"" and desk.ask(GET, pid) == data
+
+
+@pytest.mark.parametrize(
+    ("pid", "data"),
+    [
+        (0x0082, "Bu\u0308hne".encode()),
+        (0x0082, "Bühne".encode("latin-1")),
+        (0x0141, struct.pack(">HHHB", 1, 5, 5, 128)),
+        (0x0141, struct.pack(">HHHB", 1, 0xFFFF, 5, 255)),
+        (0x8000, pairs(0)),
+    ],
+)
+def test_what_could_not_read_back_is_refused(pid, data):
+    assert Controller().ask(SET, pid, data) == 6
+
+
+def test_an_odd_frequency_does_not_renumber_the_others():
+    desk = Controller()
+    for number in range(1, desk.ask(GET, 0x0347)[1] + 1):
+        desk.rig.node.change({"output.frequency_hz": 31_000}, "a test")
+        offered = desk.ask(GET, 0x0348, bytes([number]))
+        assert desk.ask(SET, 0x0347, bytes([number])) == b"" and desk.ask(GET, 0x0347)[0] == number
+        assert desk.rig.node.config.output.frequency_hz == int.from_bytes(offered[1:5])
+
+
+def test_a_request_that_keeps_its_start_code_is_answered():
+    rig, request = Controller().rig, art_rdm(UID, GET, 0x00F0)
+    rig.artnet(request)
+    rig.artnet(request[:24] + b"\xcc" + request[24:])
+    assert len(rig.replies) == 2 and rig.replies[0] == rig.replies[1]
+
+
+def test_our_own_parameters_describe_themselves():
+    desk = Controller()
+    supported = [pid for (pid,) in struct.iter_unpack(">H", desk.ask(GET, 0x0050))]
+    own = [pid for pid in supported if pid >= 0x8000]
+    assert own == [0x8000, 0x8001, 0x8002] and 0x0051 not in supported
+    for pid in own:
+        described, size, _, commands, least, most = struct.unpack_from(
+            ">H3B3x2I", desk.ask(GET, 0x0051, pairs(pid))
+        )
+        value = desk.ask(GET, pid)
+        assert (described, size) == (pid, len(value)) and least <= int.from_bytes(value) <= most
+        assert desk.ask(SET, pid, value) == (b"" if commands == 3 else 5)
+    assert desk.ask(GET, 0x0051, pairs(0x0060)) == 6

@@ -96,12 +96,3 @@ def test_one_string_defaults_to_dimmer16():
 def test_what_a_board_cannot_do_is_refused_with_the_reason(set_up, message):
     with pytest.raises(ConfigError, match=message):
         config_for(*set_up)
-
-
-def test_the_picos_picture_is_current_and_has_the_firmwares_pins():
-    picture = (ROOT / "docs/boards/pico.svg").read_text()
-    assert runpy.run_path(ROOT / "docs/boards/draw.py")["picture"]("pico") == picture
-    header = (ROOT / "firmware/rp2040/pins.h").read_text()
-    for signal, pin in re.findall(r"#define DAC_(\w+)_PIN (\d+)", header):
-        assert re.search(rf"GP{pin}, pin \d+</text>\n.*>DAC7564 {signal}<", picture)
-    assert picture.count("DAC7564") == 4

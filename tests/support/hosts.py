@@ -30,6 +30,13 @@ class Host:
         options = {"capture_output": True, "text": True, "timeout": 60} | options
         return subprocess.run([*self.prefix, *map(str, command)], **options)
 
+    def lose(self, percent, what="meta l4proto { tcp, udp }"):
+        """Drop this share of what arrives from other hosts, at random."""
+        needs.program("nft")
+        rule = f"iifname != lo {what} numgen random mod 100 < {percent} drop"
+        chain = f"chain input {{ type filter hook input priority 0; {rule}; }}"
+        self.run("nft", "-f", "-", input=f"table ip lossy {{ {chain}; }}\n", check=True)
+
     def udp_drops(self, port):
         rows = [line.split() for line in self.run("cat", "/proc/net/udp").stdout.splitlines()]
         return sum(int(row[-1]) for row in rows if row[1].endswith(f":{port:04X}"))

@@ -4,6 +4,7 @@ import http.client
 import json
 import os
 import shutil
+import socket
 
 from . import needs
 from .process import free_port
@@ -18,16 +19,28 @@ class Panel:
         self.daemon.wait_for_log(self.url)
 
     def call(self, method, path, body=None, **headers):
-        """The status, and the body: parsed if it is JSON."""
-        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=20)
-        usual = {"Content-Type": "application/json", "Authorization": f"Bearer {self.token}"}
-        data = body if body is None or isinstance(body, bytes) else json.dumps(body)
-        connection.request(method, path, data, usual | headers)
-        response = connection.getresponse()
-        content = response.read()
-        connection.close()
-        is_json = response.getheader("Content-Type", "").startswith("application/json")
-        return response.status, json.loads(content) if is_json else content
+        return call(("127.0.0.1", self.port), self.token, method, path, body, **headers)
+
+    @property
+    def status(self):
+        return self.call("GET", "/api/status")[1]
+
+
+def call(address, token, method, path, body=None, host=None, **headers):
+    """The status, and the body: parsed if it is JSON."""
+    connection = http.client.HTTPConnection(*address, timeout=20)
+    if host:
+        connection.sock = host.socket(kind=socket.SOCK_STREAM)
+        connection.sock.settimeout(20)
+        connection.sock.connect(address)
+    usual = {"Content-Type": "application/json", "Authorization": f"Bearer {token}"}
+    data = body if body is None or isinstance(body, bytes) else json.dumps(body)
+    connection.request(method, path, data, usual | headers)
+    response = connection.getresponse()
+    content = response.read()
+    connection.close()
+    is_json = response.getheader("Content-Type", "").startswith("application/json")
+    return response.status, json.loads(content) if is_json else content
 
 
 def chromium(width, height):

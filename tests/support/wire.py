@@ -31,8 +31,9 @@ def art_address(command=0, net=0x7F, sub=0x7F, out=0x7F, short=b"", long=b""):
     return art(0x6000, bytes([net, 1]) + names + switches)
 
 
-def art_rdm(uid, command, pid, data=b"", sub_device=0, universe=0):
-    body = bytes([0xCC, 1, 24 + len(data)]) + uid + b"\x7a\x70\0\0\0\1" + bytes([7, 1, 0])
+def art_rdm(uid, command, pid, data=b"", sub_device=0, universe=0, controller=1):
+    body = bytes([0xCC, 1, 24 + len(data)]) + uid + b"\x7a\x70\0\0\0"
+    body += bytes([controller, 7, 1, 0])
     body += struct.pack(">HBHB", sub_device, command, pid, len(data)) + data
     head = b"\1" + bytes(8) + bytes([universe >> 8, 0, universe & 0xFF])
     return art(0x8300, head + body[1:] + struct.pack(">H", sum(body)))

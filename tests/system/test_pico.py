@@ -102,7 +102,11 @@ class Pico:
 @pytest.fixture
 def plug(processes, library):
     made = []
-    yield lambda *arguments, **more: made.append(Pico(processes, library, *arguments, **more)) or made[-1]
+    yield (
+        lambda *arguments, **more: (
+            made.append(Pico(processes, library, *arguments, **more)) or made[-1]
+        )
+    )
     for pico in made:
         os.close(pico.theirs)
 
@@ -203,7 +207,9 @@ def test_a_silent_host_gets_ten_seconds_and_then_a_fade(plug):
     fade = [pulse for pulse in pico.having("cycles", since_ms) if pulse["string"] == 0]
     widths = [pulse["cycles"] for pulse in fade]
     assert 9700 < fade[0]["ms"] - since_ms < 10_300 and 1800 < fade[-1]["ms"] - fade[0]["ms"] < 2100
-    assert len(widths) > 200 and widths == sorted(widths, reverse=True) and not any(pico.dac().codes)
+    assert (
+        len(widths) > 200 and widths == sorted(widths, reverse=True) and not any(pico.dac().codes)
+    )
     references = [e["ms"] for e in pico.having("dac", since_ms) if e["dac"] == "011000"]
     assert len(references) / (references[-1] - references[0]) == pytest.approx(1 / 250, rel=0.05)
     assert len(pico.having("led", since_ms)) > 20  # it flashes
@@ -213,7 +219,9 @@ def test_heat_cuts_off_with_no_host_and_the_daemon_reads_the_sensor(plug):
     pico = plug()
     daemon = pico.lit_daemon("heat.sensor=pico")
     row = daemon.trace[-1]
-    assert json.loads(lumend("status", "--json").stdout)["temperature_c"] == pytest.approx(25, abs=1)
+    assert json.loads(lumend("status", "--json").stdout)["temperature_c"] == pytest.approx(
+        25, abs=1
+    )
     daemon.kill()
     for adc, is_lit in ((HOT, False), (720, False), (WARM, True)):
         pico.tell(f"adc {adc}")
@@ -259,7 +267,9 @@ def test_this_daemon_drives_the_first_releases_firmware(processes, tmp_path, bac
     old = processes.start([source / "firmware/build/coprocessor", "--link", tmp_path / "tty"])
     until(lambda: old.trace)
     keys = f"output.backend={backend}", f"{backend}.device={tmp_path / 'tty'}"
-    five = processes.daemon(*keys, emitters.board(tmp_path, emitters.EIGHT[:5]), "output.frequency_hz=5000", ready=False)
+    five = processes.daemon(
+        *keys, emitters.board(tmp_path, emitters.EIGHT[:5]), "output.frequency_hz=5000", ready=False
+    )
     assert five.popen.wait(60) == 2 and "has 4 outputs" in five.log
     daemon = processes.daemon(*keys)
     daemon.send(art_dmx(pairs(*LOOK)))

@@ -2,13 +2,15 @@ import os
 import signal
 import socket
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
 import pytest
+import zeroconf
 from prometheus_client.parser import text_string_to_metric_families
 
 from lumend.config import ConfigError, load_config
-from tests.support.panel import Panel
+from tests.support.fixtures import ON_THE_LAN, TOKEN, Stage
+from tests.support.panel import Panel, call
 from tests.support.process import free_port, until
 from tests.support.wire import art_dmx, pairs
 
@@ -119,3 +121,51 @@ def test_mdns_announces_a_panel_on_the_lan(lab, processes):
         sock.connect(("10.0.0.2", 8654))
         sock.sendall(b"GET / HTTP/1.1\r\nHost: lumend-00000007.local:8654\r\n\r\n")
         assert sock.recv(12) == b"HTTP/1.1 401"
+
+
+def test_mdns_gives_each_network_its_own_address_and_the_panel_lists_others(
+    lab, processes, tmp_path
+):
+    stage, office = Stage(lab, processes, tmp_path), lab.host()
+    lab.cable(stage.host(2), "192.168.7.2/24", office, "192.168.7.1/24", "eth1")
+    stage.start({2: ON_THE_LAN, 3: [*ON_THE_LAN, "node.label=Cyc"]})
+    question = b"\0\1\0\0\0\1" + bytes(6) + b"\x0flumend-00000002\5local\0\0\1\0\1"
+    for host, own, wanted in (
+        (stage.laptop, "10.0.0.200", "10.0.0.2"),
+        (office, "192.168.7.1", "192.168.7.2"),
+    ):
+        with host.socket((own, 0)) as sock:
+            sock.settimeout(0.4)
+            found = set()
+            for _ in range(100):
+                if found:
+                    break
+                sock.sendto(question, ("224.0.0.251", 5353))
+                with suppress(TimeoutError):
+                    while True:
+                        records = zeroconf.DNSIncoming(sock.recv(999)).answers()
+                        found |= {socket.inet_ntoa(r.address) for r in records if r.type == 1}
+        assert found == {wanted}
+    others = until(
+        lambda: call(("10.0.0.2", 8654), TOKEN, "GET", "/api/fixtures", host=stage.laptop)[1][
+            "fixtures"
+        ]
+    )
+    assert [(other["node.label"], other["url"]) for other in others] == [
+        ("Cyc", "http://10.0.0.3:8654/")
+    ]
+
+
+def test_a_late_request_and_a_polite_one_take_nothing_from_a_console(processes):
+    panel, full = Panel(processes), {"look": {"cct": 3200}}
+    panel.daemon.send(art_dmx(pairs(1, 2, 3, 4)))
+    panel.daemon.wait_for(1, 2, 3, 4)
+    late = {"Lumend-Before": str(panel.status["clock_s"] - 0.01)}
+    assert "too late" in panel.call("POST", "/api/manual", full, **late)[1]["error"]
+    assert "take control" in panel.call("PATCH", "/api/manual", full)[1]["error"]
+    assert len(panel.daemon.trace) == 2
+    assert (
+        panel.call("POST", "/api/manual", full)[0]
+        == panel.call("PATCH", "/api/manual", full)[0]
+        == 200
+    )

@@ -1,0 +1,45 @@
+// Building the page. Names come from the network, so text only ever reaches it through append().
+
+export const $ = (id) => document.getElementById(id);
+
+export function make(tag, className, ...children) {
+  const element = document.createElement(tag);
+  if (className) element.className = className;
+  element.append(...children);
+  return element;
+}
+
+// Text that is the same is left alone, or a screen reader would say it again.
+export function say(element, text, isBad = false) {
+  if (element.textContent !== text) element.replaceChildren(...(text ? [text] : []));
+  element.classList.toggle("bad", isBad);
+}
+
+// Rebuilds an element's children only when what they show has changed, which keeps the focus.
+const shown = new WeakMap();
+export function rebuild(element, basis, children) {
+  const key = JSON.stringify(basis);
+  if (shown.get(element) !== key) element.replaceChildren(...children());
+  shown.set(element, key);
+}
+
+export function percent(share) {
+  return `${share > 0 && share < 0.01 ? Number((100 * share).toPrecision(2)) : (100 * share).toFixed(1)} %`;
+}
+
+export function tinted(element, colour) {
+  element.style.setProperty("--tint", colour);
+  return element;
+}
+
+// Asks in a dialog, and calls `action` only on a yes.
+export function confirmed(question, yes, action) {
+  say($("question"), question);
+  say($("yes"), yes);
+  $("yes").onclick = () => {
+    $("dialog").close();
+    action();
+  };
+  $("no").onclick = () => $("dialog").close();
+  $("dialog").showModal();
+}

@@ -1,0 +1,121 @@
+// What the fixture is doing, and why. Nothing here can change it.
+import { $, make, percent, rebuild, say, tinted } from "./dom.js";
+
+// A console repeats its look about once a second. OSC and Bluetooth send only changes.
+const SILENT_S = 1.5;
+const isSilent = (source) => source.frame_slots > 0 && source.silent_s > SILENT_S;
+const nameOf = (source) => source.name || source.address;
+
+const OWNERS = {
+  identify: "identify",
+  faders: "the panel",
+  preset: "a preset",
+  adopted: "the look from before the restart",
+};
+const STATES = {
+  identify: "Pulsing, to identify itself.",
+  manual: "The panel has the light.",
+  preset: "Showing a preset, until a console changes its look.",
+  "stand-alone": "Showing the kept look, until a console sends.",
+  show: "Playing the stored show, until a console sends.",
+  harvest: "Following the daylight.",
+  constant: "Following the daylight.",
+  failsafe: "The signal was lost, so the failsafe has the light.",
+  holding: "No signal; the light is held as it was.",
+  waiting: "No console is sending to it.",
+};
+
+function slotsOf({ settings, personalities }) {
+  const first = settings["dmx.address"];
+  return [first, first + personalities[settings["dmx.personality"]] - 1];
+}
+
+function shortfall(status, source) {
+  const [first, last] = slotsOf(status);
+  const isShort = source.frame_slots > 0 && source.frame_slots < last;
+  return isShort && `sends only ${source.frame_slots} slots, and this fixture is at ${first}–${last}`;
+}
+
+function why(status) {
+  const winners = status.sources.filter((source) => source.winning);
+  const short = status.sources.find((source) => shortfall(status, source));
+  const isDark = !status.level.some(Boolean) && !status.identifying;
+  const dark = isDark ? "Dark. " : "";
+  if (isDark && status.heat_scale === 0) return "Dark, because it is too hot.";
+  if (status.faults.output || status.faults.link) return "The output is failing, so the LEDs may not show this.";
+  if (short && isDark && !OWNERS[status.owner]) return `Dark. ${nameOf(short)} ${shortfall(status, short)}.`;
+  if (status.state !== "live") return dark + (STATES[status.state] ?? "");
+  const names = winners.map(nameOf).join(" and ");
+  if (winners.every(isSilent)) return `${dark}${names} has gone silent; its last look is held.`;
+  return isDark ? `Dark, as ${names} asks.` : `Following ${names}.`;
+}
+
+function roleOf(status, source) {
+  if (isSilent(source)) return `silent for ${source.silent_s.toFixed(0)} s`;
+  if (!source.winning) return shortfall(status, source) ? "not used" : "standing by";
+  return status.owner === "consoles" ? "in control" : `overridden by ${OWNERS[status.owner] ?? status.owner}`;
+}
+
+export function limits(status) {
+  const words = { heat: `Heat allows ${percent(status.heat_scale)} of the light.` };
+  return status.limited_by.map((what) => words[what] ?? `The ${what} limit holds the light down.`).join(" ");
+}
+
+function showState(state) {
+  say($("state"), state);
+  $("state").dataset.state = state;
+}
+
+function showLight(status) {
+  $("swatch").style.backgroundColor = $("dot").style.backgroundColor = status.colour;
+  rebuild($("meters"), status.string_colours, () => status.strings.map((name, k) =>
+    tinted(make("div", "", make("span", "", name), make("div", "bar", make("div")), make("span", "figure")),
+      status.string_colours[k])));
+  status.level.forEach((level, k) => {
+    const meter = $("meters").children[k];
+    meter.querySelector(".bar div").style.width = `${100 * level}%`;
+    say(meter.lastChild, percent(level));
+  });
+  say($("why"), why(status));
+  say($("sensors"), [
+    status.temperature_c !== null && `Heat sink ${status.temperature_c.toFixed(1)} °C.`,
+    status.lux !== null && `Light sensor ${status.lux.toFixed(0)} lux.`,
+    limits(status),
+  ].filter(Boolean).join(" "));
+}
+
+function showSources(status) {
+  const rows = status.sources.map((source) => [
+    roleOf(status, source) === "in control", nameOf(source),
+    `${roleOf(status, source)} · ${source.protocol} · priority ${source.priority}`,
+    `${source.address}${isSilent(source) ? "" : ` · ${source.rate_hz.toFixed(0)} frames/s`}`,
+    shortfall(status, source) || "",
+  ]);
+  const others = status.heard.slice(0, 4).map((o) => `${o.address} sends ${o.protocol} universe ${o.universe}`);
+  if (!rows.length) rows.push([false, "Nothing is sending to this fixture.", ...others]);
+  rebuild($("sources"), rows, () => rows.map(([leads, name, ...lines]) =>
+    make("li", leads ? "winning" : "", name, ...lines.map((line) => make("p", "quiet", line)))));
+  rebuild($("parameters"), status.parameters, () => status.parameters.map(({ name, slot, slots, value }) =>
+    make("tr", "", ...[slots > 1 ? `${slot}–${slot + 1}` : slot, name, value].map((cell) => make("td", "", cell)))));
+}
+
+export function showOverview(status) {
+  const { settings } = status;
+  const winners = status.sources.filter((source) => source.winning);
+  showState(status.state === "live" && winners.every(isSilent) ? "silent" : status.state);
+  document.title = settings["node.label"] || settings["node.name"];
+  say($("name"), document.title);
+  const universes = Object.entries(status.in_use).map((entry) => entry.join(" "));
+  say($("patch"), [`${settings["dmx.personality"]} at ${settings["dmx.address"]}`, ...universes].join(" · "));
+  say($("about"), `${status.board} through ${status.backend} · RDM ${status.uid} · lumend ${status.version}`);
+  rebuild($("faults"), status.faults, () => Object.entries(status.faults).map((fault) => make("p", "", fault.join(": "))));
+  showLight(status);
+  showSources(status);
+}
+
+export function showAway(reason) {
+  showState("offline");
+  say($("patch"), `${reason} Controls are off.`, true);
+  say($("why"), "Not known. The light is drawn as it was last seen.");
+  rebuild($("sources"), null, () => [make("li", "", "Not known.")]);
+}

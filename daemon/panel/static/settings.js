@@ -1,0 +1,89 @@
+// The settings forms. Each field is named after its config key. A field follows the fixture until
+// it is edited; an edit is marked, can be dropped, and is all that Apply sends.
+import { $, rebuild, say } from "./dom.js";
+import { act, link, sayDone } from "./link.js";
+
+const isNumeric = (field) => field.type === "number" || ("numbers" in field.dataset && !isNaN(field.value));
+const scale = (field) => Number(field.dataset.scale ?? 1);
+
+function valueOf(field) {
+  if (field.type === "checkbox") return field.checked;
+  return isNumeric(field) && field.value !== "" ? Number(field.value) / scale(field) : field.value;
+}
+
+function shownAs(field) {
+  const value = link.status.settings[field.name];
+  return field.type === "number" ? Number((value * scale(field)).toFixed(2)) : value;
+}
+
+function differs(field) {
+  if (field.type === "checkbox") return field.checked !== shownAs(field);
+  return (isNumeric(field) && field.value !== "" ? Number(field.value) : field.value) !== shownAs(field);
+}
+
+function follow(field) {
+  const value = shownAs(field);
+  if (field.options && ![...field.options].some((option) => option.value === String(value))) {
+    field.add(new Option(`${value} ${field.dataset.numbers ?? ""}`, value));
+  }
+  field[field.type === "checkbox" ? "checked" : "value"] = value;
+}
+
+function editor(form) {
+  const fields = [...form.querySelectorAll("[name]")];
+  const [apply, undo, outcome] = [".primary", ".undo", "[role=status]"].map((part) => form.querySelector(part));
+  const edited = new Set();
+  let sent = new Map();
+
+  function show() {
+    for (const field of fields) {
+      if (!differs(field) && !sent.has(field)) edited.delete(field);
+      else if (!edited.has(field) && !sent.has(field)) follow(field);
+      field.disabled = link.status.locked || "off" in field.dataset;
+      field.closest("label").classList.toggle("edited", edited.has(field));
+    }
+    apply.disabled = undo.disabled = !edited.size || link.status.locked;
+    say(apply, link.status.locked ? "Locked in the config file" : sent.size ? "Applying…" : "Apply");
+  }
+
+  form.oninput = form.onchange = ({ target }) => {
+    edited.add(target);
+    say(outcome, "");
+    show();
+  };
+  undo.onclick = () => {
+    edited.clear();
+    say(outcome, "");
+    show();
+  };
+  form.onsubmit = async (event) => {
+    event.preventDefault();
+    const ours = (sent = new Map([...edited].map((field) => [field, valueOf(field)])));
+    show();
+    const values = Object.fromEntries([...ours].map(([field, value]) => [field.name, value]));
+    if (await act(outcome, "PATCH", "/api/settings", values)) {
+      for (const [field, value] of ours) if (valueOf(field) === value) edited.delete(field);
+      sayDone(outcome, "Applied.", Object.keys(values));
+    }
+    if (sent === ours) sent = new Map();
+    show();
+  };
+  return show;
+}
+
+const editors = [...document.querySelectorAll("form.settings")].map(editor);
+const field = (name) => document.querySelector(`[name="${name}"]`);
+
+export function showSettings(status) {
+  rebuild(field("dmx.personality"), status.personalities, () => Object.entries(status.personalities)
+    .map(([name, slots]) => new Option(`${name} (${slots})`, name)));
+  const notes = [["Art-Net", "artnet"], ["sACN", "sacn"]].map(([protocol, section]) => {
+    const isOff = !status.inputs.includes(protocol);
+    field(`${section}.universe`).toggleAttribute("data-off", isOff);
+    if (isOff) return `${protocol} is off in the config file, so its universe does nothing.`;
+    return protocol in status.universes ? "" : `${protocol}'s levels are ignored, as a console or the config file chose.`;
+  });
+  say($("input-note"), notes.filter(Boolean).join(" "));
+  $("colour-settings").hidden = !status.mixes;
+  editors.forEach((show) => show());
+}
