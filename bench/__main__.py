@@ -4,6 +4,7 @@ import os
 import platform
 import sys
 
+from .commission import commission
 from .fade_cpu import fade_cpu
 from .footprint import footprint
 from .latency import panels, profile, requests, rivals
@@ -14,7 +15,10 @@ from .stalls import stalls
 
 PARTS = {
     part.__name__: part
-    for part in (rivals, profile, fade_cpu, panels, requests, stalls, footprint, replay, link, rig)
+    for part in (
+        *(rivals, profile, fade_cpu, panels, requests, stalls),
+        *(footprint, replay, link, rig, commission),
+    )
 }
 
 if not set(sys.argv[1:]) <= PARTS.keys() or os.geteuid():

@@ -83,7 +83,8 @@ class Node:
         for layer in (self._identify, self.faders, self.recalled, self.adopted):
             self.arbiter.place(layer)
         self.arbiter.place(Consoles(self.merger))
-        self.arbiter.place(Standalone(self, self.failsafe))
+        self._standalone = Standalone(self, self.failsafe)
+        self.arbiter.place(self._standalone)
         self.arbiter.place(PowerOn(config.failsafe.power_on))
         self._want: Want = DARK  # the last that the fixture was given; a new fixture is dark
         self._follows = False  # a change in the merger cannot change who has the light
@@ -221,6 +222,8 @@ class Node:
             return self.faders.look
         if not cover and (look := self.config.presets.get(number)):
             return look | {"intensity": look.get("intensity", 1.0) * self.recalled.level}
+        if not cover and (look := self._standalone.look):
+            return look
         return self.fixture.to_save(now, cover if isinstance(cover, Cover) else None)
 
     def preset_change(self, number: int, name: str | None = None) -> dict[str, object]:

@@ -1,6 +1,7 @@
 """From the command line to its handler, and from an error to an exit status."""
 
 import importlib
+import io
 import logging
 import os
 import sys
@@ -19,6 +20,8 @@ __all__ = ["dispatch"]
 
 def dispatch(argv: Sequence[str] | None, release_signals: Callable[[], object]) -> int:
     arguments = build_parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may have letters that the locale lacks
+        sys.stdout.reconfigure(errors="backslashreplace")
     log_to(lambda line: print(line, end="", file=sys.stderr))
     logging.getLogger("lumend").setLevel(logging.INFO)
     module, _, function = arguments.handler.partition(":")

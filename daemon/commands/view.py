@@ -31,9 +31,7 @@ def view_of(status: dict[str, Any]) -> RenderableType:
         )
     patch = [f"{settings['dmx.personality']} at {settings['dmx.address']}"]
     # A daemon that has run since before an upgrade may not say.
-    patch += (
-        f"{protocol} universe {number}" for protocol, number in status.get("universes", {}).items()
-    )
+    patch += (f"{protocol} {number}" for protocol, number in status.get("universes", {}).items())
     title = f"{settings['node.name']}: {', '.join(patch)} ({status['state']})"
     values = (f"{p['name']} {p['value']} (slot {p['slot']})" for p in status["parameters"])
     lines = [Text("DMX values: " + ", ".join(values), "dim")]

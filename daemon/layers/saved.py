@@ -67,9 +67,13 @@ class Standalone(Layer):
         node.on_config.append(self._configured)
         failsafe.on_unattended.append(self._console_left)
 
+    @property
+    def look(self) -> SavedLook | None:
+        """The one that it wants now."""
+        return _look_of(self._node.config) if self._failsafe.unattended else None
+
     def wants(self, now: float) -> Want | None:
-        node = self._node
-        look = _look_of(node.config) if self._failsafe.unattended else None
+        node, look = self._node, self.look
         if look is None:
             self._want = None
             return None

@@ -17,7 +17,7 @@ from .loop import Loop
 MAX_DATAGRAM_BYTES = 4096
 LOOPBACK_BROADCAST = "127.255.255.255"
 
-_IP_PKTINFO, IP_MULTICAST_ALL, _IPV6_MULTICAST_ALL = 8, 49, 29
+_IP_PKTINFO, _IPV6_MULTICAST_ALL = 8, 29
 _SO_ATTACH_FILTER, _SO_DETACH_FILTER = 26, 27
 _PACKET_INFO = struct.Struct("i4s4s")
 ANCILLARY_BYTES = socket.CMSG_SPACE(_PACKET_INFO.size)
@@ -65,7 +65,8 @@ class UdpSocket:
                 sock.setsockopt(socket.IPPROTO_IPV6, _IPV6_MULTICAST_ALL, 0)
             else:
                 sock.setsockopt(socket.IPPROTO_IP, _IP_PKTINFO, 1)
-                sock.setsockopt(socket.IPPROTO_IP, IP_MULTICAST_ALL, 0)
+                # IP_MULTICAST_ALL stays on. When only one of the sockets that share a port wants a
+                # group, newer kernels hand its datagrams to any of them.
             if device:
                 sock.setsockopt(socket.SOL_SOCKET, socket.SO_BINDTODEVICE, device.encode())
             sock.bind(address)

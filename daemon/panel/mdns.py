@@ -13,18 +13,20 @@ from lumend.config import Config
 from ..control.client import Client
 from ..identity import host_name_of
 from ..live.interfaces import read_interfaces
-from ..live.udp import IP_MULTICAST_ALL
 from ..neighbours import KIND, facts_of
 
 KINDS = (KIND, "_http._tcp.local.")
 CHECK_S = 5.0
 
 
-def _networks(bind: str) -> list[list[str]]:
-    """The panel's addresses on each interface."""
-    own = ([a.ip for a in i.addresses] for i in read_interfaces().values() if i.up)
-    usable = ([str(ip) for ip in ips if not ip.is_loopback] for ips in own)
-    return list(filter(None, ([ip for ip in ips if bind in ("0.0.0.0", ip)] for ips in usable)))
+def _networks(bind: str) -> dict[str, list[str]]:
+    """The panel's addresses, by interface."""
+    found: dict[str, list[str]] = {}
+    for interface in read_interfaces().values():
+        for address in interface.addresses:
+            if interface.up and not address.ip.is_loopback and bind in ("0.0.0.0", str(address.ip)):
+                found.setdefault(interface.name, []).append(str(address.ip))
+    return found
 
 
 def _services(
@@ -44,12 +46,13 @@ def _services(
     ]
 
 
-async def _responder(stack: AsyncExitStack, addresses: list[str]) -> AsyncZeroconf:
+async def _responder(stack: AsyncExitStack, interface: str, addresses: list[str]) -> AsyncZeroconf:
     responder = await stack.enter_async_context(AsyncZeroconf(addresses))
     await responder.zeroconf.async_wait_for_start()
     # Linux would give it every interface's queries, and it would answer them with these addresses.
     for reader in responder.zeroconf.engine.readers:
-        reader.sock.setsockopt(socket.IPPROTO_IP, IP_MULTICAST_ALL, 0)
+        if reader.sock.getsockname()[0] == "0.0.0.0":
+            reader.sock.setsockopt(socket.SOL_SOCKET, socket.SO_BINDTODEVICE, interface.encode())
     return responder
 
 
@@ -57,7 +60,7 @@ async def _announce_while_same(daemon: Client, config: Config) -> None:
     """Until the name or an address changes. Anything else only updates the TXT record."""
     networks, facts = _networks(config.web.bind), facts_of(daemon.ask("status"))
     async with AsyncExitStack() as stack:
-        responders = [(await _responder(stack, addresses), addresses) for addresses in networks]
+        responders = [(await _responder(stack, name, own), own) for name, own in networks.items()]
 
         def services() -> list[tuple[AsyncZeroconf, zeroconf.ServiceInfo]]:
             return [(r, s) for r, own in responders for s in _services(config, own, facts)]

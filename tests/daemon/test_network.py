@@ -145,3 +145,22 @@ def test_with_no_other_universe_about_nothing_is_filtered(lab, processes):
         send_until_shown(daemon, sock, ("10.0.0.2", ARTNET), art_dmx, 99)
     status = json.loads(lumend("status", "--json").stdout)
     assert status["heard"] == [{"protocol": "Art-Net", "universe": 5, "address": "10.0.0.1"}]
+
+
+def test_two_on_one_machine_each_get_their_own_multicast_from_any_port(lab, processes, tmp_path):
+    desk, pc = lab.host("10.0.0.1/24"), lab.host("10.0.0.2/24")
+    daemons = {
+        n: processes.daemon(
+            f"sacn.universe={n}",
+            "sacn.priority_wait_s=0",
+            f"state_dir={tmp_path / str(n)}",
+            host=pc,
+        )
+        for n in (1, 2)
+    }
+    for value in range(1, 9):
+        for universe, daemon in daemons.items():
+            with desk.socket() as sock:
+                packet = sacn(pairs(value, 0, 0, universe), universe, value)
+                sock.sendto(packet, (f"239.255.0.{universe}", 5568))
+            daemon.wait_for(value, 0, 0, universe)

@@ -1,4 +1,4 @@
-"""A console hears of faults and changes: by ArtPollReply, and by RDM's status and queued messages."""
+"""A console hears of faults and changes: by ArtPollReply, and by RDM's messages."""
 
 import struct
 

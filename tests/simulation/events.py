@@ -14,8 +14,10 @@ SHOWS = {
 }
 CHOICES = {
     "dmx.address": (1, 1, 2, 9, 505),
-    "dmx.personality": ("rgbw8", "rgbw8", "rgbw8", "rgbw16", "dimmer8", "hsi16", "full16")
-    + ("direct8", "studio16", "studio8", "own"),
+    "dmx.personality": (
+        *("rgbw8", "rgbw8", "rgbw8", "rgbw16", "dimmer8", "hsi16", "full16"),
+        *("direct8", "studio16", "studio8", "own"),
+    ),
     "colour.mix": ("white", "brightest", "rendering"),
     "colour.output": ("brightest", "constant"),
     "dmx.curve": ("linear", "linear", "linear", "square", "square", "tungsten"),

@@ -1,7 +1,7 @@
 """Sixteen fixtures from defaults to a patched rig, and a spare, on a network that loses packets."""
 
-import re
 import signal
+from functools import partial
 
 from lumend.replay import play
 from tests.interop.ola import olad
@@ -30,21 +30,18 @@ def test_one_sheet_patches_sixteen_and_a_spare_takes_a_dead_ones_place(lab, proc
 
     with olad(processes, lab.host("10.0.0.201/24")) as ola:
 
-        def get(number, pid):  # olad does not ask again by itself
-            command = "ola_rdm_get", "-u", 1, "--uid", uid(number), pid
-            text = ola.host.run(*command).stdout
-            if ":" not in text or "imeout" in text or "nknown" in text:
-                ola.host.run("ola_rdm_discover", "-u", 1, "--full")
-                return None
-            return dict(re.findall(r"^(.+?): (.*)$", text, re.M))
+        def reads(number, pid, wanted):
+            """olad asks only once, and forgets a fixture whose answer to discovery is lost."""
+            text = ola.host.run("ola_rdm_get", "-u", 1, "--uid", uid(number), pid).stdout
+            if set(wanted) <= set(text.splitlines()):
+                return True
+            ola.host.run("ola_rdm_discover", "-u", 1, "--full")
+            return False
 
         for n, (label, address, _, footprint) in patch.items():
-            info = until(lambda n=n: get(n, "device_info"), seconds=180)
-            assert (info["DMX Start Address"], info["DMX Footprint"]) == (
-                str(address),
-                str(footprint),
-            )
-            assert until(lambda n=n: get(n, "device_label"), seconds=180)["Label"] == label
+            info = f"DMX Start Address: {address}", f"DMX Footprint: {footprint}"
+            until(partial(reads, n, "device_info", info), info, seconds=180)
+            until(partial(reads, n, "device_label", [label]), label, seconds=180)
 
     behaviour = {"dmx.curve": "square", "preset.2": {"cct": 2700}, "failsafe.mode": "fade"}
     own = stage.hosts[DEAD]

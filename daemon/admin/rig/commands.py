@@ -29,9 +29,10 @@ _LONGEST_PULSE_S = 3600
 
 def list_(arguments: Namespace) -> None:
     with found_rig(arguments) as rig:
-        form = as_json if arguments.json else as_csv if arguments.csv else as_table
-        if rig.fixtures or form is not as_table:
-            sys.stdout.write(form(rig.fixtures))
+        if arguments.csv:
+            sys.stdout.buffer.write(as_csv(rig.fixtures).encode())
+        elif rig.fixtures or arguments.json:
+            sys.stdout.write((as_json if arguments.json else as_table)(rig.fixtures))
         if not rig.fixtures:
             print(_NOBODY, file=sys.stderr)
 

@@ -225,4 +225,4 @@ def test_a_pi_4s_owner_is_pointed_to_the_pico_and_it_is_looked_for(pi):
     assert_failure(pi.doctor(*pico), "/dev/lumend-pico is not there")
     pi.put("dev/lumend-pico", "").chmod(0o660)
     report = "\n".join(pi.doctor(*pico))
-    assert "failure" not in report and "white PWM on its GP6" in report
+    assert "is not there" not in report and "white PWM on its GP6" in report

@@ -11,6 +11,7 @@ from tests.support.process import lumend, sets, until
 from tests.support.wire import art_dmx, art_rdm, pairs
 
 CALIBRATION = ROOT / "tests/formats/calibration-1.toml"
+SHUNT = "output.wiring=shunt"  # as that was measured
 PLACE = {
     "node.label": "Cyc 3",
     "dmx.address": 3,
@@ -19,11 +20,16 @@ PLACE = {
     "preset.4": {"name": "Work", "cct": 4000},
 }
 OWN = 'personality.house.slots=["red", "blue"]', "limits.power_w=30"
-UNIT = f"output.calibration={CALIBRATION}", "colour.gain=0.9", "emitter.red.flux_lm=77"
+UNIT = SHUNT, f"output.calibration={CALIBRATION}", "colour.gain=0.9", "emitter.red.flux_lm=77"
 
 
 def backup_of(*overrides):
     return backup_text([entry_of(load_config(None, ["node.device_id=1", *overrides]))]).encode()
+
+
+def notes(answer):
+    """Each daemon of a test has ports of its own."""
+    return [note for note in answer["notes"] if ".port is" not in note]
 
 
 def duty_at_a_tenth(panel):
@@ -38,14 +44,14 @@ def test_the_place_goes_to_a_spare_and_the_calibration_only_if_asked(processes, 
     backup, calibrated = dead.call("GET", "/api/backup")[1], duty_at_a_tenth(dead)
     assert "horse" not in str(backup) and str(ROOT) not in str(backup)
 
-    own = "node.device_id=2", f"state_dir={tmp_path / 'spare'}"
+    own = SHUNT, "node.device_id=2", f"state_dir={tmp_path / 'spare'}"
     spare = Panel(processes, *own)
     spare.call("PATCH", "/api/settings", {"preset.9": {"cct": 2700}, "colour.gain": 0.5})
     plain = duty_at_a_tenth(spare)
     status, now = spare.call("POST", "/api/restore", backup)
     assert status == 200 and PLACE.items() <= now["settings"].items()
     assert (now["settings"]["preset.9"], now["settings"]["colour.gain"]) == (None, 0.5)
-    assert "limits.power_w is null, and was 30" in now["notes"][0] and len(now["notes"]) == 2
+    assert "limits.power_w is null, and was 30" in notes(now)[0] and len(notes(now)) == 2
     assert duty_at_a_tenth(spare) == plain != calibrated
 
     now = spare.call("POST", "/api/restore?calibration=1", backup)[1]
@@ -67,10 +73,10 @@ def test_the_place_goes_to_a_spare_and_the_calibration_only_if_asked(processes, 
 
 
 def test_the_same_unit_gets_its_calibration_and_starts_even_if_that_is_lost(processes, tmp_path):
-    own = "node.device_id=1", f"state_dir={tmp_path / 'card'}"
+    own = SHUNT, "node.device_id=1", f"state_dir={tmp_path / 'card'}"
     panel = Panel(processes, *own)
     plain = duty_at_a_tenth(panel)
-    assert panel.call("POST", "/api/restore", backup_of(*UNIT, "dmx.address=3"))[1]["notes"] == []
+    assert notes(panel.call("POST", "/api/restore", backup_of(*UNIT, "dmx.address=3"))[1]) == []
     assert duty_at_a_tenth(panel) != plain
     panel.daemon.stop()
     next((tmp_path / "card").glob("calibration-*.toml")).unlink()
@@ -81,10 +87,11 @@ def test_the_same_unit_gets_its_calibration_and_starts_even_if_that_is_lost(proc
 
 
 def test_a_backup_that_is_bad_or_does_not_fit_changes_nothing(processes):
-    panel, good = Panel(processes), backup_of("dmx.address=3")
+    panel, good = Panel(processes, "node.device_id=1"), backup_of("dmx.address=3")
     before = panel.call("GET", "/api/status")[1]["settings"]
     for body, why in [
         (good.replace(b'"dmx.address": 3', b'"dmx.address": 4'), "checksum"),
+        (backup_of("dmx.address=3", *UNIT), "not measured with"),
         (backup_of("dmx.address=3", "output.board=tunable-white"), "frequency_hz"),
         (
             backup_of("dmx.address=3", "colour.heat_compensation=true", "heat.sensor=mcp3008"),

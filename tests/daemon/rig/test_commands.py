@@ -58,7 +58,11 @@ def test_a_sheet_is_checked_whole_then_applied_and_those_that_refuse_are_named(s
         assert result.returncode == 1 and "2 changed and read back" in result.stdout
         assert f"row 3: {uid(3)}: FAILED: address 1 -> 9: it is locked" in result.stderr
         assert f'row 5: {two} (Par): FAILED: it reads back label "Par"' in result.stderr
-        assert [*gateway.devices.values()][0] == {0xF0: pairs(503), 0xE0: b"\2", 0x82: b"Left"}
+        assert next(iter(gateway.devices.values())) == {
+            0xF0: pairs(503),
+            0xE0: b"\2",
+            0x82: b"Left",
+        }
 
     sheet.write_text(stage.rig("list", "--csv").stdout)
     assert list(csv.reader(sheet.read_text().splitlines()))[2][:6] == [

@@ -1,0 +1,79 @@
+"""A phone: Chromium with a touch screen, and a link that can be slowed."""
+
+import time
+
+from . import needs
+from .process import until
+
+WIDTH, HEIGHT = 390, 844
+END, HOME, RIGHT, TAB, ENTER = "\ue010", "\ue011", "\ue014", "\ue004", "\ue007"
+
+
+class Phone:
+    def __init__(self, browser):
+        self.browser, self.cdp = browser, browser.execute_cdp_cmd
+        self.cdp("Emulation.setTouchEmulationEnabled", {"enabled": True})
+        self.cdp("Network.enable", {})
+
+    def open(self, url, text="rgbw16 at"):
+        self.browser.get(url)
+        self.shows(text)
+
+    def js(self, expression, *arguments):
+        return self.browser.execute_script(f"return {expression}", *arguments)
+
+    def find(self, selector):
+        return self.browser.find_element("css selector", selector)
+
+    def text(self, selector="body"):
+        return self.js("document.querySelector(arguments[0])?.innerText ?? ''", selector)
+
+    def shows(self, text, selector="body"):
+        until(lambda: text in self.text(selector), lambda: f"{text!r} in {self.text(selector)!r}")
+
+    def is_on(self, selector):
+        return self.js("!document.querySelector(arguments[0]).matches(':disabled')", selector)
+
+    def box(self, selector, scroll=True):
+        """Left, top, width and height, on the screen."""
+        element = self.find(selector)
+        if scroll:
+            self.js("arguments[0].scrollIntoView({block: 'center'})", element)
+        box = self.js("arguments[0].getBoundingClientRect().toJSON()", element)
+        return box["x"], box["y"], box["width"], box["height"]
+
+    def swipe(self, selector, across=0, down=0, start=0.5, steps=6):
+        """A finger lands `start` of the way along an element, and moves by so many pixels."""
+        left, top, width, height = self.box(selector)
+        x, y = left + start * width, top + height / 2
+        for k in range(steps + 1):
+            point = {"x": x + across * k / max(steps, 1), "y": y + down * k / max(steps, 1)}
+            kind = "touchMove" if k else "touchStart"
+            self.cdp("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point]})
+        if steps:
+            time.sleep(0.1)  # a finger that has stopped does not fling the page
+        self.cdp("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+    def tap(self, selector):
+        until(lambda: self.find(selector).is_displayed() and self.is_on(selector), selector)
+        self.swipe(selector, steps=0)
+
+    def type(self, name, text):
+        self.find(f"[name='{name}']").send_keys("\ue009a\ue000", text)  # Ctrl-A first
+
+    def choose(self, name, value):
+        self.box(f"[name='{name}']")
+        self.find(f"[name='{name}'] [value='{value}']").click()
+
+    def value(self, name):
+        return self.find(f"[name='{name}']").get_attribute("value")
+
+    def slow(self, latency_ms):
+        conditions = {"offline": False, "downloadThroughput": -1, "uploadThroughput": -1}
+        self.cdp("Network.emulateNetworkConditions", conditions | {"latency": latency_ms})
+
+    def violations(self):
+        """Whatever axe-core finds, of any weight."""
+        self.browser.execute_script((needs.node_module("axe-core") / "axe.min.js").read_text())
+        found = self.js("axe.run().then((result) => result.violations)")
+        return [(v["id"], v["impact"], [node["target"] for node in v["nodes"]]) for v in found]
