@@ -16,7 +16,8 @@ LOOK_S = 3.0  # the command's default
 def commission() -> None:
     seconds: dict[int, list[float]] = {}
     with stand() as at, tempfile.TemporaryDirectory() as folder:
-        stage, sheet = Stage(at.lab, at.processes, Path(folder), LOSS_PERCENT), Path(folder, "s.csv")
+        stage = Stage(at.lab, at.processes, Path(folder), LOSS_PERCENT)
+        sheet = Path(folder, "patch.csv")
         for size in SIZES:
             for number in range(len(stage.daemons) + 1, size + 1):
                 stage.start({number: ()})
@@ -35,7 +36,7 @@ def commission() -> None:
                     raise SystemExit(result.stderr)
     medians = {size: statistics.median(times) for size, times in seconds.items()}
     table(
-        f"One sheet, with {LOSS_PERCENT} % loss each way; {RUNS} runs, of which {LOOK_S:g} s is looking",
+        f"One sheet, with {LOSS_PERCENT} % loss each way; {RUNS} runs, each looking {LOOK_S:g} s",
         ["Fixtures", "Median", "Longest", "Against 16"],
         [
             [size, f"{s:.1f} s", f"{max(seconds[size]):.1f} s", f"{s / medians[SIZES[0]]:.2f}"]
