@@ -4,6 +4,8 @@ BIN := .venv/bin
 # The network is asked only for what neither .venv nor uv's cache has.
 INSTALL = $(BIN)/uv pip install --quiet --python .venv --constraint constraints.txt
 install = $(INSTALL) --offline $(1) 2>/dev/null || $(INSTALL) $(1)
+# The tests start lumend hundreds of times. Without stored bytecode, each start compiles it anew.
+PYTEST := env -u PYTHONDONTWRITEBYTECODE $(BIN)/pytest
 
 .PHONY: demo test test-system deb lint env dev
 
@@ -11,10 +13,10 @@ demo: env
 	$(BIN)/lumend demo $(ARGS)
 
 test: dev $(if $(shell command -v npm),node_modules)
-	$(BIN)/pytest $(ARGS)
+	$(PYTEST) --numprocesses auto --dist worksteal $(ARGS)
 
 test-system: dev node_modules
-	$(BIN)/pytest tests/system --numprocesses 2 --dist loadgroup $(ARGS)
+	$(PYTEST) tests/system --numprocesses 2 --dist loadgroup $(ARGS)
 
 deb: env
 	@$(call install,setuptools)

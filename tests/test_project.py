@@ -2,6 +2,7 @@
 
 import re
 import runpy
+import shlex
 import subprocess
 import tomllib
 
@@ -81,9 +82,9 @@ def test_a_page_is_current_and_its_links_and_commands_work(page):
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
     for words in re.findall(
-        r"^(?:sudo )?\S*lumend ([a-z][^#&\n]*)", "".join(text.split("```")[1::2]), re.M
+        r"^(?:sudo )?\S*lumend ([a-z][^#&>\n]*)", "".join(text.split("```")[1::2]), re.M
     ):
-        build_parser().parse_args(words.split())
+        build_parser().parse_args(shlex.split(words))
 
 
 @pytest.mark.parametrize("example", ["pi5", "tida-01095", "an-1954", "lm3414"])

@@ -30,9 +30,8 @@ def test_the_promised_defaults():
     "path", sorted((ROOT / "config").glob("*.toml")), ids=lambda path: path.name
 )
 def test_examples_load(path):
-    assert load_config(path).output.backend == (
-        "sim" if path.stem == "pc" else "c2000" if "c2000" in path.stem else "pwm"
-    )
+    expected = "c2000" if "c2000" in path.stem else {"pc": "sim", "pico": "pico"}.get(path.stem)
+    assert load_config(path).output.backend == (expected or "pwm")
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])

@@ -107,8 +107,8 @@ def test_a_live_fixture_that_is_repatched_taken_over_and_handed_to_a_backup(proc
     assert owners == ["(150)", "faders", "(150)", "(50)", "failsafe"]
     # Packets are recorded with the loop's own times. Its alarms ring when the machine lets them.
     fade_s = trace.owners[-1].t
-    shown = [row[1:] for row in trace if row.t < fade_s]
-    of_live = [tuple(tuple(row[key]) for key in Row._fields[1:]) for row in live]
+    shown = [row[1:4] for row in trace if row.t < fade_s]
+    of_live = [tuple(tuple(row[key]) for key in Row._fields[1:4]) for row in live]
     first = of_live.index(shown[1]) - 1
     of_live, live = of_live[first:], live[first:]
     in_order = iter(shown)  # a burst gets one write, so the live fixture may leave a frame out

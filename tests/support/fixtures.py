@@ -37,8 +37,11 @@ class Stage:
             has_panel = "web.enabled=true" in overrides
             self.daemons[number].wait_for_log("panel: http" if has_panel else " Hz\n")
 
+    def command(self, action, *arguments, seconds=1.2):
+        return *LUMEND, "rig", action, *arguments, "--seconds", seconds, "--config", os.devnull
+
     def rig(self, action, *arguments, seconds=1.2, **options):
-        command = *LUMEND, "rig", action, *arguments, "--seconds", seconds, "--config", os.devnull
+        command = self.command(action, *arguments, seconds=seconds)
         return self.laptop.run(*command, timeout=300, **options)
 
     def listed(self, *arguments, **options):

@@ -71,13 +71,16 @@ def test_a_sheet_is_checked_whole_then_applied_and_those_that_refuse_are_named(s
     assert stage.rig("apply", sheet).stdout == "0 changed and read back, 2 already right\n"
 
 
-def test_each_pulses_in_turn_for_its_label_and_is_addressed_in_that_order(stage):
+def test_each_pulses_in_turn_for_its_label_and_is_addressed_in_that_order(stage, processes):
     stage.start({2: [], 3: [], 4: ["node.label=Apron"]})
-    result = stage.rig("identify", input=f"Cyc 10\n{'x' * 33}\nCyc 2\n\n")
-    assert result.returncode == 0 and "32 bytes" in result.stdout
-    for daemon in stage.daemons.values():
-        assert any(any(row["level"]) for row in daemon.trace)
+    asking = processes.start(stage.command("identify"), stage.laptop)
+    for number, typed in {2: "Cyc 10\n", 3: f"{'x' * 33}\nCyc 2\n", 4: "\n"}.items():
+        daemon = stage.daemons[number]
+        until(lambda daemon=daemon: any(any(row["level"]) for row in daemon.trace))
+        asking.popen.stdin.write(typed.encode())
+        asking.popen.stdin.flush()
         daemon.wait_for(0, 0, 0, 0)
+    assert asking.popen.wait(60) == 0 and "32 bytes" in asking.output
     assert stage.rig("apply", "--sequence", 11, "--personality", "rgbw8").returncode == 0
     rows = stage.listed().values()
     assert [(r["label"], r["address"]) for r in rows] == [
