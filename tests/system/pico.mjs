@@ -14,7 +14,7 @@ const LIT = wiring === "shunt" ? GPIOPinState.Low : GPIOPinState.High;
 const DARK = wiring === "shunt" ? GPIOPinState.High : GPIOPinState.Low;
 
 let chip, feed, strings, earlierNs = 0, adc = Number(firstAdc), mustReset = true, isHung = false;
-let incoming = [], outgoing = [], lines = [];
+const incoming = [], outgoing = [], lines = [];
 const nowNs = () => earlierNs + chip.clock.nanos;
 const tell = (event) => lines.push(JSON.stringify({ ms: nowNs() / 1e6, ...event }));
 
