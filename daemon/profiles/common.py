@@ -13,7 +13,8 @@ def channel_names(config: Config) -> dict[Parameter, str]:
     names: dict[Parameter, str] = {}
     for personality in config.personalities:
         for parameter in personality.parameters:
-            variant = " 8-bit" if parameter.slots == 1 and not parameter.ranges else " mix"
+            # OFL's validator takes a name with "8-bit" in it for a misplaced fine channel.
+            variant = " coarse" if parameter.slots == 1 and not parameter.ranges else " mix"
             choices = (parameter.label + end for end in ("", variant, f" {personality.name}"))
             if parameter not in names:
                 names[parameter] = next(name for name in choices if name not in names.values())

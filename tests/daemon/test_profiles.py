@@ -1,4 +1,5 @@
 import json
+import re
 import zipfile
 
 import jsonschema
@@ -64,6 +65,16 @@ def test_ofl_is_valid(tmp_path, fitted):
     registry = Registry().with_resources(named).crawl()
     profile = json.loads(export(tmp_path, "ofl", *fitted).read_text())
     jsonschema.Draft7Validator(schemas["fixture.json"], registry=registry).validate(profile)
+
+
+def test_what_the_formats_own_validators_ask_beyond_their_schemas(tmp_path, fitted):
+    """OFL's fixture-valid.js and QLC+'s fixtures-tool.py refuse a profile without these."""
+    names = json.loads(export(tmp_path, "ofl", *fitted).read_text())["availableChannels"]
+    assert names and not [name for name in names if re.search(r"(?i)\bfine\b|\d\W*bit", name)]
+    root = etree.parse(export(tmp_path, "qlcplus", *fitted))
+    size, supply = root.find(".//{*}Dimensions"), root.find(".//{*}Technical")
+    assert all(int(size.get(side)) > 0 for side in ("Width", "Height", "Depth"))
+    assert int(supply.get("PowerConsumption")) > 0
 
 
 def test_pygdtf_reads_back_each_footprint_with_fine_channels_linked(tmp_path):
