@@ -17,6 +17,7 @@ from lumend.config import ConfigError, load_config
 from lumend.config.personalities import PERSONALITIES, Parameter, Personality
 from lumend.daemon.control.client import Client, NotRunning
 from lumend.daemon.state.memory import Memory
+from lumend.daemon.state.record import parse
 from lumend.daemon.state.settings import Settings
 from tests.firmware.test_link import Bench
 from tests.support import needs
@@ -104,11 +105,11 @@ def test_a_crash_in_a_tungsten_blackout_ends_dark(start, board):
     assert ask("status")["level"] == board.state[0] == [0] * 4
 
 
-def test_a_crash_under_the_test_faders_keeps_them_and_what_is_beneath(start, board):
+def test_a_crash_under_the_test_faders_keeps_them_and_what_is_beneath(start, board, tmp_path):
     daemon = lit(start, look=FULL)
     ask("manual", levels=[0.1, 0, 0, 0])
     daemon.send(art_dmx(pairs(0, 0, 0, 0)))
-    until(lambda: ask("status")["frames"] == {"Art-Net": 2})
+    until(lambda: not any(parse((tmp_path / "run/lumend/look").read_bytes()).values))
     daemon.kill()
     before, board.states = board.state, []
     start()
