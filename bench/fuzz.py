@@ -7,12 +7,14 @@ five seconds, is left in build/fuzz.
 import argparse
 import functools
 import io
+import json
 import logging
 import os
 import re
 import subprocess
 import sys
 import tempfile
+import zlib
 from collections.abc import Callable
 from contextlib import redirect_stderr, suppress
 from pathlib import Path
@@ -26,6 +28,8 @@ with atheris.instrument_imports(include=["lumend"]), redirect_stderr(io.StringIO
     from lumend.config.sweeps import load_measurements
     from lumend.daemon import rdm  # noqa: F401  (the node would import it too late)
     from lumend.daemon.admin.pi import with_block
+    from lumend.daemon.admin.rig.sheet import read_sheet
+    from lumend.daemon.backups import entries_in
     from lumend.daemon.control.operations import Operations
     from lumend.daemon.control.server import answer_to
     from lumend.daemon.inputs.captures import records_of
@@ -112,6 +116,16 @@ def _state(path: Path) -> None:
     store.load()
 
 
+def _backup(data: bytes) -> None:
+    """With a true checksum, if it is JSON, so that the checks behind the checksum are reached."""
+    with suppress(ValueError, LookupError, TypeError, RecursionError):
+        backup = json.loads(data)
+        summed = json.dumps(backup["fixtures"], sort_keys=True).encode()
+        data = json.dumps(backup | {"crc32": f"{zlib.crc32(summed):08x}"}).encode()
+    with suppress(ConfigError):
+        entries_in(data, "backup")
+
+
 def _quantity(data: bytes) -> None:
     with suppress(ValueError):
         assert abs(quantity(data.decode(errors="replace"), "Hz")) < float("inf")
@@ -183,6 +197,8 @@ TARGETS: dict[str, tuple[Callable[[bytes], object], list[bytes]]] = {
         ],
     ),
     "state": (_file(_state), _files("tests/formats/state-*")),
+    "sheet": (_file(read_sheet), [b"uid;label;address;personality\n7ff0:00000001;'=1;9;rgbw8\n"]),
+    "backup": (_backup, [(ROOT / "tests/formats/backup-1.json").read_bytes()]),
     "quantity": (_quantity, [b"4k7", b"1,5e3 kHz"]),
     "boot": (_boot, [with_block("a=1\r\n", ["y"]).encode()]),
 }
@@ -198,7 +214,7 @@ def _fuzz(name: str, runs: int) -> None:
     flags = [
         f"-atheris_runs={runs}",
         "-timeout=5",
-        "-max_len=1200",
+        f"-max_len={max(1200, *map(len, seeds))}",
         f"-artifact_prefix={folder}/{name}-",
     ]
     atheris.Setup([sys.argv[0], corpus, *flags], atheris.instrument_func(lambda data: target(data)))
