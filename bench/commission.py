@@ -24,7 +24,7 @@ def commission() -> None:
             for run in range(RUNS):  # each run changes every column of every row
                 mode, universe = ("rgbw8", "hsi16")[(size + run + size // 64) % 2], size + run
                 rows = (
-                    f"{uid(n)},Cyc {n} of {universe},{universe},{universe},{8 * n - run},{mode}\n"
+                    f"{uid(n)},Cyc {n} of {universe},{universe},{universe},{7 * n - run},{mode}\n"
                     for n in range(1, size + 1)
                 )
                 headings = "uid,label,artnet universe,sacn universe,address,personality\n"
