@@ -1,5 +1,6 @@
 """From the command line to its handler, and from an error to an exit status."""
 
+import gc
 import importlib
 import io
 import logging
@@ -13,13 +14,13 @@ from lumend.hal import HardwareError
 from ..errors import Failure
 from . import EXIT_FAILURE, EXIT_USAGE
 from .logs import log_to
-from .parser import build_parser
+from .parser import parse
 
 __all__ = ["dispatch"]
 
 
 def dispatch(argv: Sequence[str] | None, release_signals: Callable[[], object]) -> int:
-    arguments = build_parser().parse_args(argv)
+    arguments = parse(sys.argv[1:] if argv is None else argv)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may have letters that the locale lacks
         sys.stdout.reconfigure(errors="backslashreplace")
     log_to(lambda line: print(line, end="", file=sys.stderr))
@@ -29,6 +30,7 @@ def dispatch(argv: Sequence[str] | None, release_signals: Callable[[], object]) 
         if not arguments.hold_signals:
             release_signals()
         handler = getattr(importlib.import_module(f"..{module}", __package__), function)
+        gc.enable()
         return int(handler(arguments) or 0)
     except (ConfigError, HardwareError, Failure) as error:
         print(f"lumend: {error}", file=sys.stderr)

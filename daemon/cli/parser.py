@@ -1,15 +1,20 @@
 """The command line's grammar and help."""
 
 import argparse
+from collections.abc import Sequence
 from pathlib import Path
 
-from ..admin import commands as admin
 from ..commands.grammar import Commands, level, seconds
 from ..identity import VERSION
-from ..workshop import commands as workshop
 
 
-def build_parser() -> argparse.ArgumentParser:
+def parse(words: Sequence[str]) -> argparse.Namespace:
+    """`run` does not wait for the other commands to be declared, since a light waits for it."""
+    is_run = list(words[:1]) == ["run"]
+    return (_with_run_alone()[0] if is_run else build_parser()).parse_args(words)
+
+
+def _with_run_alone() -> tuple[argparse.ArgumentParser, Commands]:
     parser = argparse.ArgumentParser(
         prog="lumend",
         description="A Raspberry Pi and a TI LED driver board as a stage fixture.",
@@ -18,6 +23,24 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"lumend {VERSION}")
     parser.set_defaults(hold_signals=False)
     commands = Commands(parser)
+    sub = commands.add(
+        "run",
+        "cli.run:run",
+        "be the fixture",
+        "",
+        "--config config/pi5.toml",
+        "--set dmx.address=17 --trace -",
+    )
+    sub.set_defaults(hold_signals=True)
+    _trace(sub)
+    return parser, commands
+
+
+def build_parser() -> argparse.ArgumentParser:
+    from ..admin import commands as admin
+    from ..workshop import commands as workshop
+
+    parser, commands = _with_run_alone()
     _declare(commands)
     admin.declare(commands)
     workshop.declare(commands)
@@ -52,17 +75,6 @@ def _trace(sub: argparse.ArgumentParser) -> None:
 
 
 def _declare(commands: Commands) -> None:
-    sub = commands.add(
-        "run",
-        "cli.run:run",
-        "be the fixture",
-        "",
-        "--config config/pi5.toml",
-        "--set dmx.address=17 --trace -",
-    )
-    sub.set_defaults(hold_signals=True)
-    _trace(sub)
-
     sub = commands.add(
         "demo",
         "cli.demo:demo",
