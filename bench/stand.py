@@ -43,6 +43,7 @@ class Device:
             duty.parent.mkdir(parents=True)
             for name in ("duty_cycle", "period", "enable", "polarity"):
                 duty.with_name(name).write_text("normal\n" if name == "polarity" else "0\n")
+        (chip / "export").touch()
         (chip / "npwm").write_text("4\n")
         (chip / "device").symlink_to("/1f00098000.pwm")
         self.dac, self.env = folder / "dac", {"PYTHONPATH": str(folder)}

@@ -30,6 +30,8 @@ def dispatch(argv: Sequence[str] | None, release_signals: Callable[[], object]) 
         if not arguments.hold_signals:
             release_signals()
         handler = getattr(importlib.import_module(f"..{module}", __package__), function)
+        if arguments.command == "run":
+            gc.freeze()  # or the collector would look through every import before first light
         gc.enable()
         return int(handler(arguments) or 0)
     except (ConfigError, HardwareError, Failure) as error:
