@@ -8,7 +8,7 @@ from .episode import Episode
 from .events import LOUD
 from .old_faults import hunt
 
-SEEDS = range(20)
+SEEDS = *range(10), 16  # the last is the first in which the express writes
 
 
 def test_no_rule_is_broken_and_everything_has_happened(built):

@@ -23,18 +23,21 @@ def install(folder, source, *others):
     def run(*command, cwd=folder):
         subprocess.run(command, cwd=cwd, check=True, stdout=subprocess.DEVNULL)
 
-    uv = Path(sys.executable).with_name("uv")
+    def uv(*words, cwd=folder):
+        """The network is asked only for what uv's cache lacks."""
+        command = Path(sys.executable).with_name("uv"), *words, "--quiet"
+        if subprocess.run([*command, "--offline"], cwd=cwd, capture_output=True).returncode:
+            run(*command, cwd=cwd)
+
     if source == "wheel":
-        run(uv, "build", "-q", "--wheel", "--python", sys.executable, cwd=clone)
+        uv("build", "--wheel", "--python", sys.executable, cwd=clone)
         (target,) = clone.glob("dist/*.whl")
     else:
         git = "git", "-c", "user.name=test", "-c", "user.email=test@example.invalid"
         for words in ("init -q", "add .", "commit -qm all"):
             run(*git, *words.split(), cwd=clone)
         target = f"git+file://{clone}"
-    run(uv, "venv", "-q", "--python", sys.executable, env)
-    run(
-        uv, "pip", "install", "-q", "--python", env, "-c", ROOT / "constraints.txt", target, *others
-    )
+    uv("venv", "--python", sys.executable, env)
+    uv("pip", "install", "--python", env, "-c", ROOT / "constraints.txt", target, *others)
     shutil.rmtree(clone)
     return env / "bin"

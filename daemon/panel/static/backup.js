@@ -11,6 +11,8 @@ export function showBackup(status) {
   $("same-board").hidden = $("restore-from").value === status.uid;
 }
 
+$("restore-from").onchange = () => showBackup(link.status);
+
 $("backup-file").onchange = async ({ target }) => {
   const [file] = target.files;
   $("restore-form").hidden = true;
@@ -22,6 +24,7 @@ $("backup-file").onchange = async ({ target }) => {
     text = await file.text();
     $("restore-from").replaceChildren(...JSON.parse(text).fixtures.map(({ uid, place }) =>
       new Option(`${place["node.label"] || place["node.name"]} (${uid})`, uid, false, uid === link.status.uid)));
+    showBackup(link.status);
     $("restore-form").hidden = false;
   } catch {
     say($("restore-note"), "That file is not a lumend backup, or it is damaged.", true);

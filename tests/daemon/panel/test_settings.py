@@ -120,6 +120,7 @@ def test_backup_and_restore(phone, opened, tmp_path):
             until(phone.find("#restore").is_displayed)
             assert phone.find("#restore-from").get_attribute("value") == "7ff0:00000002"
             phone.find("#restore-from :last-child").click()
+            assert phone.find("#same-board").is_displayed()  # at once, or the button moves later
             phone.tap("#restore")
             phone.tap("#yes")
         phone.shows(outcome, "#restore-note")
