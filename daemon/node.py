@@ -220,7 +220,7 @@ class Node:
         cover = self.faders.wants(now)
         if self.faders.look:
             return self.faders.look
-        if not cover and (look := self.config.presets.get(number)):
+        if not cover and number and (look := self.config.presets.get(number)):
             return look | {"intensity": look.get("intensity", 1.0) * self.recalled.level}
         if not cover and (look := self._standalone.look):
             return look

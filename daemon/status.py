@@ -3,7 +3,9 @@
 import os
 from collections import Counter
 from typing import Any
+from weakref import WeakKeyDictionary
 
+from lumend.config import Config
 from lumend.config.parameters import CCT_RANGE_K
 
 from .faults import faults_of
@@ -17,13 +19,14 @@ from .universes import ARTNET, SACN, universes_in_use, universes_of
 HEARD_RECENTLY_S = 30.0
 MAX_HEARD_SHOWN = 64
 
+_KEPT: WeakKeyDictionary[Node, tuple[Config, dict[str, Any]]] = WeakKeyDictionary()
+
 
 def status_of(node: Node) -> dict[str, Any]:
     config, merger, now = node.config, node.merger, node.clock.now
     personality = config.personality
     winners = [merger.winner(index) for index in range(len(personality.parameters))]
     link_errors = Counter({("link", why): n for why, n in node.backend.errors().items()})
-    inputs: dict[str, Any] = {ARTNET: config.artnet, SACN: config.sacn}
     manual = node.fixture.manual
     heard = [
         {"protocol": protocol, "universe": universe, "address": sender}
@@ -31,28 +34,15 @@ def status_of(node: Node) -> dict[str, Any]:
         if now - when < HEARD_RECENTLY_S
     ]
     return {
-        "version": VERSION,
-        "uid": uid_text(uid_of(config)),
+        **_of_config(node),
         "pid": os.getpid(),
         "uptime_s": round(now, 3),
         "clock_s": round(node.clock.origin_s + now, 3),
-        "board": config.board.name,
-        "backend": config.output.backend,
-        "method": config.output.method,
-        "locked": config.node.locked,
-        "settings": {name: config.get(name) for name in sorted(REMOTE_KEYS)},
         "saving": node.settings.saving,
         "overridden": node.settings.overridden,
-        "inputs": [name for name, on in inputs.items() if on.enabled],
-        "universes": universes_of(config),
         "in_use": universes_in_use(node),
-        "personalities": {p.name: p.footprint for p in config.personalities},
         "state": node.state,
         "owner": node.decision.owner.rank.value,
-        "strings": config.output.strings,
-        "string_colours": [_hex(screen_rgb([string], [1.0])) for string in config.strings],
-        "mixes": "colour" if config.has_colour else "whites" if config.has_whites else None,
-        "cct_range_k": CCT_RANGE_K,
         "preset": node.recalled.number or None,
         "identifying": node.identifying,
         "signal": merger.has_signal,
@@ -89,6 +79,36 @@ def state_of(node: Node) -> str:
     return node.state
 
 
+def _of_config(node: Node) -> dict[str, Any]:
+    """The keys that only a new config changes. They are kept, since frames wait for a status."""
+    config, keys = _KEPT.get(node, (None, {}))
+    if config is not node.config:
+        _KEPT[node] = config, keys = node.config, _describe(node.config)
+    return {
+        key: value.copy() if type(value) in (dict, list) else value for key, value in keys.items()
+    }
+
+
+def _describe(config: Config) -> dict[str, Any]:
+    inputs: dict[str, Any] = {ARTNET: config.artnet, SACN: config.sacn}
+    return {
+        "version": VERSION,
+        "uid": uid_text(uid_of(config)),
+        "board": config.board.name,
+        "backend": config.output.backend,
+        "method": config.output.method,
+        "locked": config.node.locked,
+        "settings": {name: config.get(name) for name in sorted(REMOTE_KEYS)},
+        "inputs": [name for name, on in inputs.items() if on.enabled],
+        "universes": universes_of(config),
+        "personalities": {p.name: p.footprint for p in config.personalities},
+        "strings": config.output.strings,
+        "string_colours": [_hex(screen_rgb([string], [1.0])) for string in config.strings],
+        "mixes": "colour" if config.has_colour else "whites" if config.has_whites else None,
+        "cct_range_k": CCT_RANGE_K,
+    }
+
+
 def _limited_by(node: Node) -> list[str]:
     """A look is limited at full, before its intensity, so that is where it is tested."""
     fixture, intensity = node.fixture, (node.faders.look or {}).get("intensity", 1)
@@ -117,4 +137,4 @@ def swatch(node: Node) -> str:
 
 
 def _hex(rgb: list[float]) -> str:
-    return "#" + "".join(f"{round(255 * value):02x}" for value in rgb)
+    return "#" + bytes([round(255 * value) for value in rgb]).hex()
