@@ -24,7 +24,7 @@ class SpiDev:
     def open(self, bus, select):
         self._file = os.open(os.path.join(os.path.dirname(__file__), "dac"), os.O_WRONLY)
     def writebytes2(self, data):
-        os.pwrite(self._file, data, 0)
+        os.pwrite(self._file, data, data[0])  # so that a trace shows the kind of word
     def close(self):
         os.close(self._file)
 """

@@ -8,13 +8,17 @@ import os
 import re
 import subprocess
 import tempfile
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 _EVENT = "events/syscalls/sys_enter_pwrite64"
-_LINE = re.compile(r"-(\d+) +\[\d+\].* (\d+\.\d+): sys_pwrite64\(fd: (?:0x)?([0-9a-f]+),")
+_HEX = "(?:0x)?([0-9a-f]+)"
+_LINE = re.compile(rf"-(\d+) +\[\d+\].* (\d+\.\d+): sys_pwrite64\(fd: {_HEX},.* pos: {_HEX}\)")
+# The stand's DAC writes each word at the offset that its first byte gives. A refresh is the
+# reference word, which no frame sends, and then a code for each of the four channels.
+_REFERENCE_WORD, _REFRESH_WORDS = 0x01, 5
 
 Descriptor = tuple[int, int]  # a process, and its number for the file
 
@@ -35,11 +39,17 @@ class Writes:
         self._instance = instance
 
     def take(self) -> dict[Descriptor, list[float]]:
-        """The `time.monotonic()` of each write since the last call."""
+        """The `time.monotonic()` of each write since the last call, but for the DAC's refresh."""
         trace = self._instance / "trace"
-        times = defaultdict(list)
-        for pid, stamp, number in _LINE.findall(trace.read_text()):
-            times[int(pid), int(number, 16)].append(float(stamp))
+        times, refreshing = defaultdict(list), Counter[Descriptor]()
+        for pid, stamp, number, offset in _LINE.findall(trace.read_text()):
+            file = int(pid), int(number, 16)
+            if int(offset, 16) == _REFERENCE_WORD:
+                refreshing[file] = _REFRESH_WORDS
+            if refreshing[file]:
+                refreshing[file] -= 1
+            else:
+                times[file].append(float(stamp))
         trace.write_text("")
         return times
 
