@@ -5,7 +5,6 @@ import json
 import logging
 import math
 import socket
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -22,9 +21,7 @@ log = logging.getLogger(__name__)
 MAX_CLIENTS = 16
 MAX_UNSENT_BYTES = 8 << 20
 PIPELINED_GAP_S = 0.005
-"""The shortest gap between the answers to a client that asks again without waiting."""
-_GAP_PER_COST, _LONGEST_GAP_S = 20, 0.02
-"""A costly answer earns a longer gap, so that few frames arrive while one is being made."""
+"""Between the answers to a client that asks again without waiting."""
 STREAMING = object()
 """What a handler returns when it will send something other than an answer."""
 
@@ -37,7 +34,7 @@ class Connection:
         self._received, self._unsent = b"", bytearray()
         self._retry = Wakeup(loop, lambda: self.send(b""))
         self._resume_soon = Wakeup(loop, self._resume)
-        self._answered_at, self._cost_s = -math.inf, 0.0
+        self._answered_at = -math.inf
         self.on_close: list[Callable[[], None]] = []
         self.closed = False
         sock.setblocking(False)
@@ -83,14 +80,11 @@ class Connection:
         line, whole, rest = self._received.partition(b"\n")
         if whole and self._answered_at != self._loop.now:
             self._received, self._answered_at = rest, self._loop.now
-            began_s = time.thread_time()
             if answer := answer_to(line, lambda request: self._handler(self, request)):
                 self.send(answer)
-            self._cost_s = time.thread_time() - began_s
         if b"\n" in self._received and not self.closed:
             self._loop.remove_reader(self._socket.fileno())
-            gap_s = min(max(_GAP_PER_COST * self._cost_s, PIPELINED_GAP_S), _LONGEST_GAP_S)
-            self._resume_soon.by(self._loop.now + gap_s)
+            self._resume_soon.by(self._loop.now + PIPELINED_GAP_S)
 
     def _resume(self) -> None:
         self._loop.add_reader(self._socket.fileno(), self._read)

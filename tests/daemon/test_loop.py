@@ -34,16 +34,6 @@ def test_an_endless_burst_is_cut_short_by_count_or_by_cost(loop, ends, monkeypat
     assert len(read) == reads
 
 
-@pytest.mark.parametrize(("cost_s", "gap_s"), [(0.0001, 0.005), (0.0006, 0.012), (0.5, 0.02)])
-def test_a_costly_answer_earns_a_longer_gap_within_limits(loop, ends, monkeypatch, cost_s, gap_s):
-    asked = []
-    monkeypatch.setattr(time, "thread_time", lambda: cost_s * len(asked))
-    Connection(loop, ends[0], lambda connection, request: asked.append(loop.now))
-    ends[1].sendall(b"{}\n{}\n")
-    loop.run(loop.stop)
-    assert len(asked) == 1 and loop.next_alarm() - asked[0] == pytest.approx(gap_s)
-
-
 @pytest.mark.parametrize("client_waits", [True, False])
 def test_pipelined_requests_are_all_done_in_order_with_a_flush_between(loop, ends, client_waits):
     events, (ours, theirs) = [], ends
