@@ -6,6 +6,7 @@
 import itertools
 import logging
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 from lumend.config import Config
@@ -103,7 +104,7 @@ class Playback:
 
     def trace(self, records: Iterable[Record]) -> Trace:
         node, owners = self.node, list[Owner]()
-        node.on_render.append(lambda levels: self._note_owner(owners))
+        node.on_render.append(partial(self._note_owner, owners))
         trace = Trace(
             self.rows(records), [Emitter(s.name, s.xy, s.flux_lm) for s in node.config.strings]
         )
@@ -135,7 +136,7 @@ class Playback:
     def _watch_for_light(self) -> None:
         self._was_lit = self._was_lit or any(self.node.levels)
 
-    def _note_owner(self, owners: list[Owner]) -> None:
+    def _note_owner(self, owners: list[Owner], levels: list[float]) -> None:
         node, merger = self.node, self.node.merger
         if node.decision is self._owner_since[0] and merger.revision == self._owner_since[1]:
             return

@@ -51,10 +51,10 @@ class Trace(Sequence[Row]):
         self._xy, self._lm = array("d"), array("d")
         for t, level, duty, iadj_v, led_a, xy, lm in rows:
             self._times.append(t)
-            self._numbers.extend((*level, *duty, *iadj_v, *led_a))
+            self._numbers.fromlist([*level, *duty, *iadj_v, *led_a])
             self._count = len(level)
             if lm is not None:
-                self._xy.extend(xy)
+                self._xy.fromlist([*xy])
                 self._lm.append(lm)
         self.emitters = tuple(emitters)
         """The fixture's strings; none in a file that `--trace` wrote."""

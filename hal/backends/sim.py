@@ -35,7 +35,7 @@ class SimBackend(Backend):
         self._rise_k = [0.0] * len(config.strings)
         self._warmed_at = -math.inf
         self._glow: Glow | None = None
-        self._glow_is_of: tuple[Config, float] | None = None
+        self._glow_is_of: tuple[Config | None, float | None] = None, None
         self.retune(config.output.frequency_hz)
 
     @classmethod
@@ -57,7 +57,7 @@ class SimBackend(Backend):
             twin_of(config.board, string, config.output.wiring, self.timer.period_s)
             for string in config.strings
         ]
-        self._current_a = lru_cache(maxsize=8192)(Buck.current_a)  # a trace asks for every frame
+        self._current_a = lru_cache(maxsize=8192)(self._predict_a)  # a trace asks for every row
 
     def blackout(self) -> None:
         self.drive = Drive.dark(len(self._twins))
@@ -72,7 +72,7 @@ class SimBackend(Backend):
         return self.led_a(), self.supply_a()
 
     def led_a(self) -> tuple[float, ...]:
-        return self._ask(self._current_a)
+        return tuple(map(self._current_a, self._twins, *self.drive))
 
     def flowing_a(self) -> tuple[float, ...]:
         return self._ask(Buck.flowing_a)
@@ -112,7 +112,7 @@ class SimBackend(Backend):
         self._warmed_at = now
 
     def _glow_now(self) -> "Glow":
-        config, (was, warmed_at) = self.config, self._glow_is_of or (None, None)
+        config, (was, warmed_at) = self.config, self._glow_is_of
         if self._glow is None or was is not config:
             from ..twin.glow import Glow  # here, so that only a trace pays for the spectra
 
@@ -121,6 +121,9 @@ class SimBackend(Backend):
             self._glow.warm_to(self.junction_c)
             self._glow_is_of = config, self._warmed_at
         return self._glow
+
+    def _predict_a(self, twin: Buck, duty: float, volts: float) -> float:
+        return twin.current_a(duty, self.converter.code(volts) * self.converter.step_v)
 
     def _ask(self, question: Callable[[Buck, float, float], float]) -> tuple[float, ...]:
         converter = self.converter
