@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass, field, replace
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -168,7 +169,8 @@ class Board:
         return tuple(string.name for string in self.string)
 
     def calibration_file(self, name: str) -> Measurements:
-        return dict(self.carried).get(name) or load_measurements(Path(name))
+        load = _built_in_measurements if Path(name).parent == _BUILT_IN else load_measurements
+        return dict(self.carried).get(name) or load(Path(name))
 
     def optics_in(self, name: str | None) -> tuple[Optics, ...]:
         """None from a file that cannot be read: making a calibration of it will say why."""
@@ -195,8 +197,17 @@ def load_board(name_or_path: str | Path) -> Board:
             f"no such board: use {', '.join(known)}, or the path of a board description."
             + did_you_mean(path.name, known)
         )
-    board = board_from(read_toml(path, VERSION), str(path))
-    return replace(board, measurements=board.measurements and str(path.parent / board.measurements))
+    board = (_built_in_board if name.lower() in known else _board_in)(path)
+    measurements = board.measurements and str(path.parent / board.measurements)
+    return replace(board, measurements=measurements, optics={})
+
+
+def _board_in(path: Path) -> Board:
+    return board_from(read_toml(path, VERSION), str(path))
+
+
+# The files that come with lumend do not change under it, so each is parsed once.
+_built_in_board, _built_in_measurements = cache(_board_in), cache(load_measurements)
 
 
 def board_from(table: dict[str, Any], origin: str) -> Board:
