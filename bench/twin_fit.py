@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,6 +10,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from lumend.config import Board, load_board
+from lumend.config.board import Driver, String
 from lumend.config.sweeps import load_measurements
 from lumend.hal.twin import twin_of
 
@@ -84,8 +86,18 @@ def fit(rows: Sequence[Row]) -> Board:
     sigma = np.hypot(RELATIVE_ERROR * measured, [METER_ERROR_A[row.kind] for row in rows])
     count = len(DRIVER_PRIORS) + sum(map(len, STRING_PRIORS.values()))
 
+    names = np.array([row.string for row in rows])
+
+    @cache  # most steps of the fit move one string, and leave the others as they were
+    def predicted(driver: Driver, string: String) -> Any:
+        own = [row for row in rows if row.string == string.name]
+        return predict(replace(BOARD, driver=driver, string=(string,)), own)
+
     def residuals(shifts: Any) -> Any:
-        return np.r_[(predict(_board_at(shifts), rows) - measured) / sigma, shifts]
+        board, amps = _board_at(shifts), np.empty(len(rows))
+        for string in board.string:
+            amps[names == string.name] = predicted(board.driver, string)
+        return np.r_[(amps - measured) / sigma, shifts]
 
     return _board_at(least_squares(residuals, np.zeros(count), loss="soft_l1", max_nfev=80).x)
 
