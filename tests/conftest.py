@@ -1,16 +1,25 @@
 import logging
+import os
 import subprocess
 
 import pytest
 from hypothesis import settings
 
-from tests.support import needs
+from tests.support import forks, needs
 from tests.support.hosts import Lab
 from tests.support.mounted import mounted_board
 from tests.support.process import Processes
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-forks", action="store_true", help="start each lumend from nothing")
+
+
+def pytest_configure(config):
+    forks.enabled = not config.getoption("--no-forks")
 
 
 @pytest.fixture(autouse=True)
@@ -53,8 +62,10 @@ def board(tmp_path, processes):
 @pytest.fixture(scope="session")
 def built(tmp_path_factory):
     """The folder of the virtual LaunchPad and the sanitised test programs."""
-    needs.program("make", "cc")
-    folder = tmp_path_factory.mktemp("firmware")
-    make = ["make", "-s", "-j2", "-C", needs.ROOT / "firmware", f"BUILD={folder}"]
+    needs.program("make", "cc", "flock")
+    own = tmp_path_factory.getbasetemp()
+    folder = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "firmware"
+    make = ["flock", f"{folder}.lock"]  # the first worker builds for all
+    make += ["make", "-s", "-j2", "-C", needs.ROOT / "firmware", f"BUILD={folder}"]
     subprocess.run([*make, "host", "tests"], check=True)
     return folder

@@ -7,10 +7,9 @@ import socket
 import subprocess
 from pathlib import Path
 
-from . import needs
+from . import forks, needs
 
 _numbers = itertools.count()
-_CLONE_NEWNET = 0x40000000
 
 
 class Host:
@@ -26,9 +25,8 @@ class Host:
             ["ip", "-n", self.name, "-batch", "-"], input="\n".join(commands), text=True, check=True
         )
 
-    def run(self, *command, **options):
-        options = {"capture_output": True, "text": True, "timeout": 60} | options
-        return subprocess.run([*self.prefix, *map(str, command)], **options)
+    def run(self, *command, timeout=60, **options):
+        return forks.run([*self.prefix, *command], timeout, **options)
 
     def lose(self, percent, what="meta l4proto { tcp, udp }"):
         """Drop this share of what arrives from other hosts, at random."""
@@ -48,11 +46,11 @@ class Host:
             Path("/proc/thread-self/ns/net").open() as home,
             Path("/run/netns", self.name).open() as away,
         ):
-            assert setns(away.fileno(), _CLONE_NEWNET) == 0
+            assert setns(away.fileno(), forks.CLONE_NEWNET) == 0
             try:
                 sock = socket.socket(family, kind)
             finally:
-                assert setns(home.fileno(), _CLONE_NEWNET) == 0
+                assert setns(home.fileno(), forks.CLONE_NEWNET) == 0
         sock.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
         sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, share)
         sock.settimeout(5)

@@ -4,12 +4,11 @@ import json
 import os
 import re
 import socket
-import subprocess
-import sys
 import time
 from pathlib import Path
 
-LUMEND = [sys.executable, "-m", "lumend.daemon"]
+from . import forks
+from .forks import LUMEND
 
 
 def until(condition, what="it", seconds=60):
@@ -34,8 +33,7 @@ def free_port():
 
 
 def lumend(*arguments, **options):
-    command = [*LUMEND, *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=120, **options)
+    return forks.run([*LUMEND, *arguments], timeout=120, **options)
 
 
 def sets(*overrides):
@@ -57,8 +55,7 @@ class Process:
     def __init__(self, command, stem, **options):
         self._out, self._err = stem.with_suffix(".out"), stem.with_suffix(".err")
         with self._out.open("w") as out, self._err.open("w") as err:
-            options = {"stdout": out, "stderr": err, "stdin": subprocess.PIPE} | options
-            self.popen = subprocess.Popen(list(map(str, command)), **options)
+            self.popen = forks.start(command, **{"stdout": out, "stderr": err} | options)
 
     @property
     def output(self):
