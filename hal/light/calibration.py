@@ -2,9 +2,11 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
-from lumend.config import Config
+from lumend.config import Board, Config
 from lumend.config.board import String
 from lumend.config.sweeps import Measurements
 
@@ -33,12 +35,12 @@ class Calibration:
             self.full_a = [string.full_a for string in config.strings]
         else:
             files = measurements_of(config) if measurements is None else measurements
-            responses = [response_of(config, string, timer, files) for string in config.strings]
-            self.ladders = [_ladder(config, response, timer) for response in responses]
-            vary = "iadj_v" if config.output.method == "analog" else "duty"
-            self.full_a = [response.full_a(vary) for response in responses]
-            if config.output.calibration and files:
-                own = [_MARGIN * response.most_a(files[0]) for response in responses]
+            set_up = _SetUp.of(config, timer, files)
+            found = [_calibrated(set_up, string) for string in config.strings]
+            self.ladders = [list(ladder) for ladder, _, _ in found]
+            self.full_a = [full_a for _, full_a, _ in found]
+            if config.output.calibration:
+                own = [_MARGIN * most_a for _, _, most_a in found]
         self.most_a = list(map(max, own, self.full_a, (s.full_a for s in config.strings)))
         """The most current that each string is known to take at full, for limits to go by."""
         self._lookups = [_lookup(ladder) for ladder in self.ladders]
@@ -125,7 +127,36 @@ def measurements_of(config: Config) -> list[Measurements]:
 def response_of(
     config: Config, string: String, timer: Timer, files: Sequence[Measurements]
 ) -> Response:
-    wiring = config.output.wiring
+    return _response(_SetUp.of(config, timer, files), string)
+
+
+class _SetUp(NamedTuple):
+    """All that a string's ladder depends on, apart from the string."""
+
+    board: Board
+    wiring: str
+    method: str
+    timer: Timer
+    converter: Converter
+    files: tuple[Measurements, ...]
+
+    @classmethod
+    def of(cls, config: Config, timer: Timer, files: Sequence[Measurements]) -> "_SetUp":
+        output, converter = config.output, Converter.of(config)
+        return cls(config.board, output.wiring, output.method, timer, converter, tuple(files))
+
+
+@lru_cache(maxsize=16)  # a suite of replays asks for the same ones in every test
+def _calibrated(set_up: _SetUp, string: String) -> tuple[list[Rung], float, float]:
+    """Its ladder, its current at full, and the most that the first file implies."""
+    response = _response(set_up, string)
+    full_a = response.full_a("iadj_v" if set_up.method == "analog" else "duty")
+    most_a = response.most_a(set_up.files[0]) if set_up.files else 0.0
+    return _ladder(set_up, response), full_a, most_a
+
+
+def _response(set_up: _SetUp, string: String) -> Response:
+    board, wiring, _, timer, converter, files = set_up
 
     def evidence(vary: str) -> Evidence:
         for file in files:
@@ -135,19 +166,18 @@ def response_of(
                 return Evidence(file.unit, [s.less(s.dark) if is_light else s for s in sweeps])
         return Evidence("amperes", ())
 
-    max_v = Converter.of(config).max_v
     return Response(
-        config.board, string, wiring, timer.period_s, max_v, evidence("duty"), evidence("iadj_v")
+        board, string, wiring, timer.period_s, converter.max_v, evidence("duty"), evidence("iadj_v")
     )
 
 
-def _ladder(config: Config, response: Response, timer: Timer) -> list[Rung]:
-    board, converter = config.board, Converter.of(config)
-    if config.output.method == "analog":
+def _ladder(set_up: _SetUp, response: Response) -> list[Rung]:
+    board, wiring, method, timer, converter, _ = set_up
+    if method == "analog":
         return ladders.analog(response, converter, board.iadj.min_v if board.iadj else 0)
-    shunt = config.output.wiring == "shunt"
+    shunt = wiring == "shunt"
     least_ns = board.pwm.min_shunt_pulse_ns if shunt else board.pwm.min_pulse_ns
     least_duty = timer.at_least(least_ns * 1e-9)
-    if config.output.method == "hybrid":
+    if method == "hybrid":
         return ladders.hybrid(response, least_duty, timer, converter, shunt=shunt)
     return ladders.pwm(response, least_duty)
