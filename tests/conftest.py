@@ -1,3 +1,4 @@
+import gc
 import logging
 import os
 import subprocess
@@ -20,6 +21,10 @@ def pytest_addoption(parser):
 
 def pytest_configure(config):
     forks.enabled = not config.getoption("--no-forks")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection would look through SciPy, Matplotlib and the rest
 
 
 @pytest.fixture(autouse=True)

@@ -12,12 +12,13 @@ from .forks import LUMEND
 
 
 def until(condition, what="it", seconds=60):
-    deadline = time.monotonic() + seconds
+    deadline, pause_s = time.monotonic() + seconds, 0.005
     while not (result := condition()):
         assert time.monotonic() < deadline, (
             f"gave up waiting for {what() if callable(what) else what}"
         )
-        time.sleep(0.005)
+        time.sleep(pause_s)
+        pause_s = min(1.3 * pause_s, 0.04)  # asking a browser, or reading a trace, is not free
     return result
 
 
