@@ -99,7 +99,9 @@ def fit(rows: Sequence[Row]) -> Board:
             amps[names == string.name] = predicted(board.driver, string)
         return np.r_[(amps - measured) / sigma, shifts]
 
-    return _board_at(least_squares(residuals, np.zeros(count), loss="soft_l1", max_nfev=80).x)
+    return _board_at(
+        least_squares(residuals, np.zeros(count), loss="soft_l1", ftol=1e-5, max_nfev=80).x
+    )
 
 
 def main() -> None:

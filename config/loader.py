@@ -1,6 +1,7 @@
 """From a config file and `--set` options to a checked `Config`."""
 
 import os
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -104,14 +105,13 @@ def build_config(layer: Layer, board: Board | None = None) -> Config:
         "heat.start_c": board.heat.start_c,
         "heat.cutoff_c": board.heat.cutoff_c,
     }
-    for name, value in (board_defaults | values).items():
-        config = _with(config, name, value)
+    config = _with(config, board_defaults | values)
     config = replace(config, strings=tuple(fitted_strings(config)))
     if not config.has_rgb and "dmx.personality" not in values:
-        config = _with(config, "dmx.personality", _personality_without_rgb(config))
+        config = _with(config, {"dmx.personality": _personality_without_rgb(config)})
     if config.colour.mix is None:
         is_rgbw = set(config.output.strings) <= set(STRING_NAMES)
-        config = _with(config, "colour.mix", "white" if is_rgbw else "brightest")
+        config = _with(config, {"colour.mix": "white" if is_rgbw else "brightest"})
     check_together(config)
     return config
 
@@ -156,11 +156,17 @@ def _file_or_word(name: str, value: str, folder: Path) -> str:
     return os.path.abspath(folder / os.path.expanduser(value))  # noqa: PTH100, PTH111
 
 
-def _with(section: T, dotted_key: str, value: Any) -> T:
-    name, _, rest = dotted_key.partition(".")
-    if rest:
-        value = _with(getattr(section, name), rest, value)
-    return replace(section, **{name: value})  # type: ignore[type-var]
+def _with(section: T, values: Mapping[str, Any]) -> T:
+    """A copy of a section, with these values for its dotted keys."""
+    own, inner = {}, defaultdict[str, dict[str, Any]](dict)
+    for dotted_key, value in values.items():
+        name, _, rest = dotted_key.partition(".")
+        if rest:
+            inner[name][rest] = value
+        else:
+            own[name] = value
+    own |= {name: _with(getattr(section, name), keys) for name, keys in inner.items()}
+    return replace(section, **own)  # type: ignore[type-var]
 
 
 def _personality_without_rgb(config: Config) -> str:

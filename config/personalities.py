@@ -6,7 +6,7 @@ RDM numbers personalities by their place in `PERSONALITIES`, so new ones go at t
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from .errors import did_you_mean
 from .kinds import quoted
@@ -88,7 +88,8 @@ class Personality:
         return bytes(pairs[slot[0]][slot[1]] if slot else 0 for slot in self.slots)
 
 
-def _faders(strings: Sequence[str], slots: int = 2, home: int = 0) -> tuple[Parameter, ...]:
+@lru_cache(maxsize=32)  # every config that is checked asks for its own strings'
+def _faders(strings: tuple[str, ...], slots: int = 2, home: int = 0) -> tuple[Parameter, ...]:
     return tuple(
         replace(fader_of(name, place), home=home).in_slots(slots)
         for place, name in enumerate(strings)
@@ -101,7 +102,9 @@ def _rows(*kinds: str, slots: int = 2) -> tuple[Parameter, ...]:
 
 def direct(strings: Sequence[str], slots: int) -> Personality:
     """A fader for each string."""
-    return Personality(f"direct{8 * slots}", f"Direct {8 * slots}-bit", _faders(strings, slots))
+    return Personality(
+        f"direct{8 * slots}", f"Direct {8 * slots}-bit", _faders(tuple(strings), slots)
+    )
 
 
 _STUDIO = (
@@ -160,7 +163,7 @@ def declared(name: str, title: str, slots: Sequence[str], strings: Sequence[str]
 
 def _rows_to_choose_from(slots: Sequence[str], strings: Sequence[str]) -> dict[str, Parameter]:
     names = list(dict.fromkeys((*strings, *_RGBW)))
-    faders = _faders(names, home=65535 if "intensity" in slots else 0)
+    faders = _faders(tuple(names), home=65535 if "intensity" in slots else 0)
     rows = {kind: row for kind, row in KINDS.items() if " " not in kind}
     rows |= dict(zip(names, faders, strict=True))
     if "crossfade" in slots and set(slots) & set(names) == set(_RGB):

@@ -25,6 +25,7 @@ def pytest_configure(config):
 
 def pytest_collection_finish():
     gc.freeze()  # or each full collection would look through SciPy, Matplotlib and the rest
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True)

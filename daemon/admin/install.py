@@ -57,7 +57,7 @@ def install(arguments: Namespace) -> None:
     overlay = None if pi.is_older else compiled_overlay()
     _show_signals(arguments, pi, config, is_new)
 
-    service.set_up_service(tree, program)
+    service.set_up_service(tree, program, vars(arguments).get("completion_script"))
     mode = 0o640 if config.web.token or config.ble.transport else 0o644
     if (tree.root / _CONFIG).exists():
         tree.edit(_CONFIG, text, mode, hide=token)

@@ -41,6 +41,7 @@ def build_parser() -> argparse.ArgumentParser:
     from ..workshop import commands as workshop
 
     parser, commands = _with_run_alone()
+    parser.set_defaults(completion_script=completion_script)
     _declare(commands)
     admin.declare(commands)
     workshop.declare(commands)

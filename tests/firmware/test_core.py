@@ -23,23 +23,27 @@ def bits(request):
 
 @pytest.fixture
 def core(built, bits):
-    def run(*steps):
-        """For the boot and each step (bytes, or milliseconds and ADC): registers, and replies."""
-        lines = (f"R {s.hex()}" if isinstance(s, bytes) else "T {} {}".format(*s) for s in steps)
-        script = "\n".join(lines) + "\n"
-        text = subprocess.check_output([built / f"harness-{bits}"], input=script, text=True)
-        results, applied, replies = [], [], []
-        for line in text.splitlines():
-            if line == ".":
-                results.append((applied, replies))
-                applied, replies = [], []
-            elif line[0] == "S":
-                replies += link.LinkDecoder().feed(bytes.fromhex(line[2:]))
-            else:
-                applied.append(json.loads(line))
-        return results
+    """For the boot and each step (bytes, or milliseconds and ADC): registers, and replies."""
+    return lambda *steps: results_in(output_of(built, bits, steps))
 
-    return run
+
+def output_of(built, bits, steps):
+    lines = (f"R {s.hex()}" if isinstance(s, bytes) else "T {} {}".format(*s) for s in steps)
+    script = "\n".join(lines) + "\n"
+    return subprocess.check_output([built / f"harness-{bits}"], input=script, text=True)
+
+
+def results_in(text):
+    results, applied, replies = [], [], []
+    for line in text.splitlines():
+        if line == ".":
+            results.append((applied, replies))
+            applied, replies = [], []
+        elif line[0] == "S":
+            replies += link.LinkDecoder().feed(bytes.fromhex(line[2:]))
+        else:
+            applied.append(json.loads(line))
+    return results
 
 
 def frame(duties, period=2000, dac=(2031,) * 4, sequence=1, shunt=0):
@@ -94,7 +98,7 @@ def test_the_dead_cycles_have_whole_steps_and_the_dac_has_its_own_clamp(core):
     assert registers["dac"] == [0, 2031, 2031, 2031]
 
 
-def test_no_damaged_frame_is_applied_and_the_next_clean_one_lands(core):
+def test_no_damaged_frame_is_applied_and_the_next_clean_one_lands(built):
     generator, sent, wires = random.Random(4), [], []
     for _ in range(100_000):
         period = generator.randrange(1200, 2001)
@@ -104,9 +108,11 @@ def test_no_damaged_frame_is_applied_and_the_next_clean_one_lands(core):
         wire = damaged(clean, generator)
         sent.append(((period, compare, dac), wire == clean))
         wires.append(wire)
+    text = output_of(built, 8, wires)
+    assert (output_of(built, 16, wires) == text) is True  # no diff of so much text
 
     python, before = link.LinkDecoder(), None
-    for (wanted, clean), wire, (applied, _) in zip(sent, wires, core(*wires)[1:], strict=True):
+    for (wanted, clean), wire, (applied, _) in zip(sent, wires, results_in(text)[1:], strict=True):
         found = [(r["period"], r["compare"], r["dac"]) for r in applied]
         # A frame that lost only its closing zero is whole once the next one starts.
         assert all(values in (wanted, before) for values in found)

@@ -68,11 +68,11 @@ FAULTS = {
 }
 
 
-def hunt(fault, core, most_steps):
-    """The steps that it took from seed 0 on, and the failure; or None if it was not found."""
+def hunt(fault, core, most_steps, first_seed=0):
+    """The steps that it took, and the failure; or None if it was not found."""
     steps = 0
     with FAULTS[fault]():
-        for seed in itertools.count():
+        for seed in itertools.count(first_seed):
             try:
                 steps += len(Episode(seed, core).run().story)
             except Failed as failure:

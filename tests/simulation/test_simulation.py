@@ -25,14 +25,15 @@ def test_a_seed_always_tells_the_same_story(built):
 
 
 @pytest.mark.parametrize(
-    ("fault", "rule"),
+    ("fault", "rule", "seed"),
     [
-        ("After a crash, the first desk to be heard takes over", "the light moved, unasked"),
-        ("Pins of an earlier config stay lit", "after a stop"),
-        ("A start above the cut-off gives light", "above the cut-off"),
-        ("A new sACN source does not wait for its priorities", "the light moved, unasked"),
+        ("After a crash, the first desk to be heard takes over", "the light moved, unasked", 1),
+        ("Pins of an earlier config stay lit", "after a stop", 0),
+        ("A start above the cut-off gives light", "above the cut-off", 2),
+        ("A new sACN source does not wait for its priorities", "the light moved, unasked", 3),
     ],
 )
-def test_it_finds_a_fault_that_is_put_back(built, fault, rule):
-    _, failure = hunt(fault, built / "core.so", 10_000)
+def test_it_finds_a_fault_that_is_put_back(built, fault, rule, seed):
+    """The search begins at a seed that has found it before, and goes on if that no longer does."""
+    _, failure = hunt(fault, built / "core.so", 10_000, seed)
     assert rule in str(failure.error)

@@ -21,13 +21,9 @@ CLONE_NEWNET = 0x40000000
 
 enabled = False
 
-_IMPORTED = (  # none that needs numpy, which the daemon does without
-    *("cli.dispatch", "cli.run", "cli.replay", "workshop.bench_test"),
-    *("admin.install", "admin.doctor", "admin.remote", "admin.rig.commands"),
-)
 _READ_AT_START = "PYTHON", "LANG", "LC_", "LD_", "TZ"  # by the interpreter, so too late for a fork
 _server = multiprocessing.get_context("forkserver")
-_server.set_forkserver_preload([__name__, *(f"lumend.daemon.{name}" for name in _IMPORTED)])
+_server.set_forkserver_preload([__name__, f"{__package__}.fork_server"])
 
 
 def start(command, stdout, stderr, fresh=False, **options):
