@@ -1,4 +1,7 @@
-PYTHON ?= python3
+# The system's Python if it will do: the package runs on it, and a plain source build is slower.
+FIT := import ensurepip, os, sys, sysconfig; assert sys.version_info >= (3, 11); \
+	os.stat(sysconfig.get_path("include") + "/Python.h")
+PYTHON ?= $(shell /usr/bin/python3 -c '$(FIT)' 2>/dev/null && echo /usr/bin/python3 || echo python3)
 ARCH ?= arm64
 BIN := .venv/bin
 # The network is asked only for what neither .venv nor uv's cache has.
@@ -12,8 +15,9 @@ PYTEST := env -u PYTHONDONTWRITEBYTECODE $(BIN)/pytest
 demo: env
 	$(BIN)/lumend demo $(ARGS)
 
+# The panel and Bluetooth run at the lowest priority, so busy tests at a higher one would starve them.
 test: dev $(if $(shell command -v npm),node_modules)
-	$(PYTEST) --numprocesses auto --dist worksteal $(ARGS)
+	nice -n 19 $(PYTEST) --numprocesses auto --dist loadfile --no-loadscope-reorder $(ARGS)
 
 test-system: dev node_modules
 	$(PYTEST) tests/system --numprocesses 2 --dist loadgroup $(ARGS)

@@ -7,7 +7,6 @@ import argparse
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -110,15 +109,17 @@ class Sweep:
         calibration = Calibration(config, self._timer)
         self.levels = np.array(list(levels))
         self.drives = [calibration.drive(row, mixed=mixed) for row in self.levels.tolist()]
+        # Many levels share a drive. Each is held as duty + 1j * volts, which numpy can sort.
+        duties, volts = (np.array(column).T for column in zip(*self.drives, strict=True))
+        self._distinct = [np.unique(drives, return_inverse=True) for drives in duties + 1j * volts]
 
     def light(self, board: Board | None = None) -> Any:
         """For each level and string, the current as a share of the string's `full_a`."""
         board, columns = board or self._config.board, []
-        for k, string in enumerate(board.string):
+        for string, (drives, places) in zip(board.string, self._distinct, strict=True):
             twin = twin_of(board, string, self._config.output.wiring, self._timer.period_s)
-            current_a = cache(twin.current_a)
-            amps = [current_a(drive.duty[k], drive.iadj_v[k]) for drive in self.drives]
-            columns.append(np.array(amps) / string.full_a)
+            amps = [twin.current_a(drive.real, drive.imag) for drive in drives.tolist()]
+            columns.append(np.array(amps)[places] / string.full_a)
         return np.array(columns).T
 
 

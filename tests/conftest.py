@@ -14,13 +14,34 @@ from tests.support.process import Processes
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
+# Workers take whole files in turn. These begin first, so that none runs alone at the end.
+_LONG_FILES = (
+    *("simulation/", "hal/test_light", "rig/test_commands", "test_recordings", "panel/"),
+    *("test_doctor", "test_crash_and_stop", "test_plugin", "test_network", "test_faults"),
+    *("test_ble", "test_link", "test_project", "test_remote", "test_consoles", "test_express"),
+    *("test_core", "test_smoothing", "replay/", "colour"),
+)
+
 
 def pytest_addoption(parser):
     parser.addoption("--no-forks", action="store_true", help="start each lumend from nothing")
 
 
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    return len(os.sched_getaffinity(0)) + 3  # about that many are waiting for a daemon at any time
+
+
 def pytest_configure(config):
     forks.enabled = not config.getoption("--no-forks")
+
+
+def pytest_collection_modifyitems(items):
+    def place(item):
+        path = item.nodeid.partition("::")[0]
+        return next((k for k, part in enumerate(_LONG_FILES) if part in path), len(_LONG_FILES))
+
+    items.sort(key=place)
 
 
 def pytest_collection_finish():

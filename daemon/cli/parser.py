@@ -21,7 +21,7 @@ def _with_run_alone() -> tuple[argparse.ArgumentParser, Commands]:
         epilog='Start with "lumend demo". "lumend COMMAND --help" has examples.',
     )
     parser.add_argument("--version", action="version", version=f"lumend {VERSION}")
-    parser.set_defaults(hold_signals=False)
+    parser.set_defaults(hold_signals=False, completion_script=completion_script)
     commands = Commands(parser)
     sub = commands.add(
         "run",
@@ -41,7 +41,6 @@ def build_parser() -> argparse.ArgumentParser:
     from ..workshop import commands as workshop
 
     parser, commands = _with_run_alone()
-    parser.set_defaults(completion_script=completion_script)
     _declare(commands)
     admin.declare(commands)
     workshop.declare(commands)

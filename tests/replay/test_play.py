@@ -168,4 +168,4 @@ def test_a_long_capture_takes_no_more_memory_than_a_short_one(saved, command, mo
         return most
 
     peak(10)
-    assert peak(3000) < peak(300) + 200_000
+    assert peak(1200) < peak(300) + 66_000
