@@ -65,6 +65,7 @@ def furnish(world):
     elif file["output.backend"] == "pwm" and random.random() < 0.6:
         _another_board(world)
     file["personality.own.slots"] = ["intensity.fine", "unused", "intensity", "control"]
+    file["personality.long.slots"] = ["intensity", *["unused"] * 8]  # too long for address 505
     if random.random() < 0.5:
         file |= {"heat.sensor": "mcp3008", "colour.heat_compensation": random.random() < 0.4}
         world.celsius = random.choice((25.0, 25.0, 100.0))
@@ -348,7 +349,7 @@ def stop(world):
         world.black_out()
     world.watcher.check_dark()
     world.watcher.went_dark()
-    overrides = world.random.choice(([], [], ["dmx.personality=direct16"]))
+    overrides = world.random.choice(([], [], ["dmx.personality=long"]))
     restart(world, *overrides)
     return f"stop{'' if is_out else ' that fails, and a blackout'}; start with {overrides}"
 
