@@ -36,7 +36,10 @@ class Calibration:
         else:
             files = measurements_of(config) if measurements is None else measurements
             set_up = _SetUp.of(config, timer, files)
-            found = [_calibrated(set_up, string) for string in config.strings]
+            try:
+                found = [_calibrated(set_up, string) for string in config.strings]
+            except TypeError:  # a caller's own readings, given as lists, cannot be a cache's key
+                found = [_calibrated.__wrapped__(set_up, string) for string in config.strings]
             self.ladders = [list(ladder) for ladder, _, _ in found]
             self.full_a = [full_a for _, full_a, _ in found]
             if config.output.calibration:

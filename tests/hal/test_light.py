@@ -187,6 +187,18 @@ def test_a_users_lux_file_replaces_only_the_strings_that_it_has(tmp_path):
         lights(load_config(None, [f"output.calibration={path}"]), [])
 
 
+@pytest.mark.parametrize("kind", [tuple, list])
+def test_each_calibration_follows_its_own_readings_and_may_be_changed_by_its_caller(kind):
+    config = load_config()
+    for duty in (0.5, 0.6, 0.5):
+        points = kind([(0.1, 40), (duty, 400), (1, 1000)])
+        red = Sweep(string="red", vary="duty", frequency_hz=30000, points=points)
+        file = Measurements(board="TIDA-01415", unit="lux", sweep=kind([red]))
+        calibration = Calibration(config, SimBackend(config).timer, [file])
+        assert calibration.drive([0.4, 0, 0, 0]).duty[0] == pytest.approx(duty, abs=0.003)
+        calibration.ladders[0].clear()
+
+
 def test_pchip_agrees_with_scipy_between_the_inner_points():
     xs, ys = [0, 1, 1.5, 4, 5, 9], [0, 2, 1, 1.2, 7, 7.5]
     at = np.linspace(1, 5, 41)
