@@ -276,6 +276,7 @@ class Node:
         """Take the tuner's new calibration. It writes at once, to end a change of period's dip."""
         self.calibration = calibration
         self._configure_fixture(self.config, self._tuner.tuning._replace(calibration=calibration))
+        self.refresh()  # a saved white or colour may now need other levels
         self.rewrite()
         if self.levels:  # else the light has yet to start
             self.flush()

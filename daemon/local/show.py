@@ -83,10 +83,13 @@ class Show(Layer):
         self._restart(*resume)
 
     def wants(self, now: float) -> Want | None:
-        return self._want if self._node.failsafe.unattended else None
+        """The arbiter asks only if no stand-alone look lies over it, so only then does it count."""
+        if isinstance(self._playing, Parameters):
+            self._node.failsafe.arm()
+        return self._playing
 
     def remember(self, origin_s: float) -> Any:
-        config, want = self._node.config, self.wants(self._node.clock.now)
+        config, want = self._node.config, self._playing
         values = want.values if isinstance(want, Parameters) else None
         return want and [config.show.file, config.dmx.personality, self._position_s, values]
 
@@ -96,6 +99,10 @@ class Show(Layer):
             now = self._node.config.personality
             fits = values and (personality, len(values)) == (now.name, len(now.parameters))
             self._resume = position_s, Parameters(tuple(values)) if fits else Wish.HOLD
+
+    @property
+    def _playing(self) -> Want | None:
+        return self._want if self._node.failsafe.unattended else None
 
     @property
     def _position_s(self) -> float:
@@ -159,7 +166,6 @@ class Show(Layer):
                 self._announced = True
                 log.info("no signal: the show has the light")
             node.fault("show", None)
-            node.failsafe.arm()
             self._want = step.what
         node.refresh()
 

@@ -254,3 +254,35 @@ def test_selecting_a_protocol_shuts_the_other_out():
     assert both(2) == [5, 0, 0, 0] and list(status_of(rig.node)["universes"]) == ["Art-Net"]
     rig.artnet(art_address(SACN))
     assert both(3) == [0, 6, 0, 0]
+
+
+def test_a_show_that_only_played_beneath_a_stand_alone_look_does_not_arm_the_failsafe(tmp_path):
+    show = show_of(tmp_path / "show", (0, 9), (1, 9))
+    rig = Rig("failsafe.mode=level", show, "standalone.look=1", "preset.1={intensity=0.25}")
+    rig.wait(6)
+    (tmp_path / "show").unlink()
+    assert rig.wait(10) == [16384] * 4
+    rig.node.change({"standalone.look": 2}, "a test")  # empty
+    rig.node.flush()
+    assert rig.wait(10) == DARK
+
+
+@pytest.mark.parametrize("layer", ["stand-alone", "preset", "manual"])
+def test_a_saved_white_takes_a_mix_that_the_worker_finishes_later(layer):
+    white, jobs = {"cct": 3200.0}, []
+    at_once, later = (Rig("colour.mix=brightest") for _ in range(2))
+    later.node.worker.start = lambda job, done: jobs.append(lambda: done(job()))
+    for rig in (at_once, later):
+        rig.node.change({"preset.1": white, "standalone.look": 1}, "a test")
+        if layer == "preset":
+            rig.node.recall_preset(1)
+        elif layer == "manual":
+            rig.node.faders.show(white)
+        rig.node.flush()
+        before = rig.levels
+        rig.node.change({"colour.mix": "rendering"}, "a test")
+        rig.node.flush()
+    (finish,) = jobs
+    finish()
+    assert later.node.state == layer and later.levels == at_once.levels
+    assert later.levels != pytest.approx(before, abs=0.01)
