@@ -8,7 +8,7 @@ from lumend.daemon.status import status_of
 from lumend.hal.errors import SensorError
 from lumend.hal.sensors import simulated
 from tests.daemon.test_rdm import GET, SET, Controller
-from tests.support import calibrations
+from tests.support import calibrations, emitters
 from tests.support.process import until
 from tests.support.rig import Rig
 from tests.support.wire import art_address, art_dmx, art_poll, capture, osc, pairs, sacn
@@ -268,9 +268,10 @@ def test_a_show_that_only_played_beneath_a_stand_alone_look_does_not_arm_the_fai
 
 
 @pytest.mark.parametrize("layer", ["stand-alone", "preset", "manual"])
-def test_a_saved_white_takes_a_mix_that_the_worker_finishes_later(layer):
+def test_a_saved_white_takes_a_mix_that_the_worker_finishes_later(layer, tmp_path):
     white, jobs = {"cct": 3200.0}, []
-    at_once, later = (Rig("colour.mix=brightest") for _ in range(2))
+    with_amber = emitters.board(tmp_path, (*emitters.RGB, "white", "amber"))
+    at_once, later = Rig(with_amber), Rig(with_amber)
     later.node.worker.start = lambda job, done: jobs.append(lambda: done(job()))
     for rig in (at_once, later):
         rig.node.change({"preset.1": white, "standalone.look": 1}, "a test")
