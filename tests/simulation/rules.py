@@ -9,6 +9,8 @@ from lumend.daemon.status import status_of
 
 CALM_S = 20.0
 """Longer than any time-out, wait, fade and ramp of the simulation's configs, one after another."""
+FOLLOW_S = 60.0
+"""Longer than heat compensation takes to give up on a sensor and glide 75 K, at 2 K a second."""
 FULL_A = 1.0
 """What the simulation's own calibration measures."""
 

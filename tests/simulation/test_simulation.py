@@ -31,7 +31,7 @@ def test_a_seed_always_tells_the_same_story(built):
         ("Pins of an earlier config stay lit", "after a stop", 0),
         ("A start above the cut-off gives light", "above the cut-off", 2),
         ("A new sACN source does not wait for its priorities", "the light moved, unasked", 3),
-        ("A missing show leaves the light on", "not failsafe", 7),
+        ("A missing show leaves the light on", "nothing holds: show", 19),
         ("A cap ignores the measured current", "above its cap", 15),
         ("One run with --set loses a saved setting", "a saved setting is lost", 51),
     ],
