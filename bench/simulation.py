@@ -49,6 +49,8 @@ def long_run(first_seed: int, steps: int) -> int:
 def old_faults() -> int:
     """The number that were not found."""
     found = {fault: hunt(fault, CORE, 100_000) for fault in FAULTS}
+    for _, failure in filter(None, found.values()):
+        Episode(failure.seed, CORE).run()  # a find counts only if it is gone without the fault
     rows = (
         [
             fault,

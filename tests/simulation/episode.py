@@ -28,7 +28,7 @@ class Failed(AssertionError):
     def __init__(self, seed, story, error):
         told = "\n".join(story[-25:])
         super().__init__(f"seed {seed}, step {len(story)}: {error!r}\n{story[0]}\n…\n{told}")
-        self.steps, self.error = len(story), error
+        self.seed, self.steps, self.error = seed, len(story), error
 
 
 def _calibration(config, timer, measurements, build=tuner.Calibration):

@@ -6,7 +6,7 @@ from lumend.config import ConfigError
 from tests.support import calibrations, emitters, wire
 
 from .desks import PROTOCOLS, Desk
-from .rules import CALM_S, FOLLOW_S, FULL_A, require
+from .rules import CALM_S, FULL_A, require
 
 SHOWS = {
     "steady": [(0, 90)],
@@ -442,9 +442,8 @@ def calm(world):
     world.hardware.writes_left = None
     if hardware_recovers(world):
         world.watcher.disturbed_at = world.time
-    until = max(world.watcher.disturbed_at + CALM_S, world.watcher.started_at + 5)
-    if world.file.get("colour.heat_compensation"):
-        until = max(until, world.watcher.temperature_at + FOLLOW_S)
+    watcher = world.watcher
+    until = max(watcher.disturbed_at + CALM_S + watcher.follow_s, watcher.started_at + 5)
     world.wait(max(until - world.time, 0) + 1e-6)
-    world.watcher.check_calm()
+    watcher.check_calm()
     return "all is left alone"

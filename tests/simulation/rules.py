@@ -9,8 +9,9 @@ from lumend.daemon.status import status_of
 
 CALM_S = 20.0
 """Longer than any time-out, wait, fade and ramp of the simulation's configs, one after another."""
-FOLLOW_S = 60.0
-"""Longer than heat compensation takes to give up on a sensor and glide 75 K, at 2 K a second."""
+FOLLOW_S = 40.0
+"""How much longer heat compensation goes on: it follows a jump of 75 K at 2 K a second, and the
+last of a junction's own warming can move a pin by a timer step long after the light has changed."""
 FULL_A = 1.0
 """What the simulation's own calibration measures."""
 
@@ -140,12 +141,17 @@ class Watcher:
         return self._world.time >= self.disturbed_at + CALM_S
 
     @property
+    def follow_s(self):
+        return FOLLOW_S if self._world.file.get("colour.heat_compensation") else 0
+
+    @property
     def is_still(self):
         """Whether nothing is due to move the light for some time."""
         world, now = self._world, self._world.time
         timed = self.identify_until > now - 1 or now - 1 < self.faders_until < now + 60
         runs_alone = world.node.state in ("harvest", "constant")
-        return self.is_calm and now > self.changed_at + 5 and not (timed or runs_alone)
+        has_settled = now > self.changed_at + 5 + self.follow_s / 2
+        return self.is_calm and has_settled and not (timed or runs_alone)
 
     def check_calm(self):
         """With nothing changing, the right layer has the light, and shows the right thing."""
