@@ -108,17 +108,17 @@ class Sweep:
         self._config, self._timer = config, SimBackend(config).timer
         calibration = Calibration(config, self._timer)
         self.levels = np.array(list(levels))
-        self.drives = [calibration.drive(row, mixed=mixed) for row in self.levels.tolist()]
-        # Many levels share a drive. Each is held as duty + 1j * volts, which numpy can sort.
-        duties, volts = (np.array(column).T for column in zip(*self.drives, strict=True))
-        self._distinct = [np.unique(drives, return_inverse=True) for drives in duties + 1j * volts]
+        drives = [calibration.drive(row, mixed=mixed) for row in self.levels.tolist()]
+        # Many levels share a drive. Each is held as volts + 1j * duty, which numpy can sort.
+        duties, volts = (np.array(column).T for column in zip(*drives, strict=True))
+        self._distinct = [np.unique(column, return_inverse=True) for column in volts + 1j * duties]
 
     def light(self, board: Board | None = None) -> Any:
         """For each level and string, the current as a share of the string's `full_a`."""
         board, columns = board or self._config.board, []
         for string, (drives, places) in zip(board.string, self._distinct, strict=True):
             twin = twin_of(board, string, self._config.output.wiring, self._timer.period_s)
-            amps = [twin.current_a(drive.real, drive.imag) for drive in drives.tolist()]
+            amps = list(map(twin.current_a, drives.imag.tolist(), drives.real.tolist()))
             columns.append(np.array(amps)[places] / string.full_a)
         return np.array(columns).T
 

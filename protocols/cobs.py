@@ -12,9 +12,12 @@ def encode(data: bytes) -> bytes:
     """Each run of bytes that are not zero, led by its length plus one."""
     out = bytearray()
     for run in data.split(b"\0"):
-        for start in range(0, len(run) + 1, _LONGEST_RUN):
-            piece = run[start : start + _LONGEST_RUN]
-            out += bytes([len(piece) + 1]) + piece
+        while len(run) >= _LONGEST_RUN:
+            out.append(_LONGEST_RUN + 1)
+            out += run[:_LONGEST_RUN]
+            run = run[_LONGEST_RUN:]
+        out.append(len(run) + 1)
+        out += run
     return bytes(out)
 
 
