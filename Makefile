@@ -7,8 +7,8 @@ BIN := .venv/bin
 # The network is asked only for what neither .venv nor uv's cache has.
 INSTALL = $(BIN)/uv pip install --quiet --python .venv --constraint constraints.txt
 install = $(INSTALL) --offline $(1) 2>/dev/null || $(INSTALL) $(1)
-# The tests start lumend hundreds of times. Without stored bytecode, each start compiles it anew.
-PYTEST := env -u PYTHONDONTWRITEBYTECODE $(BIN)/pytest
+# Without stored bytecode, each start of lumend compiles it anew. NumPy's spare threads only spin.
+PYTEST := env -u PYTHONDONTWRITEBYTECODE OPENBLAS_NUM_THREADS=1 $(BIN)/pytest
 
 .PHONY: demo test test-system deb lint env dev
 

@@ -13,6 +13,7 @@ from tests.support.process import Processes
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+gc.set_threshold(300_000, 50, 50)  # imports and sweeps make many objects, and little garbage
 
 # Workers take whole files in turn. These begin first, so that none runs alone at the end.
 _LONG_FILES = (
@@ -46,7 +47,6 @@ def pytest_collection_modifyitems(items):
 
 def pytest_collection_finish():
     gc.freeze()  # or each full collection would look through SciPy, Matplotlib and the rest
-    gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True)

@@ -23,7 +23,8 @@ from tests.support.wire import art_dmx, pairs
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 OWN_BOARD = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/boards/README.md").read_text(), re.S)[0]
-COMMANDS = build_parser()._subparsers._group_actions[0].choices
+PARSER = build_parser()
+COMMANDS = PARSER._subparsers._group_actions[0].choices
 
 
 def test_every_package_is_listed_and_the_version_agrees():
@@ -64,7 +65,8 @@ def test_every_command_has_examples_that_parse(name):
     examples = COMMANDS[name].format_help().partition("examples:\n")[2].splitlines()
     for example in examples:
         words = example.partition(">")[0].split()[1:]
-        assert parse(words) == build_parser().parse_args(words) and parse(words).command == name
+        parsed = parse(words)
+        assert parsed == PARSER.parse_args(words) and parsed.command == name
     assert examples
 
 

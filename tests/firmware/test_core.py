@@ -34,15 +34,16 @@ def output_of(built, bits, steps):
 
 
 def results_in(text):
-    results, applied, replies = [], [], []
-    for line in text.splitlines():
+    results, applied, replies, lines = [], [], [], text.splitlines()
+    registers = iter(json.loads(f"[{','.join(line for line in lines if line[0] == '{')}]"))
+    for line in lines:
         if line == ".":
             results.append((applied, replies))
             applied, replies = [], []
         elif line[0] == "S":
             replies += link.LinkDecoder().feed(bytes.fromhex(line[2:]))
         else:
-            applied.append(json.loads(line))
+            applied.append(next(registers))
     return results
 
 

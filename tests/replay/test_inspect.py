@@ -18,7 +18,7 @@ from tests.support.wire import ART_SYNC, art_dmx, capture, osc, pairs, sacn, sac
 SHARED = needs.ROOT.parent / "shared/captures"
 CAPTURES = [*sorted(SHARED.glob("*.pcap*")), *sorted(needs.ROOT.glob("tests/captures/*.pcap*"))]
 # Wireshark 4.0 does not take sync and discovery packets for ACN.
-SACN = "(acn || udp.dstport == 5568) && !icmp"
+LIGHTING = "(artnet || acn || udp.dstport == 5568) && !icmp"
 OPCODES = {f"Art{opcode.name.title().replace('_', '')}": opcode.value for opcode in Opcode}
 
 
@@ -53,14 +53,14 @@ def test_its_counts_equal_wiresharks(path):
 
     theirs, frames = Counter(), Counter()
     fields = "ip.src", "ipv6.src", "artnet.header.opcode", "artnet.output.universe"
-    for v4, v6, opcode, universe in tshark.fields(path, "artnet && !icmp", *fields):
-        what = [int(universe)] if universe else ["other", int(opcode, 16)]
-        theirs["Art-Net", v4 or v6, *what] += 1
-        frames["Art-Net"] += bool(universe)
-    fields = "ip.src", "ipv6.src", "acn.dmx.universe", "acn.dmx.start_code2", "acn.dmx.options"
-    for v4, v6, universe, code, options in tshark.fields(path, SACN, *fields):
-        theirs["sACN", v4 or v6, *([int(universe)] if code else ["other", None])] += 1
-        frames["sACN"] += code == "0" and not int(options, 0) & 0xC0
+    fields += "acn.dmx.universe", "acn.dmx.start_code2", "acn.dmx.options"
+    for v4, v6, opcode, port, universe, code, options in tshark.fields(path, LIGHTING, *fields):
+        if opcode:
+            theirs["Art-Net", v4 or v6, *([int(port)] if port else ["other", int(opcode, 16)])] += 1
+            frames["Art-Net"] += bool(port)
+        else:
+            theirs["sACN", v4 or v6, *([int(universe)] if code else ["other", None])] += 1
+            frames["sACN"] += code == "0" and not int(options, 0) & 0xC0
     assert ours == theirs and theirs
     for protocol in ("Art-Net", "sACN"):
         assert facts["packets"].get(protocol, 0) == sum(

@@ -57,7 +57,8 @@ class Pins(Hardware):
 
     def power_up(self):
         self.kernel, self.dac = PwmClass(), Dac()
-        self.kernel.on_write = self.dac.on_write = lambda: self.states.append(self.state)
+        self._lit = [0] * 4
+        self.kernel.on_write, self.dac.on_write = self._pin_written, self._written
         for device, name in ((self.kernel, "write"), (self.dac, "take")):
             setattr(device, name, self._mortal(getattr(device, name)))
 
@@ -67,10 +68,8 @@ class Pins(Hardware):
 
     @property
     def state(self):
-        """Each string's lit share, and its DAC code. A pin that nothing drives is pulled dark."""
-        highs = map(self.kernel.high, range(4))
-        lit = [0 if high is None else 1 - high if self._shunt else high for high in highs]
-        return tuple(zip(lit, self.dac.codes, strict=True))
+        """Each string's lit share, and its DAC code."""
+        return tuple(zip(self._lit, self.dac.codes, strict=True))
 
     @property
     def faulty(self):
@@ -89,6 +88,15 @@ class Pins(Hardware):
     def run(self):
         self.kernel.writes.clear()
         self.dac.words.clear()
+
+    def _pin_written(self):
+        """A pin that nothing drives is pulled dark."""
+        highs = map(self.kernel.high, range(4))
+        self._lit = [0 if high is None else 1 - high if self._shunt else high for high in highs]
+        self._written()
+
+    def _written(self):
+        self.states.append(self.state)
 
     def _mortal(self, write):
         return lambda *arguments: (self._before_write(), write(*arguments))[1]

@@ -100,7 +100,7 @@ class Watcher:
         if not states:
             return
         self._last = last = self._hardware.state
-        for state in states:
+        for state in set(states) - {first}:  # most writes only refresh the DAC
             for (duty, code), a, b in zip(state, first, last, strict=True):
                 require(code <= _MAX_CODE, "I_ADJ is above the board's limit:", code)
                 within = any(duty <= d + 1e-9 and code <= c for d, c in (a, b))

@@ -13,7 +13,6 @@ class Phone:
     def __init__(self, browser):
         self.browser, self.cdp = browser, browser.execute_cdp_cmd
         self.cdp("Emulation.setTouchEmulationEnabled", {"enabled": True})
-        self.cdp("Network.enable", {})
 
     def open(self, url, text="rgbw16 at"):
         self.browser.get(url)
@@ -70,7 +69,10 @@ class Phone:
 
     def slow(self, latency_ms):
         conditions = {"offline": False, "downloadThroughput": -1, "uploadThroughput": -1}
+        self.cdp("Network.enable", {})
         self.cdp("Network.emulateNetworkConditions", conditions | {"latency": latency_ms})
+        if not latency_ms:
+            self.cdp("Network.disable", {})  # or every status is copied to the driver too
 
     def violations(self):
         """Whatever axe-core finds, of any weight."""

@@ -1,8 +1,11 @@
 """Installing lumend as a user would, away from the checkout."""
 
+import os
 import shutil
 import subprocess
 import sys
+import sysconfig
+from contextlib import suppress
 from pathlib import Path
 
 from . import needs
@@ -40,4 +43,15 @@ def install(folder, source, *others):
     uv("venv", "--python", sys.executable, env)
     uv("pip", "install", "--python", env, "-c", ROOT / "constraints.txt", target, *others)
     shutil.rmtree(clone)
+    _borrow_bytecode(env)
     return env / "bin"
+
+
+def _borrow_bytecode(env):
+    """That of the libraries, from this environment. Python compiles afresh whatever differs."""
+    ours, theirs = Path(sysconfig.get_path("purelib")), next(env.glob("lib/*/site-packages"))
+    for folder, _, _ in list(os.walk(theirs)):
+        stored = ours / Path(folder).relative_to(theirs) / "__pycache__"
+        if stored.is_dir():
+            with suppress(shutil.Error):  # another test's temporary file has just been renamed
+                shutil.copytree(stored, Path(folder, "__pycache__"), dirs_exist_ok=True)

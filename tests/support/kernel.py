@@ -16,6 +16,8 @@ from lumend.hal.backends.pwm_class import Sysfs
 
 HEADER, FAN = "1f00098000.pwm", "1f0009c000.pwm"
 
+_NUMBER = re.compile(r"0|[1-9]\d*")
+
 
 def refuse(number):
     raise OSError(number, os.strerror(number))
@@ -56,7 +58,7 @@ class PwmClass:
         text = data.decode().removesuffix("\n")
         if rest[0] in self.broken:
             refuse(errno.EIO)
-        if rest[-1] != "polarity" and not re.fullmatch(r"0|[1-9]\d*", text):
+        if rest[-1] != "polarity" and not _NUMBER.fullmatch(text):
             refuse(errno.EINVAL)
         if rest == ("export",):
             if int(text) >= self.chips[chip][1] or (chip, f"pwm{text}") in self.channels:

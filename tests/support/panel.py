@@ -46,12 +46,15 @@ def call(address, token, method, path, body=None, host=None, **headers):
 def chromium(width, height):
     from selenium import webdriver
 
-    needs.program("chromium", "chromedriver")
+    needs.program("chromium-headless-shell", "chromedriver")
     options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium")
+    options.binary_location = shutil.which("chromium-headless-shell")
     flags = ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-sync"]
     flags += ["disable-background-networking", "disable-component-update", "no-proxy-server"]
     flags += ["host-resolver-rules=MAP evil.example 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+    # Fewer processes: by default each page starts one, which costs more than most tests do.
+    flags += ["disable-site-isolation-trials", "in-process-gpu"]
+    flags += ["disable-features=BackForwardCache", "enable-features=NetworkServiceInProcess2"]
     for flag in flags + ["no-sandbox"] * (os.geteuid() == 0):
         options.add_argument(f"--{flag}")
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
