@@ -33,8 +33,9 @@ def fitted_strings(config: Config) -> Iterator[String]:
             flux_lm = total_lm * lux[string.name] / sum(lux.values())
             string = replace(_given(string, flux_lm=flux_lm), flux_at_full=True)
         own = {k: v for k, v in vars(config.emitter_of(string.name)).items() if v is not None}
-        at_full = string.flux_at_full or "flux_lm" in own
-        yield _completed(replace(_given(string, **own), flux_at_full=at_full))
+        if "flux_lm" in own:
+            string = replace(string, flux_at_full=True)
+        yield _completed(_given(string, **own))
 
 
 def _as_given(string: String) -> String:
@@ -46,6 +47,8 @@ def _as_given(string: String) -> String:
 
 
 def _given(string: String, **values: object) -> String:
+    if not values:
+        return string
     return replace(string, assumed=string.assumed.difference(values), **values)  # type: ignore[arg-type]
 
 

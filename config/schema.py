@@ -4,7 +4,7 @@ import dataclasses
 import re
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 from .board import (
     CELSIUS,
@@ -429,6 +429,8 @@ class Config:
         return {n: look for n in PRESETS if (look := self.named.get(f"preset.{n}"))}
 
     def emitter_of(self, string: str) -> Emitter:
+        if string in vars(self.emitter):
+            return cast(Emitter, getattr(self.emitter, string))
         return Emitter(**{name: self.get(f"emitter.{string}.{name}") for name in keys_of(Emitter)})
 
     def names_under(self, section: str) -> list[str]:
