@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import linprog
+import scipy
 
 from lumend.config import load_config
 from lumend.daemon.fixture import Fixture
-from tests.support.emitters import NM, OBSERVER, SETS, colour, measured, off, real_spectra, white
+from tests.support.emitters import NM, SETS, colour, measured, observer, off, real_spectra, white
 from tests.support.rig import Rig
 from tests.support.wire import art_dmx, pairs
 
@@ -29,7 +29,7 @@ class Lamp:
         with contextlib.redirect_stdout(io.StringIO()):
             self.overrides = [*measured(folder, file, names), "dmx.personality=studio16"]
         self.spectra = real_spectra(file, names)
-        self.xyz = self.spectra @ OBSERVER
+        self.xyz = self.spectra @ observer()
         self.title = f"{file.partition('-')[0].upper()} {''.join(n[0] for n in names).upper()}"
 
         logging.getLogger("lumend").setLevel(logging.WARNING)  # the command turned it up
@@ -48,7 +48,8 @@ class Lamp:
     def optimum_lm(self, xy: Any) -> float:
         """0 for a colour outside the gamut."""
         rows = [self.xyz[:, k] - xy[k] * self.xyz.sum(axis=1) for k in (0, 1)]
-        return float(-linprog(-self.xyz[:, 1], A_eq=rows, b_eq=[0, 0], bounds=(0, 1)).fun)
+        best = scipy.optimize.linprog(-self.xyz[:, 1], A_eq=rows, b_eq=[0, 0], bounds=(0, 1))
+        return float(-best.fun)
 
     def ra(self, kelvin: float) -> float:
         with warnings.catch_warnings():

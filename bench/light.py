@@ -4,9 +4,9 @@ Only the first two tables are checked against measurements. The rest are the twi
 """
 
 import argparse
-import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain, product
 from typing import Any
 
 import numpy as np
@@ -92,7 +92,7 @@ def duty_errors(*, calibrated: bool = True, leave_out: bool = False) -> list[flo
 def corners(board: Board) -> Iterator[Board]:
     """Every combination of inductor ±20 %, delays ±30 % and string voltage ±5 %."""
     delays = ("stretch_ns", "trip_delay_ns", "min_on_ns", "shunt_delay_ns")
-    for henries, delay, volts in itertools.product((0.8, 1.2), (0.7, 1.3), (0.95, 1.05)):
+    for henries, delay, volts in product((0.8, 1.2), (0.7, 1.3), (0.95, 1.05)):
         slower = {name: getattr(board.driver, name) * delay for name in delays}
         driver = replace(board.driver, inductor_h=board.driver.inductor_h * henries, **slower)
         strings = tuple(replace(s, forward_v=s.forward_v * volts) for s in board.string)
@@ -110,7 +110,8 @@ class Sweep:
         self.levels = np.array(list(levels))
         drives = [calibration.drive(row, mixed=mixed) for row in self.levels.tolist()]
         # Many levels share a drive. Each is held as volts + 1j * duty, which numpy can sort.
-        duties, volts = (np.array(column).T for column in zip(*drives, strict=True))
+        flat = np.fromiter(chain.from_iterable(chain.from_iterable(drives)), float)
+        duties, volts = flat.reshape(len(drives), 2, -1).transpose(1, 2, 0)
         self._distinct = [np.unique(column, return_inverse=True) for column in volts + 1j * duties]
 
     def light(self, board: Board | None = None) -> Any:
@@ -203,7 +204,7 @@ def steps_near_black(sweep: Sweep) -> tuple[Any, Any, Any]:
 
 
 def _black_rows() -> Iterator[list[str]]:
-    for wiring, timer in itertools.product(WIRINGS, ("pi5", "pico", "c2000")):
+    for wiring, timer in product(WIRINGS, ("pi5", "pico", "c2000")):
         lowest, above, below = steps_near_black(square_sweep(config_for(wiring, "hybrid", timer)))
         ratios = f"1:{1 / lowest.max():,.0f} to 1:{1 / lowest.min():,.0f}"
         yield [wiring, timer, ratios, _pair(above), f"{below.max():.1%}"]

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy
 
 from lumend.config import Board, load_board
 from lumend.config.board import Driver, String
@@ -99,9 +99,9 @@ def fit(rows: Sequence[Row]) -> Board:
             amps[names == string.name] = predicted(board.driver, string)
         return np.r_[(amps - measured) / sigma, shifts]
 
-    return _board_at(
-        least_squares(residuals, np.zeros(count), loss="soft_l1", ftol=1e-5, max_nfev=80).x
-    )
+    start = np.zeros(count)
+    best = scipy.optimize.least_squares(residuals, start, loss="soft_l1", ftol=1e-5, max_nfev=80)
+    return _board_at(best.x)
 
 
 def main() -> None:

@@ -22,7 +22,7 @@ STRICT := -std=c99 -pedantic -Wall -Wextra -Wconversion -Werror -Icore $(OPTIONS
 SANITISE := -fsanitize=address,undefined -fno-sanitize-recover=all
 CORE := $(wildcard core/*.c)
 PORT := $(wildcard f28027/*.c)
-INPUTS := $(CORE) $(wildcard core/*.h host/report.*) $(BUILD)/options
+INPUTS := $(CORE) $(wildcard core/*.h host/report.*) Makefile $(BUILD)/options
 
 TI := $(C2000WARE)/device_support/f2802x
 SFO := $(C2000WARE)/libraries/calibration/hrpwm/f2802x

@@ -6,7 +6,7 @@ import subprocess
 import pytest
 from hypothesis import settings
 
-from tests.support import forks, needs
+from tests.support import batches, forks, needs
 from tests.support.hosts import Lab
 from tests.support.mounted import mounted_board
 from tests.support.process import Processes
@@ -14,14 +14,6 @@ from tests.support.process import Processes
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 gc.set_threshold(300_000, 50, 50)  # imports and sweeps make many objects, and little garbage
-
-# Workers take whole files in turn. These begin first, so that none runs alone at the end.
-_LONG_FILES = (
-    *("simulation/", "hal/test_light", "rig/test_commands", "test_recordings", "panel/"),
-    *("test_doctor", "test_crash_and_stop", "test_plugin", "test_network", "test_faults"),
-    *("test_ble", "test_link", "test_project", "test_remote", "test_consoles", "test_express"),
-    *("test_core", "test_smoothing", "replay/", "colour"),
-)
 
 
 def pytest_addoption(parser):
@@ -37,12 +29,13 @@ def pytest_configure(config):
     forks.enabled = not config.getoption("--no-forks")
 
 
-def pytest_collection_modifyitems(items):
-    def place(item):
-        path = item.nodeid.partition("::")[0]
-        return next((k for k, part in enumerate(_LONG_FILES) if part in path), len(_LONG_FILES))
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_make_scheduler(config, log):
+    return batches.Scheduler(config, log) if config.getoption("dist") == "loadfile" else None
 
-    items.sort(key=place)
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: batches.place_of(item.nodeid))
 
 
 def pytest_collection_finish():
@@ -87,12 +80,12 @@ def board(tmp_path, processes):
 
 
 @pytest.fixture(scope="session")
-def built(tmp_path_factory):
+def built():
     """The folder of the virtual LaunchPad and the sanitised test programs."""
     needs.program("make", "cc", "flock")
-    own = tmp_path_factory.getbasetemp()
-    folder = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "firmware"
-    make = ["flock", f"{folder}.lock"]  # the first worker builds for all
+    folder = needs.ROOT / "firmware/build/tests"
+    folder.mkdir(parents=True, exist_ok=True)
+    make = ["flock", folder]  # the first worker builds for all
     make += ["make", "-s", "-j2", "-C", needs.ROOT / "firmware", f"BUILD={folder}"]
     subprocess.run([*make, "host", "tests"], check=True)
     return folder

@@ -4,9 +4,9 @@ import itertools
 
 import numpy as np
 import pytest
+import scipy
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.optimize import linprog
 
 from bench import colour as judge
 from lumend.config import ConfigError, load_config
@@ -62,7 +62,7 @@ def test_eight_emitters_make_any_colour_that_they_can(eight, levels):
     for mixer in mixers.values():
         assert off(mixer.of_xy(*xy) @ xyz, xy) < 1e-5
     rows = [xyz[:, k] - xy[k] * xyz.sum(axis=1) for k in (0, 1)]
-    best = -linprog(-xyz[:, 1], A_eq=rows, b_eq=[0, 0], bounds=(0, 1)).fun
+    best = -scipy.optimize.linprog(-xyz[:, 1], A_eq=rows, b_eq=[0, 0], bounds=(0, 1)).fun
     assert mixers["brightest"].of_xy(*xy) @ xyz[:, 1] == pytest.approx(best, rel=1e-4)
 
 

@@ -29,7 +29,7 @@ def meter(path, peak_nm, lux, room=0.0):
     """As a UPRtek writes it; `room` is the share of the lux that is flat light."""
     led = colour.sd_single_led(peak_nm, half_spectral_width=12)[emitters.NM]
     values = sum(
-        s * share / (s @ emitters.OBSERVER[:, 1])
+        s * share / (s @ emitters.observer()[:, 1])
         for s, share in ((led, 1 - room), (led * 0 + 1, room))
     )
     rows = (f"{nm}nm\t{value:.9f}" for nm, value in zip(emitters.NM, values, strict=True))

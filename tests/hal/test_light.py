@@ -5,9 +5,9 @@ from functools import cache
 
 import numpy as np
 import pytest
+import scipy
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.interpolate import PchipInterpolator
 
 from bench import light, twin_fit
 from lumend.config import ConfigError, load_config
@@ -202,7 +202,8 @@ def test_each_calibration_follows_its_own_readings_and_may_be_changed_by_its_cal
 def test_pchip_agrees_with_scipy_between_the_inner_points():
     xs, ys = [0, 1, 1.5, 4, 5, 9], [0, 2, 1, 1.2, 7, 7.5]
     at = np.linspace(1, 5, 41)
-    assert list(map(Pchip(xs, ys), at)) == pytest.approx(PchipInterpolator(xs, ys)(at))
+    theirs = scipy.interpolate.PchipInterpolator(xs, ys)
+    assert list(map(Pchip(xs, ys), at)) == pytest.approx(theirs(at))
 
 
 def test_rows_that_do_not_rise_are_pooled():

@@ -1,7 +1,6 @@
 """Running the simulation. An episode is one seed: a fixture, and 250 steps of its life."""
 
 import ctypes
-import functools
 import logging
 import tempfile
 from collections import Counter
@@ -10,7 +9,7 @@ from pathlib import Path
 from random import Random
 from unittest import mock
 
-from lumend.config import files
+from lumend.config import board, files
 from lumend.daemon import tuner
 
 from . import events
@@ -20,8 +19,7 @@ from .world import World
 
 STEPS = 250
 
-_calibrations = {}
-_parsed = functools.lru_cache(maxsize=8)(files.parse_toml)
+_calibrations, _readings = {}, {}
 
 
 class Failed(AssertionError):
@@ -47,8 +45,12 @@ def _calibration(config, timer, measurements, build=tuner.Calibration):
     return _calibrations[key]
 
 
-def _parse(text, origin, parse=files.parse_toml):
-    return dict(_parsed(text, "")) if "[[sweep]]" in text else parse(text, origin)
+def _measurements(path, load=board.load_measurements):
+    """The real reading of a calibration file, made once for each text."""
+    text = files.read_text(path)
+    if text not in _readings:
+        _readings[text] = load(path)
+    return _readings[text]
 
 
 class Episode:
@@ -85,7 +87,7 @@ class Episode:
         for patch in world.hardware.patches():
             stack.enter_context(patch)
         stack.enter_context(mock.patch.object(tuner, "Calibration", _calibration))
-        stack.enter_context(mock.patch.object(files, "parse_toml", _parse))
+        stack.enter_context(mock.patch.object(board, "load_measurements", _measurements))
         # `outcome_of` logs an exception that it catches; here that is a failure.
         stack.enter_context(mock.patch("lumend.daemon.work.log.exception", _raise))
         logging.disable()

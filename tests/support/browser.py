@@ -1,12 +1,30 @@
 """A phone: Chromium with a touch screen, and a link that can be slowed."""
 
 import time
+from contextlib import suppress
 
 from . import needs
 from .process import until
 
 WIDTH, HEIGHT = 390, 844
 END, HOME, RIGHT, TAB, ENTER = "\ue010", "\ue011", "\ue014", "\ue004", "\ue007"
+
+_SOON = """async (holds) => {
+  for (let k = 0; k < 50 && !holds(); k++) await new Promise((go) => setTimeout(go, 20));
+  return Boolean(holds());
+}"""
+_HAS_TEXT = "(selector, text) => document.querySelector(selector)?.innerText.includes(text)"
+_CAN_BE_TAPPED = """(selector) => {
+  const element = document.querySelector(selector);
+  const isSeen = element?.checkVisibility({ opacityProperty: true, visibilityProperty: true });
+  return isSeen && !element.matches(":disabled");
+}"""
+_BOX = """(selector, scroll) => {
+  const element = document.querySelector(selector);
+  if (scroll) element.scrollIntoView({ block: "center" });
+  const { x, y, width, height } = element.getBoundingClientRect();
+  return [x, y, width, height];
+}"""
 
 
 class Phone:
@@ -28,18 +46,17 @@ class Phone:
         return self.js("document.querySelector(arguments[0])?.innerText ?? ''", selector)
 
     def shows(self, text, selector="body"):
-        until(lambda: text in self.text(selector), lambda: f"{text!r} in {self.text(selector)!r}")
+        until(
+            lambda: self._soon(_HAS_TEXT, selector, text),
+            lambda: f"{text!r} in {self.text(selector)!r}",
+        )
 
     def is_on(self, selector):
         return self.js("!document.querySelector(arguments[0]).matches(':disabled')", selector)
 
     def box(self, selector, scroll=True):
         """Left, top, width and height, on the screen."""
-        element = self.find(selector)
-        if scroll:
-            self.js("arguments[0].scrollIntoView({block: 'center'})", element)
-        box = self.js("arguments[0].getBoundingClientRect().toJSON()", element)
-        return box["x"], box["y"], box["width"], box["height"]
+        return self.js(f"({_BOX})(...arguments)", selector, scroll)
 
     def swipe(self, selector, across=0, down=0, start=0.5, steps=6):
         """A finger lands `start` of the way along an element, and moves by so many pixels."""
@@ -54,7 +71,7 @@ class Phone:
         self.cdp("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
 
     def tap(self, selector):
-        until(lambda: self.find(selector).is_displayed() and self.is_on(selector), selector)
+        until(lambda: self._soon(_CAN_BE_TAPPED, selector), selector)
         self.swipe(selector, steps=0)
 
     def type(self, name, text):
@@ -79,3 +96,10 @@ class Phone:
         self.browser.execute_script((needs.node_module("axe-core") / "axe.min.js").read_text())
         found = self.js("axe.run().then((result) => result.violations)")
         return [(v["id"], v["impact"], [node["target"] for node in v["nodes"]]) for v in found]
+
+    def _soon(self, condition, *arguments):
+        """Whether it holds within a second. The page looks, since each question to it is dear."""
+        from selenium.common import JavascriptException, TimeoutException
+
+        with suppress(JavascriptException, TimeoutException):  # another page is taking its place
+            return self.js(f"({_SOON})(() => ({condition})(...arguments))", *arguments)

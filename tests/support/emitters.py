@@ -1,18 +1,33 @@
 """Boards with any strings, and the real spectra that some tests mix with."""
 
 import csv
+import importlib
 import warnings
+from functools import cache
 
 import numpy as np
 
 from tests.support import needs
 
-with warnings.catch_warnings():
-    warnings.simplefilter("ignore")
-    import colour
 
+class _ColourScience:
+    """The module, imported at its first use: that takes a second, and few workers need it."""
+
+    def __getattr__(self, name):
+        if name.startswith("_"):  # pytest is looking for tests and fixtures
+            raise AttributeError(name)
+        return getattr(_imported(), name)
+
+
+@cache
+def _imported():
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return importlib.import_module("colour")
+
+
+colour = _ColourScience()
 NM = np.arange(380, 781)
-OBSERVER = colour.MSDS_CMFS["CIE 1931 2 Degree Standard Observer"][NM]
 LUMENS = {"red": 80, "green": 140, "blue": 33, "white": 210, "amber": 70, "cyan": 95}
 RGB = ("red", "green", "blue")
 EIGHT = (*RGB, "amber", "lime", "cyan", "warm", "cool")
@@ -39,13 +54,18 @@ def board(folder, names, **more):
     return f"output.board={path}"
 
 
+@cache
+def observer():
+    return colour.MSDS_CMFS["CIE 1931 2 Degree Standard Observer"][NM]
+
+
 def real_spectra(file, names):
     """By nanometre, each scaled to its lumens."""
     with needs.shared(f"spectra/{file}.csv").open() as lines:
         rows = list(csv.DictReader(lines))
     nm = [float(row["nm"]) for row in rows]
     spectra = np.array([np.interp(NM, nm, [float(row[name]) for row in rows]) for name in names])
-    return spectra * (np.array([LUMENS[n] for n in names]) / (spectra @ OBSERVER[:, 1]))[:, None]
+    return spectra * (np.array([LUMENS[n] for n in names]) / (spectra @ observer()[:, 1]))[:, None]
 
 
 def measured(folder, file, names):

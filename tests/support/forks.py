@@ -1,13 +1,11 @@
 """Starting lumend by a fork of a process that has already imported it.
 
 Imports are most of what a command costs, and the tests run over 500 commands. A fork is still a
-process of its own, with real signals, pipes and exit status. A daemon that is a fork starts its
-panel as one too. `pytest --no-forks` starts each from nothing, as `bench/` and the tests of
-start-up always do.
+process of its own, with real signals, pipes and exit status. `pytest --no-forks` starts each from
+nothing, as `bench/` and the tests of start-up always do.
 """
 
 import ctypes
-import logging
 import multiprocessing
 import os
 import runpy
@@ -15,16 +13,16 @@ import signal
 import subprocess
 import sys
 import tempfile
-import traceback
 from contextlib import ExitStack, suppress
 from multiprocessing.connection import Connection
+
+from . import offspring
 
 LUMEND = [sys.executable, "-m", "lumend.daemon"]
 CLONE_NEWNET = 0x40000000
 
 enabled = False
 
-_PANEL = "lumend.daemon.panel"
 _READ_AT_START = "PYTHON", "LANG", "LC_", "LD_", "TZ"  # by the interpreter, so too late for a fork
 _server = multiprocessing.get_context("forkserver")
 _server.set_forkserver_preload([__name__, f"{__package__}.fork_server"])
@@ -121,31 +119,5 @@ def _become_lumend(arguments, host, env, files):
     os.environ.update(env)
     sys.path[:0] = filter(None, env.get("PYTHONPATH", "").split(os.pathsep))
     sys.argv[1:] = arguments
-    os.posix_spawn = _spawn
+    offspring.fork_from_now_on()
     runpy.run_module("lumend.daemon", run_name="__main__")
-
-
-def _spawn(path, command, env, spawn=os.posix_spawn, **options):
-    """As `os.posix_spawn`, but the panel is a fork, rid of all that an exec would drop."""
-    if command[-1] != _PANEL:
-        return spawn(path, command, env, **options)
-    caught = [number for number in signal.Signals if callable(signal.getsignal(number))]
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, caught)  # until the fork has its own handlers
-    if pid := os.fork():
-        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
-        return pid
-    try:
-        os.setpgid(0, options["setpgroup"])
-        for _, source, target in options["file_actions"]:
-            os.dup2(source, target)
-        os.closerange(3, os.sysconf("SC_OPEN_MAX"))
-        signal.set_wakeup_fd(-1)
-        for number in caught:
-            signal.signal(number, signal.SIG_DFL)
-        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
-        logging.root.handlers.clear()
-        runpy.run_module(_PANEL, run_name="__main__")
-    except BaseException:
-        traceback.print_exc()
-    finally:
-        os._exit(0)

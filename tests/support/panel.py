@@ -52,9 +52,7 @@ def chromium(width, height):
     flags = ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-sync"]
     flags += ["disable-background-networking", "disable-component-update", "no-proxy-server"]
     flags += ["host-resolver-rules=MAP evil.example 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
-    # Fewer processes: by default each page starts one, which costs more than most tests do.
-    flags += ["disable-site-isolation-trials", "in-process-gpu"]
-    flags += ["disable-features=BackForwardCache", "enable-features=NetworkServiceInProcess2"]
+    flags += ["single-process", "js-flags=--max-opt=1"]  # no page lives long enough to repay more
     for flag in flags + ["no-sandbox"] * (os.geteuid() == 0):
         options.add_argument(f"--{flag}")
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})

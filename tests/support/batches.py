@@ -1,0 +1,29 @@
+"""How `make test` shares the tests out. A worker takes a whole file, or a few that belong together."""
+
+from xdist.scheduler import LoadFileScheduling
+
+# These begin first, so that none runs alone at the end. Files in one batch share what is slow to
+# start: the browser, or colour-science and SciPy.
+_LONG_BATCHES = (
+    ("simulation/",),
+    ("panel/test_overview", "panel/test_controls", "panel/test_settings"),
+    ("hal/test_light",),
+    ("test_colour", "test_measured_colour", "test_compensation"),
+    *((name,) for name in ("test_recordings", "rig/test_commands", "test_doctor")),
+    *((name,) for name in ("test_crash_and_stop", "test_plugin", "test_network", "test_express")),
+    *((name,) for name in ("test_smoothing", "test_faults", "test_ble", "test_link")),
+    *((name,) for name in ("test_play", "test_project", "test_consoles", "test_core")),
+    *((name,) for name in ("test_remote", "test_api", "test_fixture", "daemon/test_artnet")),
+)
+
+
+def place_of(test_id):
+    path = test_id.partition("::")[0]
+    found = (k for k, names in enumerate(_LONG_BATCHES) if any(name in path for name in names))
+    return next(found, len(_LONG_BATCHES))
+
+
+class Scheduler(LoadFileScheduling):
+    def _split_scope(self, test_id):
+        place = place_of(test_id)
+        return str(place) if place < len(_LONG_BATCHES) else super()._split_scope(test_id)
