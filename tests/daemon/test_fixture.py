@@ -1,5 +1,3 @@
-import warnings
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -9,11 +7,9 @@ from lumend.config import load_config
 from lumend.config.personalities import PERSONALITIES
 from lumend.daemon.fixture.colour import Mixer, white_xy
 from lumend.daemon.fixture.curves import CURVES
+from tests.support.emitters import colour
 from tests.support.rig import Rig
 from tests.support.wire import art_dmx, pairs
-
-with warnings.catch_warnings(action="ignore"):
-    import colour
 
 STRINGS = load_config().strings
 WHITE_AT = {3200: 9830, 5600: 29491}

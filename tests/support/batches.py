@@ -1,4 +1,4 @@
-"""How `make test` shares the tests out. A worker takes a whole file, or a few that belong together."""
+"""How `make test` shares the tests out: by whole files, some of which go to one worker."""
 
 from xdist.scheduler import LoadFileScheduling
 
@@ -8,12 +8,12 @@ _LONG_BATCHES = (
     ("simulation/",),
     ("panel/test_overview", "panel/test_controls", "panel/test_settings"),
     ("hal/test_light",),
-    ("test_colour", "test_measured_colour", "test_compensation"),
+    ("test_colour", "test_measured_colour", "test_compensation", "test_fixture"),
     *((name,) for name in ("test_recordings", "rig/test_commands", "test_doctor")),
     *((name,) for name in ("test_crash_and_stop", "test_plugin", "test_network", "test_express")),
     *((name,) for name in ("test_smoothing", "test_faults", "test_ble", "test_link")),
     *((name,) for name in ("test_play", "test_project", "test_consoles", "test_core")),
-    *((name,) for name in ("test_remote", "test_api", "test_fixture", "daemon/test_artnet")),
+    *((name,) for name in ("test_remote", "test_api", "test_command", "daemon/test_artnet")),
 )
 
 

@@ -6,26 +6,27 @@ nothing, as `bench/` and the tests of start-up always do.
 """
 
 import ctypes
-import multiprocessing
+import multiprocessing.forkserver
 import os
 import runpy
 import signal
 import subprocess
 import sys
 import tempfile
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, chdir, suppress
 from multiprocessing.connection import Connection
 
-from . import offspring
+from . import needs, offspring
 
 LUMEND = [sys.executable, "-m", "lumend.daemon"]
 CLONE_NEWNET = 0x40000000
 
 enabled = False
 
+_PRELOADED = f"{__package__}.fork_server"
 _READ_AT_START = "PYTHON", "LANG", "LC_", "LD_", "TZ"  # by the interpreter, so too late for a fork
 _server = multiprocessing.get_context("forkserver")
-_server.set_forkserver_preload([__name__, f"{__package__}.fork_server"])
+_server.set_forkserver_preload([__name__, _PRELOADED])
 
 
 def start(command, stdout, stderr, fresh=False, **options):
@@ -77,6 +78,8 @@ class _Fork:
         reader, writer = os.pipe()
         self.stdin = os.fdopen(writer, "wb")
         outputs = (os.dup(f if isinstance(f, int) else f.fileno()) for f in (stdout, stderr))
+        with chdir(needs.ROOT):  # where the server finds what it is to import
+            multiprocessing.forkserver.ensure_running()
         with ExitStack() as stack:  # multiprocessing hands a `Connection` over as its descriptor
             files = [stack.enter_context(Connection(number)) for number in (reader, *outputs)]
             arguments = program[len(LUMEND) :], host, dict(env or os.environ), files
@@ -111,6 +114,7 @@ def _become_lumend(arguments, host, env, files):
             os.dup2(file.fileno(), number)
     sys.stdin, sys.stdout = os.fdopen(0), os.fdopen(1, "w")
     sys.stderr = os.fdopen(2, "w", buffering=1, errors="backslashreplace")
+    assert _PRELOADED in sys.modules, "the server has hidden an ImportError"
     if host:
         namespace = os.open(f"/run/netns/{host}", os.O_RDONLY)
         assert ctypes.CDLL(None).setns(namespace, CLONE_NEWNET) == 0

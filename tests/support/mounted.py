@@ -5,7 +5,7 @@ import os
 import stat
 import subprocess
 import threading
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager
 
 from . import needs
 from .kernel import Dac, PwmClass, refuse
@@ -113,8 +113,9 @@ def mounted_board(folder):
     thread = threading.Thread(
         target=fuse.FUSE, args=(_operations(fuse, board), str(point)), kwargs=options, daemon=True
     )
-    thread.start()
-    until(point.is_mount, "the mount")
+    with chdir("."):  # and back, since libfuse moves the whole process to /
+        thread.start()
+        until(point.is_mount, "the mount")
     try:
         yield board
     finally:

@@ -40,9 +40,7 @@ class _Listener(_Popen):
 def _fork(command, files, group):
     """Gives the id of a child that is rid of the files and the handlers that an exec would drop."""
     caught = [number for number in signal.Signals if callable(signal.getsignal(number))]
-    mask = signal.pthread_sigmask(
-        signal.SIG_BLOCK, caught
-    )  # until it has its own handlers
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, caught)  # until it has its own handlers
     sys.stdout.flush()
     if pid := os.fork():
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
