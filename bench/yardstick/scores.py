@@ -1,5 +1,6 @@
 """Playing frames through the whole fixture, and measuring its light against what was meant."""
 
+import math
 from collections.abc import Iterable, Sequence
 from contextlib import closing
 from typing import NamedTuple
@@ -63,7 +64,8 @@ def score(light: Light, fader: Fader, frames: Sequence[Frame], longest_lag_s: fl
     first, last = edges[piece] + 1e-9, edges[piece + 1] - 1e-9
 
     def error(lag_s: float) -> float:
-        return float(np.sqrt(np.mean((shown - fader.at(np.clip(times - lag_s, first, last))) ** 2)))
+        gaps = shown - fader.at(np.minimum(np.maximum(times - lag_s, first), last))
+        return math.sqrt(gaps @ gaps / len(gaps))
 
     lag_s, span_s = (longest_lag_s / 2, longest_lag_s) if fader.moves else (0.0, 0.0)
     while span_s > 2e-4:

@@ -7,11 +7,12 @@ every name that it defines with no leading underscore.
 
 import argparse
 import ast
+import functools
 import importlib
 import inspect
 import json
 import pkgutil
-import textwrap
+import sys
 from contextlib import suppress
 
 PACKAGES = "config", "daemon", "hal", "protocols", "replay", "systemd"
@@ -44,13 +45,18 @@ def members(kind):
     for base in kind.__mro__:
         if base.__module__.startswith("lumend."):
             names |= {*vars(base), *inspect.get_annotations(base)}
-            tree = ast.parse(textwrap.dedent(inspect.getsource(base)))
             names |= {
                 node.attr
-                for node in _stored(tree)
+                for node in _stored(_classes_in(base.__module__)[base.__name__])
                 if isinstance(node, ast.Attribute) and ast.unparse(node.value) == "self"
             }
     return {name for name in names if not name.startswith("_")}
+
+
+@functools.cache
+def _classes_in(module):
+    tree = ast.parse(inspect.getsource(sys.modules[module]))
+    return {node.name: node for node in tree.body if isinstance(node, ast.ClassDef)}
 
 
 def describe(thing):

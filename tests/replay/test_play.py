@@ -156,10 +156,12 @@ def test_a_script_that_is_meant_to_be_dark_does_not_warn(recwarn):
 def test_a_long_capture_takes_no_more_memory_than_a_short_one(saved, command, monkeypatch):
     monkeypatch.setattr("lumend.daemon.cli.dispatch.log_to", lambda write: None)
 
+    def red(frame):
+        """In each 50 frames a fade, which is smoothed, and then bumps."""
+        return frame % 50 * 7000 if frame % 50 < 9 else frame // 3 % 2 * 60_000 + frame
+
     def peak(count):
-        show = saved(
-            capture((k / 44, art_dmx(pairs(k % 9 * 7000) + bytes(510))) for k in range(count))
-        )
+        show = saved(capture((k / 44, art_dmx(pairs(red(k)) + bytes(510))) for k in range(count)))
         play(show).save(golden := show.with_suffix(".jsonl"))
         tracemalloc.start()
         assert main([command, str(show), *["--expect", str(golden)] * (command == "replay")]) == 0
