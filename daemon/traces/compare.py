@@ -6,8 +6,11 @@ Instead, at every moment each trace's level must be one that the other passes th
 """
 
 import math
+from bisect import bisect_right
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from operator import attrgetter
 from typing import NamedTuple
 
 from lumend.config import ConfigError
@@ -24,6 +27,7 @@ SLACK_S = 0.01
 # Rows that are closer than this in time and in level may be ticks of a fade.
 _LONGEST_TICK_S, _LARGEST_TICK = 0.101, 0.05
 _ROUNDING_S = 1e-6
+_time_of = attrgetter("t")
 
 
 class Mismatch(NamedTuple):
@@ -126,10 +130,9 @@ class _Window:
 
     def reach(self, k: int, t: float, slack_s: float) -> tuple[float, float]:
         """The least and most light that one string passes through, so near to a time."""
-        levels, rows = [], list(self._rows)
+        first = max(bisect_right(self._rows, t - slack_s, key=_time_of) - 2, 0)
+        levels, rows = [], list(islice(self._rows, first, None))
         for before, row, after in zip(rows, rows[1:], rows[2:], strict=False):
-            if after.t <= t - slack_s:
-                continue
             level, held_s = row.level[k], after.t - row.t
             came, goes = level - before.level[k], after.level[k] - level
             is_tick = held_s <= _LONGEST_TICK_S and 0 < abs(came) <= _LARGEST_TICK
