@@ -8,7 +8,8 @@ BIN := .venv/bin
 INSTALL = $(BIN)/uv pip install --quiet --python .venv --constraint constraints.txt
 install = $(INSTALL) --offline $(1) 2>/dev/null || $(INSTALL) $(1)
 # Without stored bytecode, each start of lumend compiles it anew. NumPy's spare threads only spin.
-PYTEST := env -u PYTHONDONTWRITEBYTECODE OPENBLAS_NUM_THREADS=1 $(BIN)/pytest
+FOR_TESTS := env -u PYTHONDONTWRITEBYTECODE OPENBLAS_NUM_THREADS=1
+PYTEST := $(FOR_TESTS) $(BIN)/pytest
 
 .PHONY: demo test test-system deb lint env dev
 
@@ -16,7 +17,7 @@ demo: env
 	$(BIN)/lumend demo $(ARGS)
 
 # The panel and Bluetooth run at the lowest priority, so busy tests at a higher one would starve them.
-test: dev $(if $(shell command -v npm),node_modules)
+test: dev .venv/compiled $(if $(shell command -v npm),node_modules)
 	nice -n 19 $(PYTEST) --numprocesses auto --dist loadfile --no-loadscope-reorder $(ARGS)
 
 test-system: dev node_modules
@@ -38,6 +39,12 @@ env: $(BIN)/uv
 
 dev: $(BIN)/uv
 	@$(call install,--editable '.[dev]')
+
+# Or in a first run each worker would compile the same modules, all at once.
+.venv/compiled: | dev
+	@$(FOR_TESTS) $(BIN)/python -c 'import colour, aiohttp.web' 2>/dev/null & \
+		$(PYTEST) --collect-only >/dev/null; wait
+	@touch $@
 
 node_modules: package.json
 	npm install --silent --no-package-lock --ignore-scripts
