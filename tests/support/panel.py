@@ -4,7 +4,9 @@ import http.client
 import json
 import os
 import shutil
+import signal
 import socket
+from contextlib import contextmanager, suppress
 
 from . import needs
 from .process import free_port
@@ -43,6 +45,7 @@ def call(address, token, method, path, body=None, host=None, **headers):
     return response.status, json.loads(content) if is_json else content
 
 
+@contextmanager
 def chromium(width, height):
     from selenium import webdriver
 
@@ -56,7 +59,12 @@ def chromium(width, height):
     for flag in flags + ["no-sandbox"] * (os.geteuid() == 0):
         options.add_argument(f"--{flag}")
     options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    browser = webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver")))
     size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": width < 600}
-    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
-    return browser
+    driver = webdriver.ChromeService(shutil.which("chromedriver"), popen_kw={"process_group": 0})
+    try:
+        with webdriver.Chrome(options, driver) as browser:
+            browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", size)
+            yield browser
+    finally:  # the driver ends only Debian's shell script, and leaves the browser running
+        with suppress(ProcessLookupError):
+            os.killpg(driver.process.pid, signal.SIGKILL)
