@@ -4,12 +4,15 @@ import json
 import logging
 import signal
 import time
+from contextlib import closing
 from random import Random
 from types import SimpleNamespace
 
 import pytest
 
+from lumend.config import load_config
 from lumend.config.schema import KEYS
+from lumend.daemon.control.client import Client
 from lumend.daemon.control.operations import Operations
 from lumend.daemon.control.tap import Tap
 from lumend.daemon.inputs.captures import events_of, records_of
@@ -82,6 +85,8 @@ def test_a_live_fixture_that_is_repatched_taken_over_and_handed_to_a_backup(proc
                     sacn(look, 1, k, priority, cid=bytes([priority] * 16), name=b"%d" % priority),
                     daemon.sacn_port,
                 )
+                with closing(Client.of(load_config())) as client:
+                    client.ask("status")  # so that no two frames come at once on a busy machine
                 time.sleep(0.025 / len(which))
 
     daemon.send(art_rdm(UID, SET, ADDRESS, pairs(3)))
