@@ -6,6 +6,7 @@ import signal
 import socket
 import subprocess
 import time
+from pathlib import Path
 
 import pytest
 
@@ -162,6 +163,8 @@ def test_a_jump_of_the_wall_clock_is_no_loss_of_signal(processes, tmp_path):
         "FAKETIME_DONT_FAKE_MONOTONIC": "1",
     }
     daemon = processes.daemon("failsafe.mode=fade", "failsafe.fade_s=0", env=env)
+    for left in Path("/dev/shm").glob(f"*faketime_*_{daemon.popen.pid}"):
+        left.unlink()  # after a kill it would stop a later faketime that got the same process id
     for red, jump in enumerate(("+400d", "-400d", "+0"), 1):
         daemon.send(art_dmx(pairs(red, 0, 0, 0)))
         daemon.wait_for(red, 0, 0, 0)
