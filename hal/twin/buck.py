@@ -10,8 +10,6 @@ resistance, and has to climb back when the string is lit again.
 
 import math
 from abc import ABC, abstractmethod
-from functools import lru_cache
-from typing import NamedTuple
 
 from lumend.config.board import Board, String
 
@@ -24,28 +22,6 @@ _DIODE_V = 0.45
 _KNEE_A = 0.001
 
 
-class _Led(NamedTuple):
-    full_a: float
-    forward_v: float
-    dynamic_ohm: float
-    knee: float
-
-    def volts(self, amps: float) -> float:
-        full_a, forward_v, dynamic_ohm, knee = self
-        bend = knee * math.log((amps + _KNEE_A) / (full_a + _KNEE_A))
-        return max(forward_v * (1 + bend) + dynamic_ohm * (amps - full_a), forward_v / 4)
-
-
-@lru_cache(maxsize=16)  # a string's twins differ only in wiring and frequency
-def _ramps(led: _Led, henries: float, supply_v: float, on_ohm: float) -> tuple[Ramp, Ramp]:
-    """The rise, and the fall."""
-    top_a = 2 * led.full_a
-    return (
-        Ramp(henries, lambda amps: supply_v - led.volts(amps) - amps * on_ohm, top_a),
-        Ramp(henries, lambda amps: led.volts(amps) + _DIODE_V + amps * _WINDING_OHM, top_a),
-    )
-
-
 class Buck(ABC):
     def __init__(self, board: Board, string: String, wiring: str, period_s: float) -> None:
         self.driver = driver = board.driver
@@ -53,8 +29,13 @@ class Buck(ABC):
         self.period_s = period_s
         self._shunt = wiring == "shunt"
         self._on_ohm = driver.sense_ohm + _SWITCH_OHM + _WINDING_OHM
-        self._led = _Led(string.full_a, string.forward_v, string.dynamic_ohm, driver.knee)
-        self._rise, self._fall = _ramps(self._led, driver.inductor_h, driver.supply_v, self._on_ohm)
+        top_a = 2 * string.full_a
+        self._rise = Ramp(
+            driver.inductor_h, lambda a: driver.supply_v - self.volts(a) - a * self._on_ohm, top_a
+        )
+        self._fall = Ramp(
+            driver.inductor_h, lambda a: self.volts(a) + _DIODE_V + a * _WINDING_OHM, top_a
+        )
 
     @abstractmethod
     def regulated_a(self, iadj_v: float) -> float:
@@ -77,7 +58,9 @@ class Buck(ABC):
 
     def volts(self, amps: float) -> float:
         """The string's V-I curve: a diode's logarithm and a series resistance."""
-        return self._led.volts(amps)
+        s = self.string
+        bend = self.driver.knee * math.log((amps + _KNEE_A) / (s.full_a + _KNEE_A))
+        return max(s.forward_v * (1 + bend) + s.dynamic_ohm * (amps - s.full_a), s.forward_v / 4)
 
     def current_a(self, duty: float, iadj_v: float) -> float:
         """The mean LED current."""

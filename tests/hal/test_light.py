@@ -15,6 +15,7 @@ from lumend.config.sweeps import Measurements, Sweep, measurements_text
 from lumend.hal import Calibration, Drive
 from lumend.hal.backends.sim import SimBackend
 from lumend.hal.light.interpolate import Pchip, pooled
+from lumend.hal.twin.lm3409 import Lm3409
 from tests.support import needs
 
 SET_UPS = list(itertools.product(light.WIRINGS, ("pwm", "analog", "hybrid"), ("pi5", "c2000")))
@@ -115,6 +116,16 @@ def test_iadj_does_nothing_to_a_pulse_that_never_reaches_the_peak():
         amps[duty, volts] = backend.led_a()[1]
     assert amps[0.01, 0.62] == amps[0.01, 1.24]
     assert amps[0.5, 0.62] < 0.5 * amps[0.5, 1.24]
+
+
+def test_a_subclass_with_its_own_string_voltage_gets_ramps_to_match():
+    class Higher(Lm3409):
+        def volts(self, amps):
+            return super().volts(amps) + 2
+
+    board = twin_fit.BOARD
+    plain, higher = (kind(board, board.string[1], "enable", 1 / 30000) for kind in (Lm3409, Higher))
+    assert higher.flowing_a(0.01, 1.24) < 0.95 * plain.flowing_a(0.01, 1.24)  # it rises more slowly
 
 
 def test_the_shipped_tables_are_tis_and_the_supply_current_follows_them():
