@@ -39,7 +39,7 @@ def pytest_collection_modifyitems(items):
 
 
 def pytest_collection_finish():
-    gc.freeze()  # or each full collection would look through SciPy, Matplotlib and the rest
+    gc.freeze()  # or each full collection would look through all that has been imported
 
 
 @pytest.fixture(autouse=True)

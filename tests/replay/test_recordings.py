@@ -4,15 +4,12 @@ import json
 import logging
 import signal
 import time
-from contextlib import closing
 from random import Random
 from types import SimpleNamespace
 
 import pytest
 
-from lumend.config import load_config
 from lumend.config.schema import KEYS
-from lumend.daemon.control.client import Client
 from lumend.daemon.control.operations import Operations
 from lumend.daemon.control.tap import Tap
 from lumend.daemon.inputs.captures import events_of, records_of
@@ -22,6 +19,7 @@ from lumend.daemon.state.settings import Settings
 from lumend.protocols.captures import Note, recording
 from lumend.replay import ConfigError, NoLightWarning, Row, Trace, play
 from tests.support import calibrations, needs, tshark
+from tests.support.control import ask
 from tests.support.panel import Panel
 from tests.support.process import LUMEND, lumend, sets, until, values_of
 from tests.support.rig import DESK, Rig
@@ -85,8 +83,7 @@ def test_a_live_fixture_that_is_repatched_taken_over_and_handed_to_a_backup(proc
                     sacn(look, 1, k, priority, cid=bytes([priority] * 16), name=b"%d" % priority),
                     daemon.sacn_port,
                 )
-                with closing(Client.of(load_config())) as client:
-                    client.ask("status")  # so that no two frames come at once on a busy machine
+                ask("status")  # so that no two frames come at once on a busy machine
                 time.sleep(0.025 / len(which))
 
     daemon.send(art_rdm(UID, SET, ADDRESS, pairs(3)))

@@ -9,18 +9,18 @@ import socket
 import struct
 import threading
 import time
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 
 import pytest
 
-from lumend.config import ConfigError, load_config
+from lumend.config import ConfigError
 from lumend.config.personalities import PERSONALITIES, Parameter, Personality
-from lumend.daemon.control.client import Client, NotRunning
 from lumend.daemon.state.memory import Memory
 from lumend.daemon.state.record import parse
 from lumend.daemon.state.settings import Settings
 from tests.firmware.test_link import Bench
 from tests.support import needs
+from tests.support.control import ask
 from tests.support.process import free_port, lumend, until
 from tests.support.rig import Rig
 from tests.support.wire import art_address, art_dmx, art_rdm, capture, osc, pairs, sacn
@@ -37,15 +37,6 @@ def start(processes, board):
         return processes.daemon(*board.overrides, *overrides, env=board.env, **options)
 
     return start
-
-
-def ask(op, **fields):
-    def connect():
-        with suppress(NotRunning):
-            return Client.of(load_config())
-
-    with closing(until(connect, "the control socket")) as client:
-        return client.ask(op, **fields)
 
 
 def lit(start, *overrides, look=LOOK):
