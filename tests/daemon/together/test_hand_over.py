@@ -5,9 +5,10 @@ import socket
 
 import pytest
 
+from tests.support.control import ask
 from tests.support.process import until
 
-from .test_crash_and_stop import DARK, ask, lit, start
+from .test_crash_and_stop import DARK, lit, start
 
 __all__ = ["start"]
 
