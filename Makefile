@@ -6,9 +6,10 @@ ARCH ?= arm64
 BIN := .venv/bin
 # The network is asked only for what neither .venv nor uv's cache has.
 INSTALL = $(BIN)/uv pip install --quiet --python .venv --constraint constraints.txt
-install = $(INSTALL) --offline $(1) 2>/dev/null || $(INSTALL) $(1)
+# uv builds a folder anew, and so drops its bytecode, each time that it is named as an argument.
+install = echo '$(1)' | $(INSTALL) --offline -r - 2>/dev/null || echo '$(1)' | $(INSTALL) -r -
 # Without stored bytecode, each start of lumend compiles it anew. NumPy's spare threads only spin.
-FOR_TESTS := env -u PYTHONDONTWRITEBYTECODE OPENBLAS_NUM_THREADS=1
+FOR_TESTS := env -u PYTHONDONTWRITEBYTECODE OPENBLAS_NUM_THREADS=1 HYPOTHESIS_NO_PLUGINS=1
 PYTEST := $(FOR_TESTS) $(BIN)/pytest
 
 .PHONY: demo test test-system deb lint env dev
@@ -38,7 +39,7 @@ env: $(BIN)/uv
 	@$(call install,--editable .)
 
 dev: $(BIN)/uv
-	@$(call install,--editable '.[dev]')
+	@$(call install,--editable .[dev])
 
 # Or in a first run each worker would compile the same modules, all at once.
 .venv/compiled: | dev
