@@ -60,9 +60,9 @@ ROWS = [
 
 
 def predict(board: Board, rows: Sequence[Row]) -> Any:
-    strings = dict(zip(board.string_names, board.string, strict=True))
+    plain = {string.name: twin_of(board, string, "enable", 1) for string in board.string}
     twins = {
-        (name, kind, hz): twin_of(board, strings[name], kind, 1 / (hz or 30_000))
+        (name, kind, hz): plain[name].pulsed(kind, 1 / (hz or 30_000))
         for name, kind, hz in {row[:3] for row in rows}
     }
     return np.array([twins[row[:3]].current_a(row.duty, row.iadj_v) for row in rows])
@@ -87,11 +87,11 @@ def fit(rows: Sequence[Row]) -> Board:
     count = len(DRIVER_PRIORS) + sum(map(len, STRING_PRIORS.values()))
 
     names = np.array([row.string for row in rows])
+    own = {name: [row for row in rows if row.string == name] for name in BOARD.string_names}
 
     @cache  # most steps of the fit move one string, and leave the others as they were
     def predicted(driver: Driver, string: String) -> Any:
-        own = [row for row in rows if row.string == string.name]
-        return predict(replace(BOARD, driver=driver, string=(string,)), own)
+        return predict(replace(BOARD, driver=driver, string=(string,)), own[string.name])
 
     def residuals(shifts: Any) -> Any:
         board, amps = _board_at(shifts), np.empty(len(rows))

@@ -52,7 +52,7 @@ class Response:
 
         by_frequency = {}
         for sweep in of_duty.sweeps:
-            twin = twin_of(board, string, wiring, 1 / sweep.frequency_hz)
+            twin = self.twin.pulsed(wiring, 1 / sweep.frequency_hz)
             by_frequency[sweep.frequency_hz] = _correction(
                 sweep,
                 lambda duty, t=twin: (  # type: ignore[misc]

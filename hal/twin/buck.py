@@ -8,8 +8,10 @@ With a shunt FET the current keeps circling while the string is dark, but sags i
 resistance, and has to climb back when the string is lit again.
 """
 
+import copy
 import math
 from abc import ABC, abstractmethod
+from typing import Self
 
 from lumend.config.board import Board, String
 
@@ -36,6 +38,12 @@ class Buck(ABC):
         self._fall = Ramp(
             driver.inductor_h, lambda a: self.volts(a) + _DIODE_V + a * _WINDING_OHM, top_a
         )
+
+    def pulsed(self, wiring: str, period_s: float) -> Self:
+        """The same driver and string under other PWM. It shares what has been worked out."""
+        other = copy.copy(self)
+        other._shunt, other.period_s = wiring == "shunt", period_s
+        return other
 
     @abstractmethod
     def regulated_a(self, iadj_v: float) -> float:

@@ -4,8 +4,7 @@ from bisect import bisect_right
 from collections.abc import Callable
 from itertools import pairwise
 
-_SEGMENTS = 26
-_RATIO = 1.3
+_DIVISORS = [1.3**k for k in reversed(range(26))]  # of the top current, at the end of each span
 _LEAST_V = 0.05  # a string in drop-out still creeps up
 
 
@@ -17,14 +16,15 @@ class Ramp:
     """
 
     def __init__(self, henries: float, volts_at: Callable[[float], float], top_a: float) -> None:
-        edges = [0.0] + [top_a / _RATIO**k for k in reversed(range(_SEGMENTS))]
+        edges = [0.0] + [top_a / divisor for divisor in _DIVISORS]
         self._amps = edges[:-1]
         self._s_per_a: list[float] = []
         self._seconds: list[float] = []
         self._coulombs: list[float] = []
         seconds = coulombs = 0.0
         for low, high in pairwise(edges):
-            s_per_a = henries / max(volts_at((low + high) / 2), _LEAST_V)
+            volts = volts_at((low + high) / 2)
+            s_per_a = henries / (volts if volts > _LEAST_V else _LEAST_V)
             self._s_per_a.append(s_per_a)
             self._seconds.append(seconds)
             self._coulombs.append(coulombs)
