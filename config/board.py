@@ -185,6 +185,11 @@ class Board:
 
 
 def built_in_boards() -> list[str]:
+    return list(_built_in_names())
+
+
+@cache
+def _built_in_names() -> list[str]:
     return sorted(path.stem for path in _BUILT_IN.glob("*.toml") if "." not in path.stem)
 
 

@@ -60,7 +60,8 @@ def uv_of(xy: Sequence[float]) -> Xy:
 
 def kind_of(xy: Xy) -> Kind:
     """The kind that is nearest in colour."""
-    return min(KINDS.values(), key=lambda kind: math.dist(uv_of(kind.xy), uv_of(xy)))
+    uv = uv_of(xy)
+    return min(KINDS.values(), key=lambda kind: math.dist(uv_of(kind.xy), uv))
 
 
 def is_white(xy: Xy) -> bool:

@@ -91,6 +91,8 @@ class Parameter:
 
     def in_slots(self, slots: int) -> "Parameter":
         """The same in 8 or 16 bits. Its home keeps its coarse byte."""
+        if slots == self.slots:
+            return self
         home = self.home >> 8 if slots < self.slots else self.home * 257 ** (slots - self.slots)
         return replace(self, slots=slots, home=home)
 

@@ -55,14 +55,16 @@ def _check_board(config: Config) -> None:
 
 
 def _check_patch(config: Config) -> None:
-    allowed = [personality.name for personality in config.personalities]
+    def allowed() -> str:
+        return quoted([personality.name for personality in config.personalities])
+
     if config.dmx.personality not in config.all_personalities:
         advice = did_you_mean(config.dmx.personality, config.all_personalities)
-        raise config.mistake("dmx.personality", f"must be one of {quoted(allowed)}.{advice}")
+        raise config.mistake("dmx.personality", f"must be one of {allowed()}.{advice}")
     personality, has = config.personality, f"this fixture has {quoted(config.output.strings)}"
-    if personality.name not in allowed and personality.name in PERSONALITIES:
+    if personality.name in PERSONALITIES and not all(map(config.can_do, personality.parameters)):
         needs = "red, green and blue strings" + ", or two whites" * (personality.name == "cct16")
-        problem = f"needs {needs}, and {has}; it allows {quoted(allowed)}."
+        problem = f"needs {needs}, and {has}; it allows {allowed()}."
         raise config.mistake("dmx.personality", problem)
     for name in config.names_under("personality"):
         for parameter in config.all_personalities[name].parameters:

@@ -362,7 +362,7 @@ class Config:
         mixed = (string.xy for string in self.strings if string.mix)
         return self.has_rgb or spans_colour(mixed)
 
-    @property
+    @cached_property
     def has_rgb(self) -> bool:
         unmixed = {string.name for string in self.strings if string.mix is False}
         return {"red", "green", "blue"} <= set(self.output.strings) - unmixed
