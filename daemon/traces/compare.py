@@ -97,8 +97,10 @@ def _moments(ours: "_Window", theirs: "_Window") -> Iterator[float]:
 
 
 def _strays(one: "_Window", other: "_Window", k: int, t: float, tolerance: float) -> bool:
-    least, most = other.reach(k, t, SLACK_S + _ROUNDING_S)
     low = high = one.row.level[k]
+    if other.steps_over(k, t, low):
+        return False
+    least, most = other.reach(k, t, SLACK_S + _ROUNDING_S)
     if t > one.row.t and not least <= low <= most:
         low, high = one.reach(k, t, 0.0)
     return low > most + tolerance or high < least - tolerance
@@ -127,6 +129,17 @@ class _Window:
             rows.popleft()
             self._at -= 1
         self._read_on(t)
+
+    def steps_over(self, k: int, t: float, level: float) -> bool:
+        """Whether a level lies between this row's and a neighbour's, which is within the slack.
+
+        That is so at most moments of a fade, and is much quicker to find than the `reach`.
+        """
+        before, row, after = self._rows[self._at - 1], self.row, self._rows[self._at + 1]
+        own = row.level[k]
+        return (t - row.t < SLACK_S and (before.level[k] - level) * (own - level) < 0) or (
+            after.t - t < SLACK_S and (after.level[k] - level) * (own - level) < 0
+        )
 
     def reach(self, k: int, t: float, slack_s: float) -> tuple[float, float]:
         """The least and most light that one string passes through, so near to a time."""
