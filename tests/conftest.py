@@ -1,3 +1,4 @@
+import functools
 import gc
 import logging
 import os
@@ -6,6 +7,7 @@ import subprocess
 import pytest
 from hypothesis import settings
 
+from lumend.daemon.cli import parser as grammar
 from tests.support import batches, forks, needs
 from tests.support.hosts import Lab
 from tests.support.mounted import mounted_board
@@ -27,6 +29,8 @@ def pytest_xdist_auto_num_workers():
 
 def pytest_configure(config):
     forks.enabled = not config.getoption("--no-forks")
+    if forks.enabled:  # as in a fork, a command that runs in this process finds its parser made
+        grammar.build_parser = functools.cache(grammar.build_parser)
 
 
 @pytest.hookimpl(optionalhook=True)

@@ -100,17 +100,17 @@ class Watcher:
         if not states:
             return
         self._last = last = self._hardware.state
-        for state in set(states) - {first}:  # most writes only refresh the DAC
-            for (duty, code), a, b in zip(state, first, last, strict=True):
+        for state in states:
+            if state == first:  # most writes only refresh the DAC
+                continue
+            for (duty, code), (d0, c0), (d1, c1) in zip(state, first, last, strict=True):
                 require(code <= _MAX_CODE, "I_ADJ is above the board's limit:", code)
-                within = any(duty <= d + 1e-9 and code <= c for d, c in (a, b))
+                within = (duty <= d0 + 1e-9 and code <= c0) or (duty <= d1 + 1e-9 and code <= c1)
                 require(within or not duty, "a write overshoots both ends:", first, state, last)
-            if any(
-                a[0] != b[0] or (a[0] and a[1] != b[1]) for a, b in zip(state, first, strict=True)
-            ):
-                self.changed_at = self._world.time
-        lit = any(duty for duty, _ in last)
-        require(not (lit and self.hot_since_dark), "it lit up above the cut-off")
+                if duty != d0 or (duty and code != c0):
+                    self.changed_at = self._world.time
+        if self.hot_since_dark:
+            require(not any(duty for duty, _ in last), "it lit up above the cut-off")
         states.clear()
 
     def after_step(self):

@@ -8,6 +8,7 @@ import json
 import math
 import shutil
 from contextlib import closing, suppress
+from operator import attrgetter
 
 from lumend.daemon.assembly import assemble
 from lumend.daemon.clock import Clock
@@ -20,6 +21,8 @@ from lumend.daemon.work import Worker, outcome_of
 from lumend.hal import HardwareError
 
 from .hardware import Killed, Scripted
+
+_NEXT_AT = attrgetter("next_at")
 
 
 class Loop(Clock):
@@ -205,7 +208,7 @@ class World:
             loop = self.daemon and self.daemon.loop
             alarm = loop.next_alarm() if loop else math.inf
             alarm_at = alarm + loop.origin_s if loop else math.inf
-            desk = min(self.desks, key=lambda desk: desk.next_at, default=None)
+            desk = min(self.desks, key=_NEXT_AT, default=None)
             due = min(alarm_at, desk.next_at if desk else math.inf)
             if due > until:
                 break

@@ -55,6 +55,7 @@ def values_of(row):
 class Process:
     def __init__(self, command, stem, **options):
         self._out, self._err = stem.with_suffix(".out"), stem.with_suffix(".err")
+        self._rows, self._read_to = [], 0
         with self._out.open("w") as out, self._err.open("w") as err:
             self.popen = forks.start(command, **{"stdout": out, "stderr": err} | options)
 
@@ -68,7 +69,13 @@ class Process:
 
     @property
     def trace(self):
-        return json_lines(self.output)
+        with self._out.open("rb") as out:
+            out.seek(self._read_to)
+            news = out.read()
+        news = news[: news.rfind(b"\n") + 1]
+        self._rows += json_lines(news.decode())
+        self._read_to += len(news)
+        return list(self._rows)
 
     def wait_for_log(self, text, count=1):
         until(lambda: self.log.count(text) >= count, lambda: f"{text!r} in:\n{self.log}")
