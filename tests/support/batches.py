@@ -2,19 +2,26 @@
 
 from xdist.scheduler import LoadFileScheduling
 
-# These begin first, so that none runs alone at the end. Files in one batch share what is slow to
-# start: the browser, or colour-science and SciPy.
-_LONG_BATCHES = (
-    ("simulation/",),
-    ("panel/test_overview", "panel/test_controls", "panel/test_settings"),
-    ("hal/test_light",),
-    ("test_colour", "test_measured_colour", "test_compensation", "test_fixture"),
-    *((name,) for name in ("test_recordings", "rig/test_commands", "test_doctor")),
-    *((name,) for name in ("test_crash_and_stop", "test_plugin", "test_network", "test_express")),
-    *((name,) for name in ("test_smoothing", "test_faults", "test_ble", "test_link")),
-    *((name,) for name in ("test_play", "test_project", "test_consoles", "test_core")),
-    *((name,) for name in ("test_remote", "test_api", "test_command", "daemon/test_artnet")),
-)
+# These begin first, so that none runs alone at the end. Those that mostly wait alternate with those
+# that compute, or all workers would wait at once. Files in one batch share what is slow to start:
+# the browser, or colour-science and SciPy.
+_LONG_BATCHES = [
+    batch.split()
+    for pair in (
+        ("simulation/", "panel/test_overview panel/test_controls panel/test_settings"),
+        ("hal/test_light", "rig/test_commands"),
+        ("test_recordings", "test_crash_and_stop"),
+        ("test_colour test_measured_colour test_compensation test_fixture", "test_network"),
+        ("test_express", "test_link"),
+        ("test_plugin", "test_ble"),
+        ("test_smoothing", "test_remote"),
+        ("test_core", "test_doctor"),
+        ("daemon/test_artnet", "test_faults"),
+        ("test_project", "test_consoles"),
+        ("test_command", "test_api"),
+    )
+    for batch in pair
+]
 
 
 def place_of(test_id):
