@@ -1,5 +1,6 @@
 """`play`, and the trace that it gives."""
 
+import gc
 import gzip
 import subprocess
 import sys
@@ -163,6 +164,10 @@ def test_a_long_capture_takes_no_more_memory_than_a_short_one(saved, command, mo
     def peak(count):
         show = saved(capture((k / 44, art_dmx(pairs(red(k)) + bytes(510))) for k in range(count)))
         play(show).save(golden := show.with_suffix(".jsonl"))
+        # Python keeps 2,000 spare tuples of each size, and a full collection frees them. Unless
+        # every run starts with the same store, filling it looks like a leak.
+        gc.collect()
+        [tuple(range(size)) for size in range(20) for _ in range(2000)]
         tracemalloc.start()
         assert main([command, str(show), *["--expect", str(golden)] * (command == "replay")]) == 0
         most = tracemalloc.get_traced_memory()[1]
