@@ -10,11 +10,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bench import light, twin_fit
-from lumend.config import ConfigError, load_config
+from lumend.config import ConfigError, load_board, load_config
+from lumend.config.board import built_in_boards
 from lumend.config.sweeps import Measurements, Sweep, measurements_text
 from lumend.hal import Calibration, Drive
 from lumend.hal.backends.sim import SimBackend
 from lumend.hal.light.interpolate import Pchip, pooled
+from lumend.hal.twin import twin_of
 from lumend.hal.twin.lm3409 import Lm3409
 from tests.support import needs
 
@@ -126,6 +128,20 @@ def test_a_subclass_with_its_own_string_voltage_gets_ramps_to_match():
     board = twin_fit.BOARD
     plain, higher = (kind(board, board.string[1], "enable", 1 / 30000) for kind in (Lm3409, Higher))
     assert higher.flowing_a(0.01, 1.24) < 0.95 * plain.flowing_a(0.01, 1.24)  # it rises more slowly
+
+
+@pytest.mark.parametrize("name", built_in_boards())
+def test_a_twin_under_other_pwm_equals_one_made_for_it_and_leaves_the_first_alone(name):
+    board = load_board(name)
+
+    def answers(twin):
+        asked = itertools.product((0.004, 0.1, 0.97), (0.5, 1.2))
+        return [(twin.current_a(*a), twin.flowing_a(*a), twin.supply_a(*a)) for a in asked]
+
+    first = twin_of(board, board.string[0], "enable", 1 / 30000)
+    before, other = answers(first), first.pulsed("shunt", 1 / 50000)
+    assert answers(other) == answers(twin_of(board, board.string[0], "shunt", 1 / 50000))
+    assert answers(first) == before
 
 
 def test_the_shipped_tables_are_tis_and_the_supply_current_follows_them():

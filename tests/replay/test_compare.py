@@ -112,3 +112,20 @@ def test_any_row_that_is_moved_out_of_its_surroundings_is_found(seed):
     changed = [*points[:k], (points[k][0], random.choice((0.2, 0.6))), *points[k + 1 :]]
     assert not differ(trace_of(*points), trace_of(*points))
     assert differ(trace_of(*changed), trace_of(*points)).first.t <= points[k][0]
+
+
+def test_the_quick_look_at_the_neighbouring_rows_changes_no_verdict(monkeypatch):
+    random, pairs = Random(0), []
+    for _ in range(300):
+        t, level, step, points = 0.0, 0.5, 0.01, []
+        for _ in range(8):
+            step = random.choice((step, step, step, -step, 0.1, 0.003))
+            points.append(
+                (t := t + random.choice((0.001, 0.004, 0.011, 0.2)), level := level + step)
+            )
+        moved = [(t + random.choice((0, 0.009)), v + random.choice((0, 0.002))) for t, v in points]
+        pairs.append((trace_of(*points), trace_of(*sorted(moved))))
+    quick = [one.differs_from(other) for one, other in pairs]
+    monkeypatch.setattr("lumend.daemon.traces.compare._Window.steps_over", lambda *_: False)
+    assert quick == [one.differs_from(other) for one, other in pairs]
+    assert any(quick) and not all(quick)
