@@ -11,6 +11,7 @@ install = echo '$(1)' | $(INSTALL) $(2) --offline -r - 2>/dev/null || echo '$(1)
 # uv notices a new or changed file, but not one that is gone, nor that its tree of links is.
 RELINK = $(if $(shell find -L build/__editable__.* -type l 2>&1),--reinstall-package lumend)
 # Without stored bytecode, each start of lumend compiles it anew. NumPy's spare threads only spin.
+# Hypothesis's plug-ins would import Trio, which no test uses.
 FOR_TESTS := env -u PYTHONDONTWRITEBYTECODE OPENBLAS_NUM_THREADS=1 HYPOTHESIS_NO_PLUGINS=1
 PYTEST := $(FOR_TESTS) $(BIN)/pytest
 
