@@ -55,16 +55,14 @@ def _check_board(config: Config) -> None:
 
 
 def _check_patch(config: Config) -> None:
-    def allowed() -> str:
-        return quoted([personality.name for personality in config.personalities])
-
+    allowed = [personality.name for personality in config.personalities]
     if config.dmx.personality not in config.all_personalities:
         advice = did_you_mean(config.dmx.personality, config.all_personalities)
-        raise config.mistake("dmx.personality", f"must be one of {allowed()}.{advice}")
+        raise config.mistake("dmx.personality", f"must be one of {quoted(allowed)}.{advice}")
     personality, has = config.personality, f"this fixture has {quoted(config.output.strings)}"
-    if personality.name in PERSONALITIES and not all(map(config.can_do, personality.parameters)):
+    if personality.name not in allowed and personality.name in PERSONALITIES:
         needs = "red, green and blue strings" + ", or two whites" * (personality.name == "cct16")
-        problem = f"needs {needs}, and {has}; it allows {allowed()}."
+        problem = f"needs {needs}, and {has}; it allows {quoted(allowed)}."
         raise config.mistake("dmx.personality", problem)
     for name in config.names_under("personality"):
         for parameter in config.all_personalities[name].parameters:
