@@ -4,12 +4,12 @@ FIT := import ensurepip, os, sys, sysconfig; assert sys.version_info >= (3, 11);
 PYTHON ?= $(shell /usr/bin/python3 -c '$(FIT)' 2>/dev/null && echo /usr/bin/python3 || echo python3)
 ARCH ?= arm64
 BIN := .venv/bin
-# The network is asked only for what neither .venv nor uv's cache has.
-INSTALL = $(BIN)/uv pip install --quiet --python .venv --constraint constraints.txt
-# uv builds a folder anew, and so drops its bytecode, each time that it is named as an argument.
-install = echo '$(1)' | $(INSTALL) $(2) --offline -r - 2>/dev/null || echo '$(1)' | $(INSTALL) $(2) -r -
 # uv notices a new or changed file, but not one that is gone, nor that its tree of links is.
 RELINK = $(if $(shell find -L build/__editable__.* -type l 2>&1),--reinstall-package lumend)
+# The network is asked only for what neither .venv nor uv's cache has.
+INSTALL = $(BIN)/uv pip install --quiet --python .venv --constraint constraints.txt $(RELINK)
+# uv builds a folder anew, and so drops its bytecode, each time that it is named as an argument.
+install = echo '$(1)' | $(INSTALL) --offline -r - 2>/dev/null || echo '$(1)' | $(INSTALL) -r -
 # Without stored bytecode, each start of lumend compiles it anew. NumPy's spare threads only spin.
 # Hypothesis's plug-ins would import Trio, which no test uses.
 FOR_TESTS := env -u PYTHONDONTWRITEBYTECODE OPENBLAS_NUM_THREADS=1 HYPOTHESIS_NO_PLUGINS=1
@@ -39,10 +39,10 @@ lint: dev node_modules
 	node_modules/.bin/eslint daemon/panel/static tests/system
 
 env: $(BIN)/uv
-	@$(call install,--editable .,$(RELINK))
+	@$(call install,--editable .)
 
 dev: $(BIN)/uv
-	@$(call install,--editable .[dev],$(RELINK))
+	@$(call install,--editable .[dev])
 
 # Or in a first run each worker would compile the same modules, all at once.
 .venv/compiled: | dev
