@@ -110,7 +110,7 @@ def _libraries(arch: str, scratch: Path, private: Path) -> None:
         found = distributions(path=[str(folder)])
         pins.write_text("".join(f"{each.name}=={each.version}\n" for each in found))
         shutil.copytree(folder, private, dirs_exist_ok=True)
-    (private / "pytest_lumend.py").unlink()
+    shutil.rmtree(private / "pytest_lumend")
     for pattern in _UNUSED:
         for path in list(private.glob(pattern)):
             if path.is_dir():

@@ -1,5 +1,3 @@
-import functools
-import gc
 import logging
 import os
 import subprocess
@@ -7,43 +5,18 @@ import subprocess
 import pytest
 from hypothesis import settings
 
-from lumend.daemon.cli import parser as grammar
-from tests.support import batches, forks, needs
+from tests.support import needs
 from tests.support.hosts import Lab
 from tests.support.mounted import mounted_board
 from tests.support.process import Processes
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
-gc.set_threshold(300_000, 50, 50)  # imports and sweeps make many objects, and little garbage
-
-
-def pytest_addoption(parser):
-    parser.addoption("--no-forks", action="store_true", help="start each lumend from nothing")
 
 
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_auto_num_workers():
-    return len(os.sched_getaffinity(0)) + 3  # about that many are waiting for a daemon at any time
-
-
-def pytest_configure(config):
-    forks.enabled = not config.getoption("--no-forks")
-    if forks.enabled:  # as in a fork, a command that runs in this process finds its parser made
-        grammar.build_parser = functools.cache(grammar.build_parser)
-
-
-@pytest.hookimpl(optionalhook=True)
-def pytest_xdist_make_scheduler(config, log):
-    return batches.Scheduler(config, log) if config.getoption("dist") == "loadfile" else None
-
-
-def pytest_collection_modifyitems(items):
-    items.sort(key=lambda item: batches.place_of(item.nodeid))
-
-
-def pytest_collection_finish():
-    gc.freeze()  # or each full collection would look through all that has been imported
+    return len(os.sched_getaffinity(0)) + 2  # some are always waiting for a daemon
 
 
 @pytest.fixture(autouse=True)

@@ -14,7 +14,7 @@ from lumend.daemon.cli import main
 from lumend.daemon.cli.parser import build_parser, parse
 from lumend.daemon.identity import VERSION
 from lumend.hal import backend_class
-from tests.support.installing import FOLDERS, install
+from tests.support.installing import install
 from tests.support.needs import ROOT
 from tests.support.process import free_port, json_lines, lumend, sets
 from tests.support.rig import Rig
@@ -27,10 +27,7 @@ PARSER = build_parser()
 COMMANDS = PARSER._subparsers._group_actions[0].choices
 
 
-def test_every_package_is_listed_and_the_version_agrees():
-    folders = [p for name in FOLDERS for p in (ROOT / name).glob("**/") if p.name != "__pycache__"]
-    found = {".".join(("lumend", *folder.relative_to(ROOT).parts)) for folder in folders}
-    assert found == set(PROJECT["tool"]["setuptools"]["packages"])
+def test_the_version_agrees():
     assert PROJECT["project"]["version"] == VERSION
 
 

@@ -7,8 +7,10 @@ import socket
 import subprocess
 from pathlib import Path
 
-from . import forks, needs
+from . import needs
+from .process import run
 
+CLONE_NEWNET = 0x40000000
 _numbers = itertools.count()
 
 
@@ -26,7 +28,7 @@ class Host:
         )
 
     def run(self, *command, timeout=60, **options):
-        return forks.run([*self.prefix, *command], timeout, **options)
+        return run([*self.prefix, *command], timeout, **options)
 
     def lose(self, percent, what="meta l4proto { tcp, udp }"):
         """Drop this share of what arrives from other hosts, at random."""
@@ -46,11 +48,11 @@ class Host:
             Path("/proc/thread-self/ns/net").open() as home,
             Path("/run/netns", self.name).open() as away,
         ):
-            assert setns(away.fileno(), forks.CLONE_NEWNET) == 0
+            assert setns(away.fileno(), CLONE_NEWNET) == 0
             try:
                 sock = socket.socket(family, kind)
             finally:
-                assert setns(home.fileno(), forks.CLONE_NEWNET) == 0
+                assert setns(home.fileno(), CLONE_NEWNET) == 0
         sock.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
         sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, share)
         sock.settimeout(5)

@@ -1,17 +1,14 @@
 """Installing lumend as a user would, away from the checkout."""
 
-import os
 import shutil
 import subprocess
 import sys
-import sysconfig
-from contextlib import suppress
 from pathlib import Path
 
 from . import needs
 from .needs import ROOT
 
-FOLDERS = "config", "daemon", "hal", "protocols", "replay", "systemd"
+FOLDERS = "config", "daemon", "hal", "protocols", "replay", "systemd", "pytest_lumend"
 
 
 def install(folder, source, *others):
@@ -20,7 +17,7 @@ def install(folder, source, *others):
     clone, env = folder / "clone", folder / "env"
     for name in FOLDERS:
         shutil.copytree(ROOT / name, clone / name)
-    for name in ("pyproject.toml", "pytest_lumend.py", "README.md", "LICENSE"):
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, clone)
 
     def run(*command, cwd=folder):
@@ -43,15 +40,4 @@ def install(folder, source, *others):
     uv("venv", "--python", sys.executable, env)
     uv("pip", "install", "--python", env, "-c", ROOT / "constraints.txt", target, *others)
     shutil.rmtree(clone)
-    _borrow_bytecode(env)
     return env / "bin"
-
-
-def _borrow_bytecode(env):
-    """That of the libraries, from this environment. Python compiles afresh whatever differs."""
-    ours, theirs = Path(sysconfig.get_path("purelib")), next(env.glob("lib/*/site-packages"))
-    for folder, _, _ in list(os.walk(theirs)):
-        stored = ours / Path(folder).relative_to(theirs) / "__pycache__"
-        if stored.is_dir():
-            with suppress(shutil.Error):  # another test's temporary file has just been renamed
-                shutil.copytree(stored, Path(folder, "__pycache__"), dirs_exist_ok=True)

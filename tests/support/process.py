@@ -4,11 +4,12 @@ import json
 import os
 import re
 import socket
+import subprocess
+import sys
 import time
 from pathlib import Path
 
-from . import forks
-from .forks import LUMEND
+LUMEND = [sys.executable, "-m", "lumend.daemon"]
 
 
 def until(condition, what="it", seconds=60):
@@ -33,8 +34,13 @@ def free_port():
             return tcp.getsockname()[1]
 
 
+def run(command, timeout=120, **options):
+    command = list(map(str, command))
+    return subprocess.run(command, capture_output=True, text=True, timeout=timeout, **options)
+
+
 def lumend(*arguments, **options):
-    return forks.run([*LUMEND, *arguments], timeout=120, **options)
+    return run([*LUMEND, *arguments], **options)
 
 
 def sets(*overrides):
@@ -57,7 +63,8 @@ class Process:
         self._out, self._err = stem.with_suffix(".out"), stem.with_suffix(".err")
         self._rows, self._read_to = [], 0
         with self._out.open("w") as out, self._err.open("w") as err:
-            self.popen = forks.start(command, **{"stdout": out, "stderr": err} | options)
+            files = {"stdin": subprocess.PIPE, "stdout": out, "stderr": err}
+            self.popen = subprocess.Popen(list(map(str, command)), **files | options)
 
     @property
     def output(self):

@@ -11,7 +11,8 @@ from tests.support.needs import ROOT
 
 from .roots import PYTHONS
 
-FIRST_RELEASE = "7c5192d"
+FIRST_FIRMWARE = "7c5192d"
+"""A commit whose firmware speaks link 1.0. Boards in the field may still have it."""
 _MACHINES = {"amd64": "x86_64", "arm64": "aarch64"}
 
 
@@ -46,8 +47,7 @@ def install_by_pip(source, release, arch, root):
     target = [f"--python-version={PYTHONS[release]}", "--only-binary=:all:", *platforms]
     pins = ["--constraint", _pins_for(PYTHONS[release], source / "constraints.txt", root.parent)]
     needed = tomllib.loads((source / "pyproject.toml").read_text())["project"]["dependencies"]
-    # The first release wanted cobs, which has no wheels, for the co-processor alone.
-    wanted = [*(name for name in needed if not name.startswith("cobs")), "gpiozero", "smbus2"]
+    wanted = [*needed, "gpiozero", "smbus2"]
     subprocess.run([*pip, "download", *target, *pins, "--dest", wheels, *wanted], check=True)
     (wheels / "constraints.txt").write_bytes((source / "constraints.txt").read_bytes())
     return (

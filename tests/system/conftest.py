@@ -1,4 +1,4 @@
-import functools
+import fcntl
 import shutil
 
 import pytest
@@ -8,49 +8,41 @@ from tests.support import needs
 from . import builds, roots
 from .machine import prepare
 
-# The release on which each wiring's tests boot; None is for the tests of the package's life.
-BOOTED_ON = {"enable": "bookworm", "shunt": "trixie", None: "bookworm"}
-
 
 def pytest_addoption(parser):
-    parser.addoption("--both-releases", action="store_true", help="boot each test on both")
+    parser.addoption("--release", action="store_true", help="run the tests marked `release` too")
 
 
 def pytest_collection_modifyitems(config, items):
-    """A boot takes minutes, so a test that needs one runs on one release unless asked."""
-    if not config.getoption("both_releases"):
-        twins = [item for item in items if is_on_the_other_release(item)]
-        config.hook.pytest_deselected(items=twins)
-        items[:] = [item for item in items if item not in twins]
+    if not config.getoption("release"):
+        config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("release")])
+        items[:] = [item for item in items if not item.get_closest_marker("release")]
 
 
-def is_on_the_other_release(item):
-    if "fresh_root" not in item.fixturenames:
-        return False
-    return item.callspec.params["release"] != BOOTED_ON[item.callspec.params.get("machine")]
+@pytest.fixture(scope="session")
+def package(tmp_path_factory, worker_id):
+    """Gives the package for an architecture. The first worker to ask builds it for all."""
+    own = tmp_path_factory.getbasetemp()
+    shared = own if worker_id == "master" else own.parent
+
+    def package_for(arch):
+        with (shared / f"{arch}.lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            return next(shared.glob(f"lumend_*_{arch}.deb"), None) or builds.package(arch, shared)
+
+    return package_for
 
 
-@pytest.fixture(
-    scope="session",
-    params=[pytest.param(name, marks=pytest.mark.xdist_group(name)) for name in roots.PYTHONS],
-)
-def release(request):
+@pytest.fixture(scope="session")
+def bootable_root(package, tmp_path_factory):
+    """Gives a new root of a Debian release, with the package at /root/lumend.deb."""
     needs.root()
-    needs.program("mmdebstrap", "qemu-system-x86_64", "qemu-aarch64-static", "mke2fs", "dtc")
-    return request.param
+    needs.program("mmdebstrap", "qemu-system-x86_64", "mke2fs", "dtc")
 
+    def root_of(debian):
+        root = roots.copy(roots.pc_root(debian), tmp_path_factory.mktemp(debian) / "root")
+        prepare(root)
+        shutil.copy(package("amd64"), root / "root/lumend.deb")
+        return root
 
-@pytest.fixture(scope="session")
-def package(tmp_path_factory):
-    """Gives the package for an architecture."""
-    return functools.cache(lambda arch: builds.package(arch, tmp_path_factory.mktemp(arch)))
-
-
-@pytest.fixture(scope="session")
-def fresh_root(release, package, tmp_path_factory):
-    """Gives a new root that can boot, with the package at /root/lumend.deb."""
-    first = roots.copy(roots.pc_root(release), tmp_path_factory.mktemp(release) / "root")
-    prepare(first)
-    shutil.copy(package("amd64"), first / "root/lumend.deb")
-    yield lambda: roots.copy(first, tmp_path_factory.mktemp(release) / "root")
-    shutil.rmtree(first)
+    return root_of

@@ -32,8 +32,7 @@ def pi_root(release):
 def pc_root(release):
     """It can boot, and build a module for its kernel."""
     kernel = (f"linux-{part}-{_KERNELS[release]}" for part in ("image", "headers"))
-    # Lite has no dtc, but the release that is upgraded from needed it.
-    tools = "initramfs-tools", "zstd", "make", "iproute2", "device-tree-compiler"
+    tools = "initramfs-tools", "zstd", "make", "iproute2"
     return _root(release, "amd64", (*LITE, *kernel, *tools))
 
 

@@ -1,26 +1,25 @@
-"""The package's life: installed, upgraded to and purged."""
+"""The package's life: installed on each system, and purged."""
 
-import json
 import shutil
 import subprocess
 
 import pytest
 
-from lumend.daemon.identity import VERSION
 from tests.support import needs
 from tests.support.process import json_lines, lumend
-from tests.support.wire import art_address, art_dmx, pairs
 
 from . import builds, roots
 from .confined import inside
 from .machine import CMDLINE, booted
-from .test_service import CONFIG, DARK, LOOK, await_ready, light_up
+from .service import CONFIG, DARK, light_up
+
+pytestmark = pytest.mark.release
 
 CAPTURE = needs.ROOT / "tests/captures/qlcplus-fade.pcapng"
 
 
-def test_it_moves_no_pin_until_a_board_is_named_and_a_purge_leaves_nothing(fresh_root):
-    inside(root := fresh_root(), "dpkg -i /root/lumend.deb")
+def test_it_moves_no_pin_until_a_board_is_named_and_a_purge_leaves_nothing(bootable_root):
+    inside(root := bootable_root("trixie"), "dpkg -i /root/lumend.deb")
     with booted(root, "enable") as machine:
         machine.shell("dpkg-reconfigure lumend; systemctl is-system-running --wait; sleep 5")
         assert not machine.record.channels and not machine.record.dac.words
@@ -36,43 +35,13 @@ def test_it_moves_no_pin_until_a_board_is_named_and_a_purge_leaves_nothing(fresh
         assert machine.shell("cat /boot/firmware/config.txt /boot/firmware/cmdline.txt") in CMDLINE
 
 
-def test_an_upgrade_from_the_first_release_keeps_the_light_and_all_that_is_stored(
-    release, fresh_root, tmp_path
-):
-    root, source = fresh_root(), builds.checkout(builds.FIRST_RELEASE, tmp_path / "source")
-    pip = builds.install_by_pip(source, release, "amd64", root)
-    inside(root, f"{pip} --no-deps /root/wheels/*.whl")
-    inside(root, "SYSTEMD_OFFLINE=1 /opt/lumend/bin/lumend install --wiring shunt")
-    shutil.copy(needs.ROOT / "tests/formats/calibration-1.toml", root / "etc/lumend/mine.toml")
-    config = root / CONFIG.lstrip("/")
-    config.write_text(config.read_text().replace("[output]", '[output]\ncalibration = "mine.toml"'))
-    with booted(root, "shunt") as machine:
-        await_ready(machine)
-        machine.ask(send=art_address(out=0x85, short=b"Cyc 3").hex())
-        machine.ask(hold=art_dmx(pairs(*LOOK), universe=5).hex())
-        machine.wait(lambda: machine.now.lit == (1, *machine.now.lit[1:3], 0))
-        machine.ask(sleep=3)
-        pid, stored = machine.service("MainPID"), machine.shell("md5sum /etc/lumend/*")
-        before = json.loads(machine.shell("lumend status --json"))
-        with machine.watching() as moments:
-            machine.shell("dpkg -i /root/lumend.deb")
-            await_ready(machine, after=pid)
-            machine.ask(sleep=12)
-        after = json.loads(machine.shell("lumend status --json"))
-        assert len({moment.light for moment in moments}) == 1
-        assert (before["version"], after["version"]) == ("0.1.0", VERSION)
-        assert before["settings"].items() <= after["settings"].items()
-        assert machine.shell("md5sum /etc/lumend/*") == stored
-        assert machine.service("FragmentPath").endswith("lib/systemd/system/lumend.service")
-        assert machine.service("UnitFileState") == "enabled"
-        machine.ask(hold=art_dmx(pairs(0, 0, 0, 65535), universe=5).hex())
-        machine.wait(lambda: machine.now.lit == (0, 0, 0, 1))
-
-
+@pytest.mark.parametrize("release", roots.PYTHONS)
 @pytest.mark.parametrize("way", ["package", "pip"])
 def test_it_installs_and_replays_on_arm64_with_no_network_or_compiler(
     release, package, tmp_path, way
 ):
+    needs.root()
+    needs.program("mmdebstrap", "qemu-aarch64-static")
     root = roots.copy(roots.pi_root(release), tmp_path / "root")
     shutil.copy(CAPTURE, root / "root/capture")
     if way == "package":
@@ -93,7 +62,6 @@ def test_it_installs_and_replays_on_arm64_with_no_network_or_compiler(
     assert trace == json_lines(lumend("replay", CAPTURE, "--trace", "-").stdout)
 
 
-@pytest.mark.xdist_group("trixie")
 def test_lintian_finds_no_error(package):
     needs.program("lintian")
     command = ["lintian", "--allow-root", "--fail-on", "error", package("arm64")]

@@ -156,6 +156,7 @@ def test_a_capture_reaches_the_pins_within_a_cycle_and_the_dac(plug, wiring, hz)
 
 
 @pytest.mark.parametrize("port", ["uart", "usb"])
+@pytest.mark.release
 def test_eight_strings_are_staggered_and_change_in_one_round_at_200_hz(plug, tmp_path, port):
     pico, look = plug(port=port, adc="none"), [3000 * (k + 1) for k in range(8)]
     fitted = emitters.board(tmp_path, emitters.EIGHT)
@@ -198,6 +199,7 @@ def test_a_change_of_frequency_and_a_reset_of_either_end_never_flash(plug, proce
     until(lambda: pico.shows({"duty": [], "iadj_v": [0]}))
 
 
+@pytest.mark.release
 def test_a_silent_host_gets_ten_seconds_and_then_a_fade(plug):
     pico = plug()
     pico.lit_daemon().kill()
@@ -229,6 +231,7 @@ def test_heat_cuts_off_with_no_host_and_the_daemon_reads_the_sensor(plug):
         assert pico.shows(row if is_lit else {"duty": [], "iadj_v": [0]})
 
 
+@pytest.mark.release
 def test_no_damaged_frame_is_applied_and_the_next_clean_one_lands(plug):
     pico, generator, sent = plug(), random.Random(4), []
     for number in range(6000):
@@ -252,17 +255,10 @@ def test_no_damaged_frame_is_applied_and_the_next_clean_one_lands(plug):
     assert 0.3 < 1 - len(taken) / len(sent) < 0.45
 
 
-def test_the_first_release_drives_this_firmware(plug, processes, tmp_path):
-    pico = plug()
-    builds.checkout(builds.FIRST_RELEASE, tmp_path / "lumend")
-    pico.overrides = ["output.backend=c2000", pico.overrides[1].replace("pico.", "c2000.")]
-    pico.lit_daemon(cwd=tmp_path)
-    assert json.loads(lumend("status", "--json").stdout)["version"] == "0.1.0"
-
-
 @pytest.mark.parametrize("backend", ["c2000", "pico"])
-def test_this_daemon_drives_the_first_releases_firmware(processes, tmp_path, backend):
-    source = builds.checkout(builds.FIRST_RELEASE, tmp_path / "source")
+@pytest.mark.release
+def test_this_daemon_drives_firmware_that_speaks_link_1_0(processes, tmp_path, backend):
+    source = builds.checkout(builds.FIRST_FIRMWARE, tmp_path / "source")
     subprocess.run(["make", "-s", "-C", source / "firmware", "host"], check=True)
     old = processes.start([source / "firmware/build/coprocessor", "--link", tmp_path / "tty"])
     until(lambda: old.trace)

@@ -3,6 +3,8 @@
 import signal
 from functools import partial
 
+import pytest
+
 from lumend.replay import play
 from tests.interop.ola import olad
 from tests.support.fixtures import ON_THE_LAN, TOKEN, Stage, uid
@@ -15,6 +17,7 @@ DEAD, SPARE = 6, 99
 FRAMES = [art_dmx(bytes((slot * 7 + n * 40) % 250 for slot in range(512)), 1) for n in range(6)]
 
 
+@pytest.mark.release
 def test_one_sheet_patches_sixteen_and_a_spare_takes_a_dead_ones_place(lab, processes, tmp_path):
     stage = Stage(lab, processes, tmp_path, loss_percent=10)
     stage.start({n: ON_THE_LAN if n == DEAD else () for n in NUMBERS})

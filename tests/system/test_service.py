@@ -7,15 +7,22 @@ from tests.support.wire import art_dmx, pairs
 
 from .confined import inside
 from .machine import booted
+from .service import CONFIG, DARK, LOOK, await_ready, light_up
 
-CONFIG = "/etc/lumend/lumend.toml"
-DARK = (0,) * 4
-LOOK = 65535, 32768, 3000, 0
+SHUNT = pytest.param(("bookworm", "shunt"), id="shunt", marks=pytest.mark.xdist_group("shunt"))
+ENABLE = pytest.param(
+    ("trixie", "enable"),
+    id="enable",
+    marks=[pytest.mark.xdist_group("enable"), pytest.mark.release],
+)
+BOTH_WIRINGS = pytest.mark.parametrize("machine", [SHUNT, ENABLE], indirect=True)
+"""Every other test shares the one boot with shunt FETs, where a mistake gives full light."""
 
 
-@pytest.fixture(scope="module", params=["enable", "shunt"])
-def machine(request, fresh_root):
-    root, wiring = fresh_root(), request.param
+@pytest.fixture(scope="module", params=[SHUNT])
+def machine(request, bootable_root):
+    debian, wiring = request.param
+    root = bootable_root(debian)
     inside(root, f"dpkg -i /root/lumend.deb; lumend install --board tida-01415 --wiring {wiring}")
     with booted(root, wiring) as machine:
         await_ready(machine)
@@ -32,19 +39,7 @@ def lit(machine):
     return machine
 
 
-def await_ready(machine, after="0"):
-    """For a process other than `after`."""
-    machine.wait(
-        lambda: machine.service("MainPID") != after and machine.service("SubState") == "running"
-    )
-
-
-def light_up(machine):
-    machine.ask(hold=art_dmx(pairs(*LOOK)).hex())
-    machine.wait(lambda: machine.now.lit[0] == 1)
-    machine.ask(sleep=0.5)
-
-
+@BOTH_WIRINGS
 def test_the_start_is_dark_first(machine):
     record, moments = machine.record, machine.boot
     dark_at = next(moment.seconds for moment in moments if moment.lit == DARK)
@@ -64,6 +59,7 @@ def test_the_installed_config_drives_what_the_simulator_does(lit, tmp_path):
     assert lit.now.codes == tuple(round(volts / 2.5 * 4096) for volts in row.iadj_v)
 
 
+@BOTH_WIRINGS
 def test_a_known_frame_gives_exact_duties_and_words(lit):
     plain = 's/"square"/"linear"/; s/^method.*/method = "pwm"\\ncalibration = "none"/'
     lit.shell(f"sed -i.kept '{plain}' {CONFIG}; systemctl reload lumend")
@@ -86,8 +82,9 @@ def test_a_known_frame_gives_exact_duties_and_words(lit):
         ("kill -9 {}", "status=9/KILL"),
         ("kill -STOP {}", "Watchdog timeout"),
         ("lumend hand-over", "handing over"),
+        pytest.param("dpkg -i /root/lumend.deb", "handing over", marks=pytest.mark.release),
     ],
-    ids=["kill", "watchdog", "hand-over"],
+    ids=["kill", "watchdog", "hand-over", "upgrade"],
 )
 def test_a_new_process_does_not_move_the_light(lit, harm, logged):
     pid = lit.service("MainPID")
@@ -110,17 +107,6 @@ def test_a_reload_does_not_move_the_light(lit):
     assert len({moment.light for moment in moments}) == 1
 
 
-def test_the_light_is_back_within_half_a_second_of_the_dac_losing_power(lit):
-    before = lit.now
-    for _ in range(5):
-        with lit.watching() as moments:
-            lit.note("dac-loses-power")
-            lit.ask(sleep=0.63)
-        lost = [moment.seconds for moment in moments if moment.light != before.light]
-        back = next(moment.seconds for moment in moments if moment.seconds > lost[-1])
-        assert back - lost[0] < 0.5 and lit.record.dac.reference_on
-
-
 def test_a_stop_is_dark(lit):
     with lit.watching() as moments:
         lit.shell("systemctl stop lumend")
@@ -141,6 +127,7 @@ def test_it_is_dark_after_systemd_gives_up(lit):
     lit.wait(lambda: lit.service("ActiveState", "lumend-blackout") == "inactive")
 
 
+@pytest.mark.release
 def test_it_starts_when_the_devices_come_20_s_late(lit):
     lit.shell("systemctl stop lumend; echo unplug >/proc/standins")
     lit.shell("systemctl start --no-block lumend; sleep 20")

@@ -96,7 +96,7 @@ def test_clients_are_bounded_and_idle_ones_lock_nobody_out(processes):
 def test_a_panel_that_cannot_start_or_dies_never_stops_the_light(processes):
     port = free_port()
     with socket.create_server(("127.0.0.1", port)):
-        daemon = processes.daemon("web.enabled=true", f"web.port={port}", fresh=True)
+        daemon = processes.daemon("web.enabled=true", f"web.port={port}")
         daemon.wait_for_log("Address already in use")
         daemon.send(art_dmx(pairs(1, 2, 3, 4)))
         daemon.wait_for(1, 2, 3, 4)

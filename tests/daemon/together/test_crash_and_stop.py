@@ -164,7 +164,7 @@ def test_a_stop_early_in_the_start_after_a_crash_ends_dark(
         f"sys.addaudithook(lambda event, args: event == 'import' and args[0] == {importing!r} "
         f"and os.kill(os.getpid(), {int(number)}))"
     )
-    start(config, ready=False, fresh=True).popen.wait(20)
+    start(config, ready=False).popen.wait(20)
     assert board.state == DARK
 
 
