@@ -17,7 +17,7 @@ from tests.support.hosts import Host
 from tests.support.process import sets, until
 
 from .pings import HZ, Contender, Times, measure, percentiles, ping
-from .stand import AS_INSTALLED, EXPRESS, Stand, cpu_s, machine_cpu_s, stand, table
+from .stand import AS_INSTALLED, Stand, cpu_s, machine_cpu_s, stand, table
 from .writes import traced
 
 ROUNDS, ROUND_S = 8, 8
@@ -60,22 +60,15 @@ def _rivals(at: Stand, desk: Host, stack: ExitStack) -> list[Contender]:
     bare = Contender(at, "bare Python loop", desk, 5)
     loop = [sys.executable, _HERE / "bare_loop.py", *bare.device.duties]
     bare.processes.append(at.processes.start(loop, bare.host))
-    quick = Contender(at, "lumend, express", desk, 6)
-    quick.processes.append(at.lumend(quick.device, quick.host, *EXPRESS))
-    contenders = [ours, ola, floor, bare, quick]
+    contenders = [ours, ola, floor, bare]
     for contender in contenders:
         until(lambda c=contender: c.ping()[1] > 0, contender.name)
     return contenders
 
 
 def _beside(title: str, header: list[str], figures: dict[str, list[float]], digits: int) -> None:
-    ours, ola, floor, _, quick = map(np.array, figures.values())
-    ratios = {
-        "lumend / olad": ours / ola,
-        "lumend / C": ours / floor,
-        "express / olad": quick / ola,
-        "express / C": quick / floor,
-    }
+    ours, ola, floor, _ = map(np.array, figures.values())
+    ratios = {"lumend / olad": ours / ola, "lumend / C": ours / floor}
     rows = [[name, *(f"{v:.{digits}f}" for v in row)] for name, row in figures.items()]
     rows += [[name, *(f"{v:.2f}" for v in row)] for name, row in ratios.items()]
     table(title, ["", *header], rows)

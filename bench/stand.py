@@ -29,8 +29,6 @@ class SpiDev:
         os.close(self._file)
 """
 AS_INSTALLED = "--config", str(ROOT / "config/pi5.toml")
-EXPRESS = "output.method=pwm", "dac.enabled=false", "dmx.curve=linear"
-"""What turns that config into one that the express serves."""
 
 
 class Device:

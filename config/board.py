@@ -14,31 +14,6 @@ from .kinds import Choice, FileName, Flag, ListOf, Number, Table, Text, Whole, W
 from .parameters import KINDS as PARAMETERS
 from .sweeps import MAX_POINTS, SPECTRUM, WIRINGS, XY, Measurements, Optics, load_measurements
 
-__all__ = [
-    "CELSIUS",
-    "DAC7564_FULL_SCALE_V",
-    "FLUX_PER_K",
-    "LEAST_FOLDBACK_C",
-    "LIGHT_CURVE",
-    "MAX_STRINGS",
-    "METHODS",
-    "NM_PER_K",
-    "STRING_NAME",
-    "STRING_NAMES",
-    "VERSION",
-    "XY",
-    "Board",
-    "Driver",
-    "Heat",
-    "Iadj",
-    "Pwm",
-    "String",
-    "board_from",
-    "built_in_boards",
-    "emitter_problem",
-    "load_board",
-]
-
 VERSION = 1
 METHODS = ("pwm", "analog", "hybrid")
 STRING_NAMES = ("red", "green", "blue", "white")

@@ -5,17 +5,6 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise, permutations
 from typing import NamedTuple
 
-__all__ = [
-    "KINDS",
-    "WAVELENGTHS_NM",
-    "Kind",
-    "is_white",
-    "kind_of",
-    "spans_colour",
-    "spans_whites",
-    "uv_of",
-]
-
 Xy = tuple[float, float]
 
 WAVELENGTHS_NM = range(380, 781, 5)

@@ -11,15 +11,10 @@ from lumend.protocols.text import decoded
 from .errors import ConfigError, mistake
 
 MAX_FILE_BYTES = 1 << 20
-MAX_KEYS = 5000
 MAX_KEY_PARTS = 32
 
-# A string or a comment, whose dots mean nothing; or one of the marks that are counted.
-_TOKEN = re.compile(
-    r'''"""(?:[^"\\]++|\\.|"(?!""))*+"{0,5}|"(?:[^"\\\n]++|\\.)*+"?'''
-    r"""|'''(?:[^']++|'(?!''))*+'{0,5}|'[^'\n]*+'?|#[^\n]*+|[.=,\n]""",
-    re.DOTALL,
-)
+_KEY_PART = r"""\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
+_LONG_KEY = re.compile(f"(?:{_KEY_PART}){{{MAX_KEY_PARTS}}}")
 
 
 def read_text(path: Path) -> str:
@@ -27,11 +22,13 @@ def read_text(path: Path) -> str:
     try:
         with path.open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
+        if len(data) > MAX_FILE_BYTES:
+            raise ConfigError(f"{path}: larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
+        text = decoded(data)
     except OSError as error:
         raise ConfigError(f"{path}: {error.strerror}") from None
-    if len(data) > MAX_FILE_BYTES:
-        raise ConfigError(f"{path}: larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
-    text = "".join(decoded([data]))
+    except UnicodeDecodeError as error:
+        raise ConfigError(f"{path}: this UTF-16 file is damaged ({error.reason})") from None
     if "\0" in text:
         raise ConfigError(f"{path}: this is not a text file; save it as UTF-8")
     return re.sub(r"\r+\n?", "\n", text).replace("\u00a0", " ").rstrip("\x1a")
@@ -58,20 +55,13 @@ def read_toml(path: Path, newest_version: int) -> dict[str, Any]:
 
 
 def parse_toml(text: str, origin: str) -> dict[str, Any]:
-    """`tomllib.loads`, within limits: its time and memory grow with the square of a key's parts."""
-    keys = dots = 0
-    for token in _TOKEN.finditer(text):
-        mark = text[token.start()]
-        keys += mark == "="
-        dots = 0 if mark in "=,\n" else dots + (mark == ".")
-        if keys > MAX_KEYS:
-            raise ConfigError(f"{origin}: more keys than the limit of {MAX_KEYS}")
-        if dots >= MAX_KEY_PARTS:
-            line = text.count("\n", 0, token.start()) + 1
-            raise ConfigError(
-                f"{origin}: line {line} has a key of more dotted parts than the limit of "
-                f"{MAX_KEY_PARTS}"
-            )
+    """Parse TOML. A long dotted key is refused first, because `tomllib` is very slow on one."""
+    if found := _LONG_KEY.search(text):
+        line = text.count("\n", 0, found.start()) + 1
+        raise ConfigError(
+            f"{origin}: line {line} has a key of more dotted parts than the limit of "
+            f"{MAX_KEY_PARTS}"
+        )
     return tomllib.loads(text)
 
 
@@ -90,17 +80,24 @@ def _advice(text: str, error: str) -> str:
     return advice
 
 
-def write_atomically(path: Path, text: str | bytes, mode: int = 0o644) -> None:
-    """Whenever this is cut short, `path` holds either its old contents or the new."""
+def write_atomically(
+    path: Path, text: str | bytes, mode: int = 0o644, *, sync: bool = True
+) -> None:
+    """Replace a file, so that it holds either its old contents or the new whenever this ends.
+
+    Without `sync` that holds through a crash but not a power cut, and nothing waits for the disk.
+    """
     temporary = path.with_name(path.name + ".new")
     descriptor = os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | os.O_NOFOLLOW, mode)
     with os.fdopen(descriptor, "wb") as file:
         file.write(text.encode() if isinstance(text, str) else text)
         file.flush()
-        os.fsync(descriptor)
+        if sync:
+            os.fsync(descriptor)
     temporary.replace(path)
-    folder = os.open(path.parent, os.O_RDONLY)
-    try:
-        os.fsync(folder)
-    finally:
-        os.close(folder)
+    if sync:
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)

@@ -11,8 +11,6 @@ from .board import String
 from .emitters import KINDS, kind_of
 from .schema import Config
 
-__all__ = ["fitted_strings"]
-
 _JUNCTION_RISE_K = 15.0
 
 

@@ -16,6 +16,7 @@ from .rules import check_together
 from .schema import KEYS, VERSION, Config, is_named, key_of
 
 T = TypeVar("T")
+MAX_KEYS = 5000
 MAX_MISTAKES_LISTED = 20
 
 _SECTIONS = {name.rsplit(".", cut)[0] for name in KEYS if "." in name for cut in (1, 2)} | {
@@ -42,7 +43,10 @@ def file_layer(path: str | Path | None) -> Layer:
     if path is None:
         return {}
     path = Path(path)
-    return layer_of(dict(_flatten(read_toml(path, VERSION))), str(path), path.parent)
+    values = dict(_flatten(read_toml(path, VERSION)))
+    if len(values) > MAX_KEYS:
+        raise ConfigError(f"{path}: more keys than the limit of {MAX_KEYS}")
+    return layer_of(values, str(path), path.parent)
 
 
 def override_layer(overrides: Iterable[str]) -> Layer:

@@ -7,21 +7,6 @@ What a parameter does to the light is its rule, in `daemon/fixture/looks.py`.
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-__all__ = [
-    "CCT_RANGE_K",
-    "HOLD_S",
-    "KINDS",
-    "PRESETS",
-    "STROBE_OPEN_BELOW",
-    "STROBE_RANGE_HZ",
-    "TINT_RANGE_DUV",
-    "XY_FULL_SCALE",
-    "Attribute",
-    "Parameter",
-    "Range",
-    "fader_of",
-]
-
 CCT_RANGE_K = (2000, 10000)
 TINT_RANGE_DUV = 0.02
 XY_FULL_SCALE = 0.8

@@ -6,34 +6,15 @@ RDM numbers personalities by their place in `PERSONALITIES`, so new ones go at t
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 from .errors import did_you_mean
 from .kinds import quoted
 from .parameters import (
-    CCT_RANGE_K,
     KINDS,
-    STROBE_OPEN_BELOW,
-    STROBE_RANGE_HZ,
-    TINT_RANGE_DUV,
-    XY_FULL_SCALE,
     Parameter,
     fader_of,
 )
-
-__all__ = [
-    "CCT_RANGE_K",
-    "MAX_SLOTS",
-    "PERSONALITIES",
-    "STROBE_OPEN_BELOW",
-    "STROBE_RANGE_HZ",
-    "TINT_RANGE_DUV",
-    "XY_FULL_SCALE",
-    "Parameter",
-    "Personality",
-    "declared",
-    "direct",
-]
 
 MAX_SLOTS = 40
 """Of a user's personality. RDM's SLOT_INFO for so many still fits in one response."""
@@ -78,17 +59,12 @@ class Personality:
         """Of each parameter's coarse slot, from the start address."""
         return tuple(places[0] for places in self.places)
 
-    @property
-    def needs_colour(self) -> bool:
-        return self.names != ("intensity",)
-
     def frame_of(self, values: Sequence[int]) -> bytes:
         """The slots that give each parameter its value."""
         pairs = [value.to_bytes(p.slots) for p, value in zip(self.parameters, values, strict=True)]
         return bytes(pairs[slot[0]][slot[1]] if slot else 0 for slot in self.slots)
 
 
-@lru_cache(maxsize=32)  # every config that is checked asks for its own strings'
 def _faders(strings: tuple[str, ...], slots: int = 2, home: int = 0) -> tuple[Parameter, ...]:
     return tuple(
         replace(fader_of(name, place), home=home).in_slots(slots)

@@ -2,12 +2,11 @@
 
 from typing import Any
 
-from .board import STRING_NAME, XY
+from .board import STRING_NAME
 from .errors import did_you_mean
 from .kinds import Kind, Number, Text
 from .parameters import CCT_RANGE_K
-
-__all__ = ["LOOK", "SavedLook"]
+from .sweeps import XY
 
 SavedLook = dict[str, Any]
 """`intensity` is a share of the light, whatever the curve. The colour is one of `cct` with `tint`,

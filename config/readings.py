@@ -1,6 +1,5 @@
 """A user's own measurements, from a CSV file as a spreadsheet saves it."""
 
-import csv
 import re
 import statistics
 from collections import defaultdict
@@ -9,11 +8,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .errors import ConfigError
-from .files import read_text
 from .schema import Config
 from .sweeps import MAX_POINTS, Measurements, Sweep
+from .tables import read_table
 
-_MAX_TITLE_ROWS = 50
 # A heading's words decide what its column is. The first match wins.
 _COLUMNS = (
     ("", {"supply", "in", "iin", "vin", "input", "vout", "note", "notes", "comment"}),
@@ -35,6 +33,10 @@ _UNITS = {
 _OF_A_STRING = {"lux", "amperes", "string"}
 _NO_READING = {"", "-", "–", "—", "n/a", "na", "#n/a", "null", "none", "nan"}
 _SUMMARIES = {"total", "totals", "sum", "subtotal", "average", "avg", "mean", "min", "max"}
+_NO_HEADINGS = (
+    "no row of headings was found. It needs a duty or I_ADJ column and a current or lux column, "
+    'such as "string,duty %,current mA".'
+)
 _CELL = re.compile(r"([-+]?[\d.,' ]*\d[.,]?(?:e[-+]?\d{1,3})?) ?([a-z%]*)")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
 
@@ -148,8 +150,7 @@ class _Sheet:
             yield row, duty, iadj_v, hz, float(f"{reading - statistics.fmean(dark):.12g}")
 
     def _read(self) -> Iterator[_Row]:
-        lines = read_text(self._path).split("\n")
-        number, delimiter, headings = self._find_headings(lines)
+        number, headings, table = read_table(self._path, self._known_headings, _NO_HEADINGS)
         wide = self._string_columns(headings)
         roles = _roles(["" if k in wide else heading for k, heading in enumerate(headings)])
         units = {role for k in wide for role in _roles([headings[k]]) if role in ("lux", "amperes")}
@@ -162,35 +163,29 @@ class _Sheet:
                 names = " and ".join(repr(headings[index]) for index in indices)
                 raise ConfigError(f"{self._path}: line {number}: {names} both look like the {role}")
         self._headings = {role: headings[index] for role, (index,) in roles.items()}
-        reader = csv.reader(lines[number:], delimiter=delimiter, skipinitialspace=True)
-        try:
-            for cells in reader:
-                line, plain = number + reader.line_num, [_plain(cell) for cell in cells]
-                is_remark = (not any(plain[1:]) and not plain[:1]) or not re.search(
-                    r"\d", "".join(plain)
+        for line, cells in table:
+            plain = [_plain(cell) for cell in cells]
+            is_remark = (not any(plain[1:]) and not plain[:1]) or not re.search(
+                r"\d", "".join(plain)
+            )
+            if is_remark or plain[0].startswith("#") or plain == list(map(_plain, headings)):
+                continue
+            if _SUMMARIES & _words(next(filter(None, plain))) - {*self._config.board.string_names}:
+                continue
+            if not any(plain[1:]) and not _CELL.fullmatch(plain[0]):
+                continue  # a note under the table
+            if any(plain[len(headings) :]):
+                raise ConfigError(
+                    f"{self._path}: line {line} has more cells than there are headings. "
+                    "With decimal commas, separate the cells with semicolons."
                 )
-                if is_remark or plain[0].startswith("#") or plain == list(map(_plain, headings)):
-                    continue
-                if _SUMMARIES & _words(next(filter(None, plain))) - {
-                    *self._config.board.string_names
-                }:
-                    continue
-                if not any(plain[1:]) and not _CELL.fullmatch(plain[0]):
-                    continue  # a note under the table
-                if any(plain[len(headings) :]):
-                    raise ConfigError(
-                        f"{self._path}: line {line} has more cells than there are headings. "
-                        "With decimal commas, separate the cells with semicolons."
-                    )
-                plain += [""] * len(headings)
-                found = {role: plain[index] for role, (index,) in roles.items()}
-                if not wide:
-                    yield _Row(line, found, self._headings)
-                for k, name in wide.items():
-                    own = self._headings | {self._unit: headings[k]}
-                    yield _Row(line, found | {"string": name, self._unit: plain[k]}, own)
-        except csv.Error as error:
-            raise ConfigError(f"{self._path}: line {number + reader.line_num}: {error}") from None
+            plain += [""] * len(headings)
+            found = {role: plain[index] for role, (index,) in roles.items()}
+            if not wide:
+                yield _Row(line, found, self._headings)
+            for k, name in wide.items():
+                own = self._headings | {self._unit: headings[k]}
+                yield _Row(line, found | {"string": name, self._unit: plain[k]}, own)
 
     def _string_columns(self, headings: list[str]) -> dict[int, str]:
         """In a sheet with a column for each string: which string each of those columns is."""
@@ -214,24 +209,12 @@ class _Sheet:
         initials = [name for name in names if name[0] == word]
         return word if word in names else initials[0] if len(initials) == 1 else None
 
-    def _find_headings(self, lines: list[str]) -> tuple[int, str, list[str]]:
-        candidates = []
-        for number, line in enumerate(lines[:_MAX_TITLE_ROWS], 1):
-            for delimiter in ";\t,|":
-                headings = next(
-                    csv.reader([line[:4096]], delimiter=delimiter, skipinitialspace=True), []
-                )
-                roles = _roles(headings).keys()
-                if roles & {"duty", "iadj_v"} and (
-                    roles & {"lux", "amperes"} or self._string_columns(headings)
-                ):
-                    candidates.append((len(roles), number, delimiter, headings))
-        if not candidates:
-            raise ConfigError(
-                f"{self._path}: no row of headings was found. It needs a duty or I_ADJ column and "
-                'a current or lux column, such as "string,duty %,current mA".'
-            )
-        return max(candidates, key=lambda candidate: candidate[0])[1:]
+    def _known_headings(self, cells: list[str]) -> int:
+        """How many of a row's cells are headings that we know; 0 if too few are to make a sweep."""
+        roles = _roles(cells).keys()
+        has_drive = roles & {"duty", "iadj_v"}
+        is_sweep = has_drive and (roles & {"lux", "amperes"} or self._string_columns(cells))
+        return len(roles) if is_sweep else 0
 
     def _uses_decimal_commas(self) -> bool | None:
         """From the cells that can be read only one way; None if there are none."""

@@ -14,7 +14,6 @@ from .board import (
     METHODS,
     NM_PER_K,
     STRING_NAME,
-    XY,
     Board,
     String,
 )
@@ -38,7 +37,7 @@ from .kinds import (
 from .parameters import PRESETS, Parameter
 from .personalities import MAX_SLOTS, PERSONALITIES, Personality, declared, direct
 from .presets import LOOK, SavedLook
-from .sweeps import WIRINGS
+from .sweeps import WIRINGS, XY
 
 VERSION = 1
 CURVES = ("linear", "square", "s", "cie", "tungsten")

@@ -1,6 +1,5 @@
 """A spectrometer's export, or a plain CSV of wavelengths and a column for each string."""
 
-import csv
 import re
 from collections.abc import Iterator
 from itertools import pairwise
@@ -8,9 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .errors import ConfigError
-from .files import read_text
-
-__all__ = ["Spectra", "read_spectra"]
+from .tables import MAX_LINE_CHARS, read_lines, split_each
 
 _COVERED_NM = 420, 700
 _LARGEST_GAP_NM = 10.5
@@ -29,7 +26,7 @@ class Spectra(NamedTuple):
 
 
 def read_spectra(path: Path) -> Spectra:
-    lines = read_text(path).split("\n")
+    lines = read_lines(path)
     rows = max((list(_rows(path, lines, mark)) for mark in ";\t, "), key=_count_of_samples)
     above: list[list[str]] = []
     lux, series = None, [dict[float, tuple[int, list[str]]]()]
@@ -66,15 +63,11 @@ def read_spectra(path: Path) -> Spectra:
 
 
 def _rows(path: Path, lines: list[str], mark: str) -> Iterator[tuple[int, list[str]]]:
-    for number, line in enumerate(lines, 1):
-        cells = next(csv.reader([line[:4096].strip()], delimiter=mark, skipinitialspace=True), [])
-        cells = [
-            cell.replace("\u200b", "").replace("−", "-").strip().lstrip("'").lower()
-            for cell in cells
-        ]
+    for number, cells in split_each([line.lstrip() for line in lines], mark):
+        cells = [cell.replace("−", "-").strip().lstrip("'").lower() for cell in cells]
         while cells and not cells[-1]:
             cells.pop()
-        if len(line) > 4096:
+        if len(lines[number - 1]) > MAX_LINE_CHARS:
             raise ConfigError(f"{path}: line {number} is too long; put the wavelengths in a column")
         if cells and not cells[0].startswith("#"):
             yield number, cells

@@ -95,7 +95,7 @@ def measurements_from(table: dict[str, Any], origin: str) -> Measurements:
 
 def measurements_text(measurements: Measurements) -> str:
     """The file that `load_measurements` reads back."""
-    import tomlkit  # here, so that the running daemon does without it
+    import tomlkit  # here, because the running daemon never writes TOML
 
     def in_lines(items: list[Any], in_a_line: int) -> object:
         array = tomlkit.array()

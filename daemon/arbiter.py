@@ -18,19 +18,6 @@ from typing import Any, NamedTuple
 
 from .fixture.effects import Cover
 
-__all__ = [
-    "Arbiter",
-    "Claim",
-    "Cover",
-    "Decision",
-    "Layer",
-    "Parameters",
-    "Rank",
-    "Scene",
-    "Want",
-    "Wish",
-]
-
 
 class Rank(Enum):
     """From highest to lowest. The values are the names in the status and the crash record."""

@@ -23,8 +23,6 @@ from .state.settings import Reading, Settings
 from .tuner import Tuning, tuning_for
 from .work import Errand
 
-__all__ = ["RESTART_KEYS", "Assembly", "assemble"]
-
 log = logging.getLogger(__name__)
 
 RESTART_KEYS = (

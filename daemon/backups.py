@@ -26,18 +26,6 @@ from .recordings.carried import CARRIED_KEYS
 from .state.folders import state_dir
 from .state.settings import is_saved
 
-__all__ = [
-    "MAX_BYTES",
-    "VERSION",
-    "Entry",
-    "backup_text",
-    "differences",
-    "entries_in",
-    "entry_of",
-    "read_backup",
-    "values_to_restore",
-]
-
 VERSION = 1
 MAX_BYTES = 8 << 20
 MAX_FIXTURES = 1024
@@ -97,7 +85,7 @@ def entries_in(data: bytes, origin: str) -> list[Entry]:
     if len(data) > MAX_BYTES:
         raise ConfigError(f"{origin}: larger than the limit of {MAX_BYTES >> 20} MiB")
     try:
-        backup = json.loads("".join(decoded([data])))
+        backup = json.loads(decoded(data))
     except (ValueError, RecursionError) as error:
         raise ConfigError(f"{origin}: this is not a backup, or it is damaged ({error})") from None
     if not isinstance(backup, dict) or backup.get("format") != _FORMAT:

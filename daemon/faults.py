@@ -4,8 +4,6 @@ from typing import NamedTuple
 
 from .roles import Device
 
-__all__ = ["ALL_WELL", "OVERHEATED", "TROUBLES", "Trouble", "faults_of", "report_of", "trouble_of"]
-
 # Art-Net's NodeReport codes: RcPowerOk, RcPowerFail, RcUdpFail, RcDmxError and RcConfigErr.
 ALL_WELL, _HARDWARE, _SOCKET, _RECEIVING, _CONFIG = 0x0001, 0x0002, 0x0005, 0x0008, 0x000C
 # E1.20, table B-2. From 0x8000 up the IDs are the maker's own.

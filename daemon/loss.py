@@ -12,8 +12,6 @@ from collections.abc import Callable, Collection
 from .clock import Clock, Wakeup
 from .source import Source
 
-__all__ = ["OUTLIVED_S", "SourceLoss"]
-
 OUTLIVED_S = 1.0
 """A source that is heard this long after another fell silent has outlived it."""
 

@@ -15,10 +15,8 @@ from lumend.config.personalities import Personality
 
 from .clock import Clock
 from .fixture.cadence import Beat
-from .loss import OUTLIVED_S, SourceLoss
-from .source import DEFAULT_PRIORITY, Partial, Source, Values
-
-__all__ = ["DEFAULT_PRIORITY", "MAX_SOURCES", "OUTLIVED_S", "Merger", "Source", "Values", "log"]
+from .loss import SourceLoss
+from .source import Partial, Source, Values
 
 log = logging.getLogger(__name__)
 
@@ -55,8 +53,6 @@ class Merger:
         self._ltp = config.merge.mode == "ltp"
         self._keeps_earlier = config.dmx.smoothing == "auto"
         self.earlier.clear()
-        for source in self.sources.values():
-            source.packet = None
         if (self._personality, self._first) != (config.personality, config.dmx.address - 1):
             self._patch(config.personality, config.dmx.address - 1)
         self.reconsider()
@@ -199,14 +195,6 @@ class Merger:
                 if rank > best_rank:
                     best, best_rank = source, rank
         return best
-
-    def ruler(self) -> Source | None:
-        """The source that wins every parameter whatever values it sends, if there is one."""
-        sources = sorted(self.sources.values(), key=lambda source: -source.priority)
-        if not sources or any(source.slot_priorities is not None for source in sources):
-            return None
-        tied = len(sources) > 1 and sources[0].priority == sources[1].priority
-        return None if tied or None in sources[0].values else sources[0]
 
     def _patch(self, personality: Personality, first: int) -> None:
         """Frames are read again at the new place. Values that were set by name keep their name."""

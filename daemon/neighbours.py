@@ -11,8 +11,6 @@ from lumend.protocols.dmx import text_of
 
 from .identity import uid_from, uid_text
 
-__all__ = ["KIND", "Neighbour", "browse", "facts_of"]
-
 KIND = "_lumend._tcp.local."
 MAX_NEIGHBOURS = 1024
 

@@ -6,7 +6,7 @@ move its clock, and call `flush` after each batch. `assembly.py` gives it its ot
 
 import logging
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from lumend.config import Config, ConfigError
@@ -14,12 +14,13 @@ from lumend.config.presets import SavedLook
 from lumend.config.sweeps import Measurements
 from lumend.hal import Backend, Calibration, Drive, HardwareError
 
-from .arbiter import Arbiter, Cover, Decision, Parameters, Scene, Want, Wish
+from .arbiter import Arbiter, Decision, Parameters, Scene, Want, Wish
 from .clock import Allowance, Clock, Wakeup
 from .fixture import Fixture
+from .fixture.effects import Cover
 from .layers import Adopted, Consoles, Faders, Failsafe, Identify, PowerOn, Recalled, Standalone
 from .layers.failsafe import DARK
-from .merge import Merger, Source
+from .merge import Merger
 from .roles import RemoteSettings
 from .tuner import Tuner, Tuning, basis_of, tuning_for
 from .work import Worker
@@ -143,31 +144,13 @@ class Node:
         """What the calibration was made from: the user's file if any, then the board's."""
         return self._tuner.tuning.measurements
 
-    def unaltered_source(self) -> Source | None:
-        """The one console whose look is passing through to the hardware unaltered, if any is."""
-        settled = not (self._undecided or self._unwritten)
-        passing = settled and self._decision.owner.passes_through and self.fixture.passes_through
-        return self.merger.ruler() if passing else None
-
     def refresh(self) -> None:
         """Have the next `flush` ask the arbiter again, and render the fixture."""
         self._undecided = True
 
-    @property
-    def written(self) -> bool:
-        """Whether the hardware is known to be at `drive`."""
-        return not self._unwritten
-
     def rewrite(self) -> None:
         """Have the next `flush` render the fixture and hand it to the backend, changed or not."""
         self._stale = self._unwritten = True
-
-    def assume_output(self) -> None:
-        """The hardware already shows the fixture's look: write nothing until something happens."""
-        self.levels = self.fixture.draw(self.clock.now, self.decision.cover)
-        self.drive = self.calibration.drive(self.levels, mixed=self.fixture.mixed)
-        self._stale = False
-        self._redraw.by(self.fixture.next_change)
 
     def assume_want(self, want: Want) -> None:
         """The fixture has been set to this already, as by adoption, so it is not given it again."""
@@ -181,13 +164,6 @@ class Node:
         self.drive = Drive.dark(len(self.levels))
         for listener in self.on_output:
             listener()
-
-    def show(self, levels: Sequence[float], fade_s: float = 0.0) -> None:
-        """Go to a scene, until whoever has the light next changes it."""
-        if self._undecided:
-            self._decide()
-        self.fixture.show(levels, self.clock.now, fade_s)
-        self.refresh()
 
     def clear_output(self) -> None:
         """Go to the home values, until whoever has the light next changes it."""

@@ -26,8 +26,6 @@ from .state.settings import Settings
 from .traces.rows import Emitter, Owner, Row
 from .traces.trace import Trace
 
-__all__ = ["Opening", "Playback", "opening_of"]
-
 log = logging.getLogger(__name__)
 
 

@@ -6,14 +6,11 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from lumend.config import ConfigError
-from lumend.protocols.captures import Event, Note, Record, Unread
+from lumend.protocols.captures import Note, Record, Unread
 
 from .inputs.base import ONLY_LEVELS
-from .inputs.captures import events_of
 from .inputs.receivers import Receivers
 from .node import Node
-
-__all__ = ["Player", "events_of", "log", "replay", "report", "why_dark"]
 
 log = logging.getLogger(__name__)
 
@@ -27,19 +24,12 @@ _MAX_LISTED = 20
 class Player:
     """Hands a capture's events to the same receivers that a live run has."""
 
-    def __init__(self, node: Node, receivers: Receivers | None = None) -> None:
-        """Give it the `receivers` of the node's assembly; else it makes its own."""
-        self._node, self._receivers = node, receivers or Receivers.of(node)
+    def __init__(self, node: Node, receivers: Receivers) -> None:
+        self._node, self._receivers = node, receivers
         self.wait: Callable[[float], None] | None = None
         """Called before the clock moves to a time, to pace the replay."""
         self.on_note: Callable[[dict[str, Any]], None] = lambda fields: None
         self._busy_silence_s = 0.0
-
-    def wants(self, event: Event) -> bool:
-        return self._receivers.wants(event)
-
-    def play(self, event: Event) -> None:
-        self._receivers.play(event)
 
     def steps(self, records: Iterable[Record]) -> Iterator[None]:
         """Play to the last frame and let a running fade settle, pausing after each flush."""
@@ -96,22 +86,6 @@ class Player:
                 f"for such silences is {MAX_BUSY_SILENCE_S / 3600:g} hours in all. If a clock was "
                 "set during the capture, split it there with editcap."
             )
-
-
-def replay(
-    node: Node,
-    events: Iterator[Event],
-    wait: Callable[[float], None] | None = None,
-    receivers: Receivers | None = None,
-) -> None:
-    """Play to the last frame and let a running fade settle. `wait(t)` can pace it."""
-    player = Player(node, receivers)
-    player.wait = wait
-    for _ in player.steps(events):
-        pass
-    report(node)
-    if not node.frames:
-        log.warning("%s", why_dark(node))
 
 
 def report(node: Node) -> None:

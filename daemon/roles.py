@@ -17,19 +17,6 @@ from .fixture import Fixture
 from .merge import Merger
 from .work import Worker
 
-__all__ = [
-    "Controlled",
-    "Device",
-    "Intake",
-    "Lamp",
-    "Plan",
-    "Recorded",
-    "RemoteSettings",
-    "Stage",
-    "Tuned",
-    "Unattended",
-]
-
 
 class _Part(Protocol):
     config: Config

@@ -4,8 +4,6 @@ from collections.abc import Hashable
 
 from .fixture.cadence import Cadence
 
-__all__ = ["DEFAULT_PRIORITY", "Partial", "Source", "Values"]
-
 DEFAULT_PRIORITY = 100
 
 Values = tuple[int, ...]
@@ -25,8 +23,6 @@ class Source:
         self.sequence = 0
         self.cadence = Cadence(255 if protocol == "Art-Net" else 256)
         self.frame = b""
-        self.packet: tuple[bytes, object] | None = None
-        """The datagram that `frame` came in, and its port. A change of config forgets it."""
         self.values: Partial = ()
         self.waiting: Partial | None = None
         """Values that a sync packet will release."""

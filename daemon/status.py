@@ -3,7 +3,6 @@
 import os
 from collections import Counter
 from typing import Any
-from weakref import WeakKeyDictionary
 
 from lumend.config import Config
 from lumend.config.parameters import CCT_RANGE_K
@@ -11,15 +10,13 @@ from lumend.config.parameters import CCT_RANGE_K
 from .faults import faults_of
 from .fixture.screen import screen_rgb
 from .identity import VERSION, uid_of, uid_text
-from .merge import Source
 from .node import Node
+from .source import Source
 from .state.settings import REMOTE_KEYS
 from .universes import ARTNET, SACN, universes_in_use, universes_of
 
 HEARD_RECENTLY_S = 30.0
 MAX_HEARD_SHOWN = 64
-
-_KEPT: WeakKeyDictionary[Node, tuple[Config, dict[str, Any]]] = WeakKeyDictionary()
 
 
 def status_of(node: Node) -> dict[str, Any]:
@@ -34,7 +31,7 @@ def status_of(node: Node) -> dict[str, Any]:
         if now - when < HEARD_RECENTLY_S
     ]
     return {
-        **_of_config(node),
+        **_describe(config),
         "pid": os.getpid(),
         "uptime_s": round(now, 3),
         "clock_s": round(node.clock.origin_s + now, 3),
@@ -72,20 +69,6 @@ def status_of(node: Node) -> dict[str, Any]:
             for (where, reason), count in sorted((node.dropped + link_errors).items())
         ],
         "faults": faults_of(node),
-    }
-
-
-def state_of(node: Node) -> str:
-    return node.state
-
-
-def _of_config(node: Node) -> dict[str, Any]:
-    """The keys that only a new config changes. They are kept, since frames wait for a status."""
-    config, keys = _KEPT.get(node, (None, {}))
-    if config is not node.config:
-        _KEPT[node] = config, keys = node.config, _describe(node.config)
-    return {
-        key: value.copy() if type(value) in (dict, list) else value for key, value in keys.items()
     }
 
 

@@ -17,8 +17,6 @@ from .fixture.looks import mixer_of
 from .roles import Tuned
 from .work import Errand
 
-__all__ = ["Tuner", "Tuning", "basis_of", "tuning_for"]
-
 
 class Tuning(NamedTuple):
     """A calibration, and what it was made from."""

@@ -4,8 +4,6 @@ from lumend.config import Config
 
 from .roles import Intake
 
-__all__ = ["ARTNET", "SACN", "universes_in_use", "universes_of"]
-
 ARTNET, SACN = "Art-Net", "sACN"
 
 

@@ -6,8 +6,6 @@ from typing import Generic, Protocol, TypeVar
 
 from lumend.config import ConfigError
 
-__all__ = ["Errand", "Worker", "outcome_of"]
-
 log = logging.getLogger(__name__)
 
 T = TypeVar("T")

@@ -1,6 +1,6 @@
 """Boards, calibration and backends. This layer is asked for light, and knows nothing of DMX."""
 
-from .backends import Backend, backend_class, open_backend
+from .backends import Backend, backend_class, nominal_timer, open_backend
 from .drive import Drive, Timer
 from .errors import HardwareError
 from .light import Calibration
@@ -12,5 +12,6 @@ __all__ = [
     "HardwareError",
     "Timer",
     "backend_class",
+    "nominal_timer",
     "open_backend",
 ]

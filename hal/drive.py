@@ -55,14 +55,6 @@ class Timer:
     def pico(cls, frequency_hz: int) -> "Timer":
         return cls(PICO_CLOCK_HZ, 1, most_prescaler=PICO_MOST_PRESCALER).at(frequency_hz)
 
-    @classmethod
-    def nominal(cls, config: Config, frequency_hz: int | None = None) -> "Timer":
-        """The configured backend's timer, as far as it is known without asking the hardware."""
-        from .backends import backend_class  # here, because the backends import this module
-
-        hz = frequency_hz or config.output.frequency_hz
-        return backend_class(config).nominal_timer(config, hz)
-
     def at(self, frequency_hz: int) -> "Timer":
         """The same timer at another frequency."""
         cycles = self.clock_hz / frequency_hz

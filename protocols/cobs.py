@@ -3,8 +3,6 @@
 The usual library has no wheel for ARM, and Raspberry Pi OS Lite cannot compile it.
 """
 
-__all__ = ["decode", "encode"]
-
 _LONGEST_RUN = 254
 
 

@@ -23,7 +23,7 @@ VECTOR_ROOT_E131_DATA = 4
 VECTOR_ROOT_E131_EXTENDED = 8
 VECTOR_E131_DATA_PACKET = 2
 VECTOR_E131_EXTENDED_SYNCHRONIZATION = 1
-SEQUENCE_OFFSET, UNIVERSE_OFFSET, SLOTS_OFFSET = 111, 113, 126
+UNIVERSE_OFFSET, SLOTS_OFFSET = 113, 126
 
 
 class Data(NamedTuple):
@@ -105,11 +105,6 @@ def decode(datagram: bytes) -> Data | Sync | None:
     if dmp != _SET_PROPERTY or priority > MAX_PRIORITY:
         raise MalformedPacket("bad field")
     return Data(cid, universe, slots, sequence, priority, options, sync_address, start_code, name)
-
-
-def is_draft(datagram: bytes) -> bool:
-    """Whether a data packet has the draft's layout, to which the offsets above do not apply."""
-    return datagram[21] == VECTOR_ROOT_DRAFT
 
 
 def _decode_draft(datagram: bytes, cid: bytes) -> Data:

@@ -1,37 +1,33 @@
 """The one place where the bytes of a user's file become text."""
 
-import codecs
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
+from ftfy import guess_bytes
 from webencodings import iter_decode
-
-__all__ = ["decoded", "numbered_lines"]
 
 _CHUNK_BYTES = 4096
 _LINE = re.compile(r"\S.*\n?")
 
-# Excel and older editors on Windows save Windows-1252, which has no mark to tell it by.
-codecs.register_error(
-    "as-windows-1252",
-    lambda bad: (bad.object[bad.start :].decode("cp1252", "replace"), len(bad.object)),  # type: ignore[union-attr]
-)
 
+def decoded(data: bytes) -> str:
+    """The text of a UTF-8, UTF-16 or Windows-1252 file, less any byte order mark.
 
-def decoded(chunks: Iterable[bytes]) -> Iterator[str]:
-    """The text of a UTF-8, UTF-16 or Windows-1252 file, less any byte order mark."""
-    text: Iterator[str] = iter_decode(chunks, "utf-8", errors="as-windows-1252")[0]
-    return text
+    Valid UTF-8 is always read as such, which a statistical detector does not promise. Raises
+    `UnicodeDecodeError` for UTF-16 that is damaged.
+    """
+    return guess_bytes(data)[0].removeprefix("\ufeff")
 
 
 def numbered_lines(file: io.BufferedReader, most_chars: int) -> Iterator[tuple[int, str] | None]:
-    """The lines that are not blank, less their indent; and None after each read of the file.
+    """Stream a long UTF-8 or UTF-16 file: each line that is not blank, with its number.
 
-    Only the last can lack a line end. One that reaches `most_chars` with no end is the last.
+    None is yielded after each read of the file, so that the caller can pause. Indents are removed.
+    Only the last line can lack a line end, and reading stops at a line of `most_chars`.
     """
     newlines, partial, number = io.IncrementalNewlineDecoder(None, translate=True), "", 1
-    for chunk in decoded(iter(lambda: file.read1(_CHUNK_BYTES), b"")):
+    for chunk in iter_decode(iter(lambda: file.read1(_CHUNK_BYTES), b""), "utf-8")[0]:
         whole, end, partial = (partial + newlines.decode(chunk)).rpartition("\n")
         text, counted_to, partial = whole + end, 0, partial.lstrip()
         for line in _LINE.finditer(text.rstrip() + end):

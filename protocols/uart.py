@@ -11,15 +11,9 @@ last slot that the caller wants.
 from .dmx import NULL_START_CODE, UNIVERSE_SLOTS, Dropped, Frame
 
 BAUD = 250_000
-BREAK = b"\xff\x00\x00"
 
 _MARK = 0xFF
 _AGREEING_FRAMES = 2
-
-
-def marked(slots: bytes, start_code: int = NULL_START_CODE) -> bytes:
-    """One frame, as the tty would deliver it."""
-    return BREAK + (bytes([start_code]) + slots).replace(b"\xff", b"\xff\xff")
 
 
 class UartDecoder:

@@ -13,8 +13,6 @@ from lumend.protocols import artnet, sacn
 from lumend.protocols.captures import Datagram, Note, Record
 from lumend.protocols.dmx import UNIVERSE_SLOTS
 
-__all__ = ["Script", "records_for"]
-
 _ORIGIN = "the script"
 _SECONDS = Number(0, 86_400)
 _MOST_SOURCES = 250

@@ -1,6 +1,5 @@
 """The package, the docs and the first commands that a newcomer types."""
 
-import gc
 import re
 import runpy
 import shlex
@@ -10,8 +9,7 @@ import tomllib
 import pytest
 
 from lumend.config import ConfigError, load_config
-from lumend.daemon.cli import main
-from lumend.daemon.cli.parser import build_parser, parse
+from lumend.daemon.cli.parser import build_parser
 from lumend.daemon.identity import VERSION
 from lumend.hal import backend_class
 from tests.support.installing import install
@@ -62,17 +60,8 @@ def test_every_command_has_examples_that_parse(name):
     examples = COMMANDS[name].format_help().partition("examples:\n")[2].splitlines()
     for example in examples:
         words = example.partition(">")[0].split()[1:]
-        parsed = parse(words)
-        assert parsed == PARSER.parse_args(words) and parsed.command == name
+        assert PARSER.parse_args(words).command == name
     assert examples
-
-
-def test_garbage_is_collected_during_a_command_and_after_bad_usage(monkeypatch):
-    monkeypatch.setattr("lumend.daemon.cli.run.run", lambda _: 7 if gc.isenabled() else 8)
-    assert main(["run"]) == 7
-    with pytest.raises(SystemExit):
-        main(["run", "--nonsense"])
-    assert gc.isenabled()
 
 
 def test_bash_completes_a_command():

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lumend.daemon.inputs.captures import events_of
 from lumend.protocols.captures import Datagram
+from tests.support.captures import events_of
 
 from . import meant
 from .meant import Fader, Show

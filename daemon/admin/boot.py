@@ -10,8 +10,6 @@ from ..errors import Failure
 from .pi import Pi, with_block, with_shunt_option, without_serial_console
 from .tree import Tree
 
-__all__ = ["DARK_SCRIPT", "OVERLAY", "compiled_overlay", "restore_boot", "set_up_boot"]
-
 OVERLAY = "overlays/lumend-pwm.dtbo"
 DARK_SCRIPT = "etc/initramfs-tools/scripts/init-top/lumend-dark"
 

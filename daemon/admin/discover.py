@@ -7,9 +7,7 @@ from argparse import Namespace
 from ..commands.common import config_of
 from .rig.fixtures import Fixture, overlaps
 from .rig.link import open_link
-from .rig.survey import MAX_ANSWERS, RDM_WAIT_S, art_net_fixtures
-
-__all__ = ["MAX_ANSWERS", "RDM_WAIT_S", "discover"]
+from .rig.survey import art_net_fixtures
 
 
 def discover(arguments: Namespace) -> None:

@@ -20,13 +20,10 @@ from lumend.hal.backends.pwm_class import TOO_FEW_ADVICE
 from ..errors import Failure
 from ..state.folders import SERVICE_CONFIG
 from . import service
-from .boot import OVERLAY, compiled_overlay, restore_boot, set_up_boot
+from .boot import compiled_overlay, restore_boot, set_up_boot
 from .pi import Pi
-from .service import ENABLED, UNIT
 from .starting_config import refuse_conflict, starting_config
 from .tree import Tree
-
-__all__ = ["ENABLED", "OVERLAY", "UNIT", "hand_over", "install", "uninstall"]
 
 _CONFIG = SERVICE_CONFIG.relative_to("/")
 _SUBSYSTEMS = ("pwm", "spidev", "i2c-dev", "tty")
@@ -34,7 +31,7 @@ _CONNECTION = "etc/NetworkManager/system-connections/lumend.nmconnection"
 
 
 def install(arguments: Namespace) -> None:
-    arguments, tree = Namespace(**{"board": None} | vars(arguments)), _tree_of(arguments)
+    tree = _tree_of(arguments)
     pi, program = Pi(tree.root), Path(sys.executable).with_name("lumend")
     if tree.is_live and not tree.dry_run and program.parts[1] in ("home", "root", "tmp"):
         raise Failure(
@@ -57,7 +54,7 @@ def install(arguments: Namespace) -> None:
     overlay = None if pi.is_older else compiled_overlay()
     _show_signals(arguments, pi, config, is_new)
 
-    service.set_up_service(tree, program, vars(arguments).get("completion_script"))
+    service.set_up_service(tree, program, arguments.completion_script)
     mode = 0o640 if config.web.token or config.ble.transport else 0o644
     if (tree.root / _CONFIG).exists():
         tree.edit(_CONFIG, text, mode, hide=token)

@@ -8,19 +8,6 @@ from pathlib import Path
 
 from .tree import Tree
 
-__all__ = [
-    "ENABLED",
-    "PACKAGED_UNIT",
-    "PACKAGE_FOLDER",
-    "UNIT",
-    "hand_light_over",
-    "is_packaged",
-    "reload_system",
-    "remove_service",
-    "retire_pip_install",
-    "set_up_service",
-]
-
 UNIT = "etc/systemd/system/lumend.service"
 ENABLED = "etc/systemd/system/multi-user.target.wants/lumend.service"
 PACKAGED_UNIT = "usr/lib/systemd/system/lumend.service"

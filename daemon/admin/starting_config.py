@@ -13,8 +13,6 @@ from lumend.config.schema import VERSION
 
 from ..state.folders import SERVICE_CONFIG
 
-__all__ = ["DEFAULT_BOARD", "refuse_conflict", "starting_config"]
-
 DEFAULT_BOARD = "tida-01415"
 
 
@@ -27,7 +25,7 @@ def starting_config(arguments: Namespace) -> str:
     example = files("lumend.config") / f"{'pi5' if name == DEFAULT_BOARD else name}.toml"
     document, board = tomlkit.parse(example.read_text("utf-8")), load_board(name)
     output = document.setdefault("output")
-    if pico := getattr(arguments, "pico", None):
+    if pico := arguments.pico:
         output["backend"] = "pico"
         output.pop("strings", None)  # the example may have left some out, for a Pi's two channels
         document.pop("pwm", None)
@@ -61,7 +59,7 @@ def refuse_conflict(arguments: Namespace, config: Config, existing: Path) -> Non
             f"{where} is for the {config.board.name}, not {arguments.board}, and is never "
             "overwritten. Leave out --board, or move that file away and install again."
         )
-    if getattr(arguments, "pico", None) and config.output.backend != "pico":
+    if arguments.pico and config.output.backend != "pico":
         raise ConfigError(
             f'{where} exists and is never overwritten. Set output.backend = "pico" and '
             f'pico.device = "{arguments.pico}" there, and install again.'

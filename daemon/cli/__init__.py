@@ -1,6 +1,5 @@
 """The `lumend` command. Each sub-command's module is imported only when it is run."""
 
-import gc
 import signal
 from collections.abc import Sequence
 
@@ -14,14 +13,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     # this process now would leave it so. `run` takes the signals up when it can act on them.
     held = signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGUSR2
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, held)
-    gc.disable()  # imports make many objects and no garbage; `dispatch` enables it after them
     try:
         try:
             from .dispatch import dispatch
 
             return dispatch(argv, lambda: signal.pthread_sigmask(signal.SIG_SETMASK, mask))
         finally:
-            gc.enable()
             signal.pthread_sigmask(signal.SIG_SETMASK, mask)
     except KeyboardInterrupt:
         return 130

@@ -1,6 +1,5 @@
 """From the command line to its handler, and from an error to an exit status."""
 
-import gc
 import importlib
 import io
 import logging
@@ -14,13 +13,11 @@ from lumend.hal import HardwareError
 from ..errors import Failure
 from . import EXIT_FAILURE, EXIT_USAGE
 from .logs import log_to
-from .parser import parse
-
-__all__ = ["dispatch"]
+from .parser import build_parser
 
 
 def dispatch(argv: Sequence[str] | None, release_signals: Callable[[], object]) -> int:
-    arguments = parse(sys.argv[1:] if argv is None else argv)
+    arguments = build_parser().parse_args(argv)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may have letters that the locale lacks
         sys.stdout.reconfigure(errors="backslashreplace")
     log_to(lambda line: print(line, end="", file=sys.stderr))
@@ -30,9 +27,6 @@ def dispatch(argv: Sequence[str] | None, release_signals: Callable[[], object]) 
         if not arguments.hold_signals:
             release_signals()
         handler = getattr(importlib.import_module(f"..{module}", __package__), function)
-        if arguments.command == "run":
-            gc.freeze()  # or the collector would look through every import before first light
-        gc.enable()
         return int(handler(arguments) or 0)
     except (ConfigError, HardwareError, Failure) as error:
         print(f"lumend: {error}", file=sys.stderr)

@@ -15,8 +15,6 @@ from ..node import Node
 from ..status import status_of
 from .logs import log_to
 
-__all__ = ["REDRAW_S", "attach_display", "view_of"]
-
 REDRAW_S = 0.05
 
 

@@ -10,8 +10,6 @@ from ..commands.progress import progress_of
 from ..inputs.captures import records_of
 from ..inspection.survey import Survey
 
-__all__ = ["inspect"]
-
 _MOST_RANGES = 16
 
 

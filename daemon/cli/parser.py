@@ -1,20 +1,15 @@
 """The command line's grammar and help."""
 
 import argparse
-from collections.abc import Sequence
 from pathlib import Path
 
+from ..admin import commands as admin
 from ..commands.grammar import Commands, level, seconds
 from ..identity import VERSION
+from ..workshop import commands as workshop
 
 
-def parse(words: Sequence[str]) -> argparse.Namespace:
-    """`run` does not wait for the other commands to be declared, since a light waits for it."""
-    is_run = list(words[:1]) == ["run"]
-    return (_with_run_alone()[0] if is_run else build_parser()).parse_args(words)
-
-
-def _with_run_alone() -> tuple[argparse.ArgumentParser, Commands]:
+def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="lumend",
         description="A Raspberry Pi and a TI LED driver board as a stage fixture.",
@@ -33,14 +28,6 @@ def _with_run_alone() -> tuple[argparse.ArgumentParser, Commands]:
     )
     sub.set_defaults(hold_signals=True)
     _trace(sub)
-    return parser, commands
-
-
-def build_parser() -> argparse.ArgumentParser:
-    from ..admin import commands as admin
-    from ..workshop import commands as workshop
-
-    parser, commands = _with_run_alone()
     _declare(commands)
     admin.declare(commands)
     workshop.declare(commands)

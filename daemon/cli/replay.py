@@ -28,11 +28,8 @@ from ..traces.trace import Trace
 
 log = logging.getLogger(__name__)
 
-_IF_LEFT_OUT = {"obey": False, "expect": None, "tolerance": None, "plot": None}
-
 
 def replay(arguments: Namespace) -> None:
-    arguments = Namespace(**_IF_LEFT_OUT | vars(arguments))
     inputs = [arguments.capture, arguments.config, arguments.expect]
     if arguments.tolerance is not None and not arguments.expect:
         raise ConfigError("--tolerance is for --expect, which is missing")

@@ -1,3 +1,1 @@
 """What the commands share: how they are declared, their config and files, and the status view."""
-
-__all__: list[str] = []

@@ -12,8 +12,6 @@ from lumend.config import Config, ConfigError, load_config
 
 from ..state.folders import SERVICE_CONFIG
 
-__all__ = ["config_of", "config_path", "output_file", "refuse_overwriting"]
-
 
 def config_path(arguments: Namespace) -> Path | None:
     """The file given, else the service's if there is one that this user may read."""

@@ -7,8 +7,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-__all__ = ["Commands", "level", "seconds"]
-
 
 def seconds(text: str) -> float:
     return _number(text, sys.float_info.max, "a number of seconds")

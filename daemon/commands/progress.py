@@ -5,8 +5,6 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
-__all__ = ["progress_of"]
-
 _QUIET_FOR_S = 0.5
 
 

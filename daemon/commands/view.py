@@ -7,8 +7,6 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-__all__ = ["view_of"]
-
 _BAR_COLOURS = {"red": "#ff4040", "green": "#40e060", "blue": "#5070ff", "white": "#f0f0f0"}
 
 
@@ -16,7 +14,7 @@ def view_of(status: dict[str, Any]) -> RenderableType:
     settings = status["settings"]
     strings = Table.grid(padding=(0, 2))
     strings.add_row("colour", "string", "light", "", "   duty    I_ADJ", style="dim")
-    colours = dict(zip(status["strings"], status.get("string_colours", ()), strict=False))
+    colours = dict(zip(status["strings"], status["string_colours"], strict=True))
     for row in zip(
         status["strings"], status["level"], status["duty"], status["iadj_v"], strict=False
     ):
@@ -30,8 +28,7 @@ def view_of(status: dict[str, Any]) -> RenderableType:
             Text(f"{duty:7.2%}  {iadj_v:5.3f} V", "dim"),
         )
     patch = [f"{settings['dmx.personality']} at {settings['dmx.address']}"]
-    # A daemon that has run since before an upgrade may not say.
-    patch += (f"{protocol} {number}" for protocol, number in status.get("universes", {}).items())
+    patch += (f"{protocol} {number}" for protocol, number in status["universes"].items())
     title = f"{settings['node.name']}: {', '.join(patch)} ({status['state']})"
     values = (f"{p['name']} {p['value']} (slot {p['slot']})" for p in status["parameters"])
     lines = [Text("DMX values: " + ", ".join(values), "dim")]

@@ -1,11 +1,11 @@
-"""The frame of a helper's process."""
+"""What a child process of the daemon runs."""
 
 import asyncio
 import contextlib
 import os
-import select
 import signal
 import socket
+import sys
 import threading
 from collections.abc import Awaitable, Callable
 
@@ -14,19 +14,21 @@ from .client import Client
 
 
 def run_helper(serve: Callable[[Client], Awaitable[None]]) -> None:
-    """Serve until the daemon closes the socket, dies or sends SIGTERM."""
+    """Serve until standard input ends or SIGTERM comes.
 
-    def await_the_daemons_end() -> None:
-        poller = select.poll()
-        poller.register(0, select.POLLRDHUP)
-        poller.poll()
+    The daemon holds the other end of standard input, so the child never outlives it. The one
+    argument is the descriptor of the child's control connection.
+    """
+
+    def await_end_of_input() -> None:
+        os.read(sys.stdin.fileno(), 1)
         os.kill(os.getpid(), signal.SIGTERM)
 
     async def main() -> None:
-        task = asyncio.ensure_future(serve(Client(socket.socket(fileno=os.dup(0)))))
+        task = asyncio.ensure_future(serve(Client(socket.socket(fileno=int(sys.argv[1])))))
         asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, task.cancel)
         with contextlib.suppress(asyncio.CancelledError, Failure):
             await task
 
-    threading.Thread(target=await_the_daemons_end, daemon=True).start()
+    threading.Thread(target=await_end_of_input, daemon=True).start()
     asyncio.run(main())

@@ -1,13 +1,12 @@
 """The panel and Bluetooth each run in a process of their own, as clients of the control socket.
 
 So they never share the interpreter's lock with a frame, their libraries stay out of the daemon's
-memory and start-up, and nothing that they do can stop the light. They end when the socket does.
+memory and start-up, and nothing that they do can stop the light. They end when the daemon does.
 """
 
-import contextlib
 import os
-import signal
 import socket
+import subprocess
 import sys
 from collections.abc import Callable
 
@@ -33,7 +32,7 @@ class Helper:
         """`wanted` gives the config that the helper is started with, or None for no helper."""
         self._node, self._loop, self._part = node, loop, part
         self._wanted, self._handler = wanted, handler
-        self._pid = 0
+        self._process: subprocess.Popen[bytes] | None = None
         self._connection: Connection | None = None
         self._retry, self._retry_s = Wakeup(loop, self.start), FIRST_RETRY_S
         self.on_end: Callable[[], None] = lambda: None
@@ -48,12 +47,14 @@ class Helper:
             with theirs:
                 self._connection = Connection(self._loop, ours, self._handler)
                 self._connection.on_close.append(self._ended)
-                # The socket is its standard input. Our standard output may be the trace.
-                files = [(os.POSIX_SPAWN_DUP2, theirs.fileno(), 0), (os.POSIX_SPAWN_DUP2, 2, 1)]
-                self._pid = os.posix_spawn(
-                    sys.executable, command, os.environ, file_actions=files, setpgroup=0
+                self._process = subprocess.Popen(
+                    [*command, str(theirs.fileno())],
+                    stdin=subprocess.PIPE,
+                    stdout=sys.stderr.fileno(),  # our standard output may be the trace
+                    pass_fds=[theirs.fileno()],
+                    process_group=0,
                 )
-            os.setpriority(os.PRIO_PROCESS, self._pid, 19)
+            os.setpriority(os.PRIO_PROCESS, self._process.pid, 19)
         except OSError as error:
             self._node.fault(self._part, f"cannot be started: {error.strerror}")
 
@@ -63,10 +64,10 @@ class Helper:
             self._connection.on_close.clear()
             self._connection.close()
             self._connection = None
-        if pid := self._pid:
-            self._pid = 0
-            os.kill(pid, signal.SIGTERM)
-            self._loop.call_later(2, lambda: _reap(pid))
+        if process := self._process:
+            self._process = None
+            process.terminate()
+            self._loop.call_later(2, lambda: _kill(process))
         self.on_end()
 
     def _ended(self) -> None:
@@ -84,7 +85,6 @@ class Helper:
             self._retry.by(self._loop.now)
 
 
-def _reap(pid: int) -> None:
-    with contextlib.suppress(OSError):
-        os.kill(pid, signal.SIGKILL)
-        os.waitpid(pid, 0)
+def _kill(process: "subprocess.Popen[bytes]") -> None:
+    process.kill()
+    process.communicate()

@@ -10,9 +10,9 @@ from lumend.config.kinds import Choice, Kind, ListOf, Number, Text, Whole
 from lumend.config.parameters import PRESETS
 from lumend.config.presets import LOOK
 
-from ..merge import Source
 from ..node import Node
 from ..roles import Plan
+from ..source import Source
 from ..status import status_of
 from ..tuner import Tuning, tuning_for
 from ..work import outcome_of

@@ -22,8 +22,6 @@ MAX_CLIENTS = 16
 MAX_UNSENT_BYTES = 8 << 20
 PIPELINED_GAP_S = 0.005
 """Between the answers to a client that asks again without waiting."""
-ANSWER_AFTER_S = 0.002
-"""Encoding a status takes as long as making it, so the loop is free for a frame between the two."""
 STREAMING = object()
 """What a handler returns when it will send something other than an answer."""
 
@@ -36,8 +34,6 @@ class Connection:
         self._received, self._unsent = b"", bytearray()
         self._retry = Wakeup(loop, lambda: self.send(b""))
         self._resume_soon = Wakeup(loop, self._resume)
-        self._answer_soon = Wakeup(loop, self._answer)
-        self._outcome: object = STREAMING  # anything else has yet to be sent
         self._served_at = -math.inf
         self.on_close: list[Callable[[], None]] = []
         self.closed = False
@@ -60,8 +56,7 @@ class Connection:
     def close(self) -> None:
         if not self.closed:
             self.closed = True
-            self._send_outcome()
-            for wakeup in (self._retry, self._answer_soon, self._resume_soon):
+            for wakeup in (self._retry, self._resume_soon):
                 wakeup.cancel()
             self._loop.remove_reader(self._socket.fileno())
             self._socket.close()
@@ -85,29 +80,10 @@ class Connection:
         line, whole, rest = self._received.partition(b"\n")
         if whole and self._served_at != self._loop.now:
             self._received, self._served_at = rest, self._loop.now
-            self._outcome = _outcome_of(line, lambda request: self._handler(self, request))
-        if self.closed:
-            return
-        if self._outcome is not STREAMING:
-            self._loop.remove_reader(self._socket.fileno())
-            self._answer_soon.by(self._served_at + ANSWER_AFTER_S)
-        elif b"\n" in self._received:
+            self.send(answer_to(line, lambda request: self._handler(self, request)))
+        if not self.closed and b"\n" in self._received:
             self._loop.remove_reader(self._socket.fileno())
             self._resume_soon.by(self._served_at + PIPELINED_GAP_S)
-
-    def _answer(self) -> None:
-        self._send_outcome()
-        if self.closed:
-            return
-        if b"\n" in self._received:
-            self._resume_soon.by(self._served_at + PIPELINED_GAP_S)
-        else:
-            self._resume()
-
-    def _send_outcome(self) -> None:
-        outcome, self._outcome = self._outcome, STREAMING
-        if answer := _encoded(outcome):
-            self.send(answer)
 
     def _resume(self) -> None:
         self._loop.add_reader(self._socket.fileno(), self._read)
@@ -115,41 +91,27 @@ class Connection:
 
 
 def answer_to(line: bytes, handle: Callable[[dict[str, Any]], object]) -> bytes:
-    return _encoded(_outcome_of(line, handle))
+    """Carry out one request. Whatever it holds, it must not end the daemon."""
+    try:
+        request = json.loads(line)
+    except (ValueError, RecursionError):
+        request = None
+    if not isinstance(request, dict):
+        return line_of(ConfigError("a request is a JSON object on one line"))
+    try:
+        result = handle(request)
+        return b"" if result is STREAMING else line_of(result)
+    except ConfigError as error:
+        return line_of(error)
+    except Exception as error:
+        log.exception("a request met a fault in lumend; please report it")
+        return line_of(ConfigError(f"it failed: {type(error).__name__}"))
 
 
 def line_of(outcome: object) -> bytes:
     """The answer that carries a result, or a `ConfigError`."""
     answer = {"error": str(outcome)} if isinstance(outcome, ConfigError) else {"result": outcome}
     return json.dumps(answer).encode() + b"\n"
-
-
-def _outcome_of(line: bytes, handle: Callable[[dict[str, Any]], object]) -> object:
-    try:
-        request = json.loads(line)
-    except (ValueError, RecursionError):
-        request = None
-    if not isinstance(request, dict):
-        return ConfigError("a request is a JSON object on one line")
-    try:
-        return handle(request)
-    except ConfigError as error:
-        return error
-    except Exception as error:
-        return _our_fault(error)
-
-
-def _encoded(outcome: object) -> bytes:
-    try:
-        return b"" if outcome is STREAMING else line_of(outcome)
-    except Exception as error:
-        return line_of(_our_fault(error))
-
-
-def _our_fault(error: Exception) -> ConfigError:
-    """Whatever a request holds, it must not end the daemon."""
-    log.error("a request met a fault in lumend; please report it", exc_info=error)
-    return ConfigError(f"it failed: {type(error).__name__}")
 
 
 class Server:

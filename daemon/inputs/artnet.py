@@ -8,10 +8,10 @@ from lumend.protocols import artnet
 from lumend.protocols.errors import MalformedPacket
 
 from ..clock import Wakeup
-from ..merge import Source
 from ..roles import Device, Intake
+from ..source import Source
 from .artnet_management import Management
-from .base import ONLY_LEVELS, Port, Receiver, Shape
+from .base import ONLY_LEVELS, Port, Receiver
 from .order import Doubt
 
 MERGE_TIMEOUT_S = 10.0
@@ -23,8 +23,6 @@ LATE_FRAMES = 64
 LATE_S = 0.5
 SHOW_FILE = "the show file"
 """The sender of an OLA show's frames. They are not Art-Net, so they play with sACN selected."""
-
-_SHAPE = Shape(artnet.DMX_SEQUENCE_OFFSET, artnet.DMX_SLOTS_OFFSET, least_step=0)
 
 
 class ArtnetLevels(Receiver):
@@ -57,7 +55,7 @@ class ArtnetLevels(Receiver):
         except MalformedPacket as error:
             return self.drop(str(error))
         if type(message) is artnet.Dmx:
-            self.levels(message, sender, packet=(data, port) if port else None)
+            self.levels(message, sender)
         elif type(message) is artnet.Sync:
             self._sync(sender)
         elif message is None:
@@ -68,16 +66,7 @@ class ArtnetLevels(Receiver):
     def _manage(self, message: artnet.Message, sender: str, port: Port | None) -> None:
         self.drop(ONLY_LEVELS)
 
-    def shape_of_next(self, source: Source) -> Shape | None:
-        return None if self.node.clock.now < self._synchronous_until else _SHAPE
-
-    def levels(
-        self,
-        dmx: artnet.Dmx,
-        sender: str,
-        timeout_s: float = MERGE_TIMEOUT_S,
-        packet: tuple[bytes, Port] | None = None,
-    ) -> None:
+    def levels(self, dmx: artnet.Dmx, sender: str, timeout_s: float = MERGE_TIMEOUT_S) -> None:
         node = self.node
         port_address, slots, sequence, physical = dmx
         if port_address != node.config.artnet.universe:
@@ -97,7 +86,7 @@ class ArtnetLevels(Receiver):
         excused = (late or key in self._doubts) and self._is_excused(source, sequence)
         if late and not excused and now - source.last_seen < LATE_S:
             return self.drop("out of order")
-        source.sequence, source.packet, self._last_sender = sequence, packet, sender
+        source.sequence, self._last_sender = sequence, sender
         node.frames[self.protocol] += 1
         node.merger.frame(source, slots, wait=now < self._synchronous_until)
 

@@ -2,8 +2,7 @@
 
 import logging
 import random
-from functools import cached_property
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
 from lumend.config import ConfigError
 from lumend.protocols import artnet
@@ -12,11 +11,9 @@ from lumend.protocols.artnet import Command
 from ..clock import Allowance, Wakeup
 from ..faults import report_of
 from ..identity import VERSION_NUMBER, uid_of
+from ..rdm import Responder
 from ..roles import Device
 from .base import Port, ReturnPath
-
-if TYPE_CHECKING:
-    from ..rdm import Responder
 
 log = logging.getLogger(__name__)
 
@@ -59,6 +56,7 @@ class Management:
         self._pending: dict[str, ReturnPath] = {}
         self._subscribers: dict[str, tuple[ReturnPath, float]] = {}
         self._requests = Allowance(REQUESTS_PER_S, REQUEST_BURST)
+        self._responder = Responder(self._node)
         self._replies = 0
         self._muted = False
         self._save_error: str | None = None
@@ -91,12 +89,6 @@ class Management:
                 response = self._responder.respond(message.packet, sender)
                 if response and path:
                     path.send(artnet.encode(artnet.Rdm(universe, response)))
-
-    @cached_property
-    def _responder(self) -> "Responder":
-        from ..rdm import Responder
-
-        return Responder(self._node)
 
     def _send_tod(self, path: ReturnPath | None) -> None:
         config = self._node.config

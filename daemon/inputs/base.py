@@ -6,8 +6,8 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple, Protocol
 
-from ..merge import Source
 from ..roles import Intake
+from ..source import Source
 
 ONLY_LEVELS = "only levels are used"
 """Why a poll or a command in a capture is dropped."""
@@ -23,15 +23,6 @@ class ReturnPath(NamedTuple):
     """Sends to the sender's whole subnet; None where that cannot be done."""
     is_leased: bool = False
     """Whether `local_ip` came by DHCP."""
-
-
-class Shape(NamedTuple):
-    """Where a level packet's changing parts are."""
-
-    sequence_at: int
-    slots_at: int
-    least_step: int
-    """A sequence number is in order from this far past the last one, for 128 numbers."""
 
 
 class Port(Protocol):
@@ -61,10 +52,6 @@ class Receiver(ABC):
 
     @abstractmethod
     def handle(self, data: bytes, sender: str, port: Port | None) -> None: ...
-
-    def shape_of_next(self, source: Source) -> Shape | None:
-        """None, unless `source.packet` with new levels and sequence would be taken at once."""
-        return None
 
     def drop(self, reason: str) -> None:
         self.node.dropped[self.protocol, reason] += 1

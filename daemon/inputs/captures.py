@@ -6,23 +6,19 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from lumend.config import ConfigError
-from lumend.protocols.captures import Event, Record, scan_capture
+from lumend.protocols.captures import Record, scan_capture
 from lumend.protocols.errors import CaptureCutOff, CaptureError
-
-__all__ = ["events_of", "records_of"]
 
 log = logging.getLogger(__name__)
 
 _RECORDS_BETWEEN_REPORTS = 64
 
 
-def events_of(path: Path) -> Iterator[Event]:
-    """A file that is cut off gives what it has, and a warning."""
-    return (record for record in records_of(path) if isinstance(record, Event))
-
-
 def records_of(path: Path, progress: Callable[[float], None] | None = None) -> Iterator[Record]:
-    """As `events_of`, with every record. `progress` is told what share of the file is read."""
+    """Every record of a file. A file that is cut off gives what it has, and a warning.
+
+    `progress` is told what share of the file has been read.
+    """
     try:
         with path.open("rb") as file:
             size = os.fstat(file.fileno()).st_size  # a pipe's is 0

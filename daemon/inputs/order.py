@@ -5,8 +5,6 @@ of them each frame seems a little older than the last. Dropping those as late wo
 light. A network does not reorder packet after packet, so a run of them is blamed on the sender.
 """
 
-__all__ = ["Doubt"]
-
 _CONVINCED, _MOST = 3, 8
 _COPIES_WITHIN_S = 0.02  # one packet can arrive by several paths
 

@@ -13,8 +13,8 @@ from lumend.protocols.dmx import UNIVERSE_SLOTS
 from lumend.protocols.errors import MalformedPacket
 
 from ..clock import Allowance
-from ..merge import Source
 from ..roles import Lamp
+from ..source import Source
 from .base import ONLY_LEVELS, Port, Receiver
 from .osc_patterns import is_pattern, matches
 
@@ -31,12 +31,6 @@ _GROUPS = {
     "rgbw": ("red", "green", "blue", "white"),
     "xy": ("x", "y"),
 }
-
-
-def messages_in(packet: bytes, depth: int = 0) -> Iterator[OscMessage]:
-    """Every message in a packet. Raises `MalformedPacket` at the first that is bad."""
-    for element in _elements(packet, depth):
-        yield _parsed(element)[0]
 
 
 def _elements(packet: bytes, depth: int = 0) -> Iterator[bytes]:

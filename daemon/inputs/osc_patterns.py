@@ -5,8 +5,6 @@ from functools import lru_cache
 
 from lumend.protocols.errors import MalformedPacket
 
-__all__ = ["is_pattern", "matches"]
-
 MAX_PATTERN_CHARS = 128
 
 _TOKEN = re.compile(r"\[[^\]/]*\]|\{[^}/]*\}|.", re.DOTALL)

@@ -11,8 +11,6 @@ from .base import Receiver
 from .sacn import SacnReceiver
 from .serial import SerialReceiver
 
-__all__ = ["Receivers"]
-
 
 class Receivers:
     def __init__(self, node: Lamp, artnet_receiver: ArtnetLevels) -> None:

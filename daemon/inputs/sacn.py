@@ -17,18 +17,16 @@ from lumend.protocols.dmx import NULL_START_CODE, text_of
 from lumend.protocols.errors import MalformedPacket
 
 from ..clock import Wakeup
-from ..merge import Source
 from ..roles import Intake
-from .base import Port, Receiver, Shape
+from ..source import Source
+from .base import Port, Receiver
 from .sacn_streams import DATA_LOSS_TIMEOUT_S, Stream, Streams
 
-E131_NETWORK_DATA_LOSS_TIMEOUT_S = DATA_LOSS_TIMEOUT_S
 MAX_SYNC_GROUPS = 2
 TOGETHER_S = 0.25
 """Sources that are heard this soon after the first came with it, as at the start of a replay."""
 
 _REVIEW_S = 0.05
-_SHAPE = Shape(sacn.SEQUENCE_OFFSET, sacn.SLOTS_OFFSET, least_step=1)
 _PRIORITIES_LATE_WITHIN_S = 0.5  # they come once a second, so a shared counter may have lapped
 
 
@@ -75,20 +73,13 @@ class SacnReceiver(Receiver):
         except MalformedPacket as error:
             return self.drop(str(error))
         if type(message) is sacn.Data:
-            self._data(message, sender, (data, port) if port else None)
+            self._data(message, sender)
         elif type(message) is sacn.Sync:
             self._sync(message)
         else:
             self.drop("unused vector")
 
-    def shape_of_next(self, source: Source) -> Shape | None:
-        stream = next((s for s in self._streams if s.source is source), None)
-        if not (stream and source.packet) or self._streams.is_shared(stream.cid):
-            return None
-        waits = self.node.clock.now < stream.synchronous_until
-        return None if waits or sacn.is_draft(source.packet[0]) else _SHAPE
-
-    def _data(self, data: sacn.Data, sender: str, packet: tuple[bytes, Port] | None) -> None:
+    def _data(self, data: sacn.Data, sender: str) -> None:
         node, now = self.node, self.node.clock.now
         if data.universe != node.config.sacn.universe:
             return node.note_other_universe(self.protocol, data.universe, sender)
@@ -125,7 +116,6 @@ class SacnReceiver(Receiver):
             source.slot_priorities = None if lapsed else source.slot_priorities
             node.merger.reconsider()
         node.frames[self.protocol] += 1
-        source.packet = packet
         if stream.joined:
             node.merger.frame(source, data.slots, wait=now < stream.synchronous_until)
         else:

@@ -15,8 +15,6 @@ from lumend.protocols.dmx import NULL_START_CODE
 from ..source import Source, Values
 from .order import Doubt
 
-__all__ = ["DATA_LOSS_TIMEOUT_S", "Stream", "Streams"]
-
 DATA_LOSS_TIMEOUT_S = 2.5  # E1.31's E131_NETWORK_DATA_LOSS_TIMEOUT
 MAX_SENDERS = 128
 

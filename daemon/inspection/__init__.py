@@ -1,3 +1,1 @@
 """What a capture holds, worked out in one pass and in little memory."""
-
-__all__: list[str] = []

@@ -9,8 +9,6 @@ import numpy as np
 
 from lumend.protocols.dmx import UNIVERSE_SLOTS
 
-__all__ = ["Slots"]
-
 _BATCH = 64
 _LEAST_CARRIES, _LEAST_SHARE = 3, 0.6  # a slot of noise would seem to carry one time in four
 

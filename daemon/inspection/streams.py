@@ -6,8 +6,6 @@ from typing import Any
 
 from .slots import Slots
 
-__all__ = ["Stream"]
-
 _BINS_IN_AN_OCTAVE = 8
 _SHORTEST_S = 1e-5
 _GAP_INTERVALS = 3

@@ -17,8 +17,6 @@ from lumend.protocols.errors import MalformedPacket
 from ..inputs.artnet import LATE_FRAMES
 from .streams import Stream
 
-__all__ = ["Survey"]
-
 VERSION = 1
 MAX_STREAMS = 2048
 """And as many kinds of other packet, each by its sender."""

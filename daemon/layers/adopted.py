@@ -11,8 +11,6 @@ from ..roles import Stage
 from ..source import Values
 from .failsafe import Failsafe
 
-__all__ = ["KEEP_ALIVE_S", "RESTART_GRACE_S", "Adopted"]
-
 KEEP_ALIVE_S = 4.5
 """By now every console has been heard: an idle Art-Net sender may repeat only every 4 s."""
 RESTART_GRACE_S = 10.0

@@ -3,8 +3,6 @@
 from ..arbiter import Layer, Rank, Want, Wish
 from ..merge import Merger
 
-__all__ = ["Consoles"]
-
 
 class Consoles(Layer):
     rank = Rank.CONSOLES

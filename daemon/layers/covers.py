@@ -10,8 +10,6 @@ from ..arbiter import Layer, Rank, Want
 from ..clock import Wakeup
 from ..roles import Stage
 
-__all__ = ["Faders", "Identify"]
-
 
 class _Timed(Layer):
     def __init__(self, node: Stage, end: Callable[[], None]) -> None:

@@ -9,8 +9,6 @@ from ..arbiter import Layer, Rank, Scene, Want, Wish
 from ..clock import Wakeup
 from ..roles import Stage
 
-__all__ = ["DARK", "Failsafe", "PowerOn"]
-
 log = logging.getLogger(__name__)
 
 DARK = Scene((0.0,))

@@ -5,13 +5,12 @@ from typing import Any
 from lumend.config import Config, ConfigError
 from lumend.config.presets import SavedLook
 
-from ..arbiter import Cover, Layer, Rank, Scene, Want
+from ..arbiter import Layer, Rank, Scene, Want
+from ..fixture.effects import Cover
 from ..merge import Merger
 from ..roles import Stage
 from ..source import Values
 from .failsafe import DARK, Failsafe
-
-__all__ = ["Recalled", "Standalone"]
 
 
 class Recalled(Layer):

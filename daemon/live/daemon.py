@@ -13,10 +13,8 @@ from types import TracebackType
 from lumend.config import Config
 from lumend.hal import HardwareError, open_backend
 
-from ..assembly import RESTART_KEYS, assemble
-from ..express import Express
+from ..assembly import assemble
 from ..identity import VERSION
-from ..layers.adopted import RESTART_GRACE_S
 from ..state.folders import runtime_dir
 from ..state.memory import Memory, is_held, recorded_hardware
 from ..state.settings import Settings
@@ -26,22 +24,11 @@ from .notify import feed_watchdog, notify
 from .serial_port import SerialPort
 from .worker import ThreadWorker
 
-__all__ = [
-    "HAND_OVER",
-    "HOURS_SAVED_EVERY_S",
-    "RESTART_GRACE_S",
-    "RESTART_KEYS",
-    "Daemon",
-    "black_out",
-    "black_out_recorded",
-    "log",
-]
-
 log = logging.getLogger(__name__)
 
 HOURS_SAVED_EVERY_S = 3600
 HAND_OVER = signal.SIGUSR2
-"""Asks the daemon to end and leave the light for a successor. It kills 0.1.0, which does too."""
+"""The signal to exit without blacking out, so that the next process can take over."""
 
 
 class Daemon:
@@ -63,7 +50,7 @@ class Daemon:
             raise
         whole.on_reloaded = lambda: notify("READY=1")
         self.cleanups.callback(self.network.close)
-        self.serial = SerialPort(self.node, self.loop, receiver=whole.receivers.serial)
+        self.serial = SerialPort(self.node, self.loop, whole.receivers.serial)
         self.cleanups.callback(self.serial.close)
         self.on_started: list[Callable[[], None]] = []
         """Called once the light is running. None of these may hold it up."""
@@ -159,9 +146,8 @@ class Daemon:
         notify("READY=1")
         feed_watchdog(loop)
         # What start-up made lives for good, so the collector need never look at it again.
-        gc.collect()
         gc.freeze()
-        loop.run(node.flush, wait=Express(node, self.network.receivers, loop.poll).wait)
+        loop.run(node.flush)
 
     def _take_priority(self) -> None:
         # How long a thread that reads a sensor or writes a log may keep a frame waiting.

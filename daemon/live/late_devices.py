@@ -13,8 +13,6 @@ from ..state.folders import runtime_dir
 from ..state.memory import recorded_hardware
 from .notify import notify
 
-__all__ = ["PATIENCE_S", "await_devices"]
-
 log = logging.getLogger(__name__)
 
 PATIENCE_S = 60.0

@@ -2,9 +2,9 @@
 
 import contextlib
 import math
-import os
-import select
+import selectors
 import signal
+import socket
 import time
 from collections.abc import Callable
 
@@ -13,76 +13,70 @@ from ..clock import Clock
 BURST, BURST_S = 64, 0.003
 """Reads of one descriptor, and processor time, after which the light is written regardless."""
 
-Ready = list[tuple[int, int]]
-Poll = Callable[[float, int], Ready]
-"""Given a time-out and a greatest number, it gives the descriptors that can be read."""
-
 
 class Loop(Clock):
     def __init__(self) -> None:
         super().__init__()
-        self._epoll = select.epoll()
-        self.poll: Poll = self._epoll.poll
-        self._readers: dict[int, Callable[[], None]] = {}
-        self._started = self.origin_s = time.monotonic()
+        self._selector = selectors.DefaultSelector()
+        self.origin_s = time.monotonic()
         self.behind = False
         """Whether this turn's reading was cut short, with more waiting."""
         self._running = True
         self._posted: list[Callable[[], None]] = []
-        self._wake_read, self._wake_write = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
+        self._wake_read, self._wake_write = socket.socketpair()
+        self._wake_write.setblocking(False)
         self._handlers: dict[int, signal._HANDLER] = {}
-        self.add_reader(self._wake_read, self._woken)
+        self.add_reader(self._wake_read.fileno(), self._woken)
 
     def add_reader(self, descriptor: int, callback: Callable[[], None]) -> None:
-        self._epoll.register(descriptor, select.EPOLLIN)
-        self._readers[descriptor] = callback
+        self._selector.register(descriptor, selectors.EVENT_READ, callback)
 
     def remove_reader(self, descriptor: int) -> None:
-        if self._readers.pop(descriptor, None):
-            self._epoll.unregister(descriptor)
+        with contextlib.suppress(KeyError):
+            self._selector.unregister(descriptor)
 
     def post(self, callback: Callable[[], None]) -> None:
         """Have the loop make a call. This is the one method that other threads may use."""
         self._posted.append(callback)
         with contextlib.suppress(OSError):
-            os.write(self._wake_write, b"\0")
+            self._wake_write.send(b"\0")
 
     def on_signal(self, number: int, callback: Callable[[], None]) -> None:
         """The call is made between events, never in the middle of a write."""
-        signal.set_wakeup_fd(self._wake_write, warn_on_full_buffer=False)
+        signal.set_wakeup_fd(self._wake_write.fileno(), warn_on_full_buffer=False)
         self._handlers.setdefault(number, signal.signal(number, lambda *_: self.post(callback)))
         signal.pthread_sigmask(signal.SIG_UNBLOCK, [number])
 
-    def run(
-        self, after_events: Callable[[], None], until: float = math.inf, wait: Poll | None = None
-    ) -> None:
-        """Until `stop`, or until `now` reaches `until`. It sleeps in `wait`, or else in `poll`."""
-        poll, readers, monotonic = self.poll, self._readers, time.monotonic
-        wait = wait or poll
+    def run(self, after_events: Callable[[], None], until: float = math.inf) -> None:
+        """Handle events until `stop`, or until `now` reaches `until`.
+
+        Each turn reads what has arrived, rings the alarms that are due, and calls `after_events`.
+        """
         while self._running and self.now < until:
             due = min(self.next_alarm(), until)
-            timeout_s = min(max(due - (monotonic() - self._started), 0), 86_400)
-            ready = wait(timeout_s, 16)
-            self.now = monotonic() - self._started
-            # Asking epoll again costs less than reading each socket until that raises.
-            rounds, limit_s = BURST, math.inf
-            while ready and rounds:
-                for descriptor, _ in ready:
-                    if callback := readers.get(descriptor):
-                        callback()
-                ready, rounds = poll(0, 16), rounds - 1
-                if ready:  # reading this clock is a system call, which a lone frame is spared
-                    limit_s = min(limit_s, (used_s := time.thread_time()) + BURST_S)
-                    if used_s >= limit_s:
-                        break
-            self.behind = bool(ready)
-            if due <= self.now:
-                self.ring()
+            ready = self._selector.select(min(due - (time.monotonic() - self.origin_s), 86_400))
+            self.now = time.monotonic() - self.origin_s
+            self.behind = self._read_all(ready)
+            self.ring()
             after_events()
+
+    def _read_all(self, ready: list[tuple[selectors.SelectorKey, int]]) -> bool:
+        """Call readers until nothing is waiting. Returns True if a flood cut that short."""
+        registered, limit_s = self._selector.get_map(), math.inf
+        for _ in range(BURST):
+            for key, _ in ready:
+                if key.fd in registered:  # an earlier reader may have removed it
+                    registered[key.fd].data()
+            if not (ready and (ready := self._selector.select(0))):
+                return False
+            limit_s = min(limit_s, (used_s := time.thread_time()) + BURST_S)
+            if used_s >= limit_s:
+                break
+        return True
 
     def catch_up(self) -> None:
         """Outside `run`: bring `now` up to date, and make the calls that have been posted."""
-        self.now = time.monotonic() - self._started
+        self.now = time.monotonic() - self.origin_s
         while self._posted:
             self._posted.pop(0)()
 
@@ -98,12 +92,11 @@ class Loop(Clock):
             signal.set_wakeup_fd(-1)
         for number, handler in self._handlers.items():
             signal.signal(number, handler)
-        self._epoll.close()
-        descriptor, self._wake_write = self._wake_write, -1
-        os.close(descriptor)
-        os.close(self._wake_read)
+        self._selector.close()
+        self._wake_write.close()
+        self._wake_read.close()
 
     def _woken(self) -> None:
-        os.read(self._wake_read, 4096)
+        self._wake_read.recv(4096)
         while self._posted:
             self._posted.pop(0)()

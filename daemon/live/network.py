@@ -13,8 +13,8 @@ from ..clock import Wakeup
 from ..inputs.base import Port, Receiver
 from ..inputs.receivers import Receivers
 from ..node import Node
-from .filters import artnet_filter, sacn_filter
 from .interfaces import Interfaces
+from .linux import artnet_filter, sacn_filter, set_filter
 from .loop import Loop
 from .udp import Handler, ListenError, UdpSocket
 
@@ -44,10 +44,9 @@ class Network:
     Where there are none no filter is attached, since it would delay each frame a little.
     """
 
-    def __init__(self, node: Node, loop: Loop, receivers: Receivers | None = None) -> None:
-        """Give it the `receivers` of the node's assembly; else it makes its own."""
+    def __init__(self, node: Node, loop: Loop, receivers: Receivers) -> None:
         self._node, self._loop = node, loop
-        self._all = receivers = receivers or Receivers.of(node)
+        self._all = receivers
         self.on_datagram: Callable[[str, bytes, str], None] | None = None
         """Given the protocol, payload and sender of each datagram, before it is handled."""
         self.interfaces = Interfaces(loop)
@@ -173,7 +172,8 @@ class Network:
             "sACN": sacn_filter(config.sacn.universe),
         }
         for spec, opened in self._sockets.items():
-            opened.set_filter(None if self._unfiltered_left else programs.get(spec.protocol))
+            program = None if self._unfiltered_left else programs.get(spec.protocol)
+            set_filter(opened.socket, program)
 
     def _join_groups(self) -> None:
         wanted = {

@@ -43,14 +43,10 @@ def is_mini_uart(device: str, tty_class: Path) -> bool:
 
 class SerialPort:
     def __init__(
-        self,
-        node: Node,
-        loop: Loop,
-        tty_class: Path = TTY_CLASS,
-        receiver: SerialReceiver | None = None,
+        self, node: Node, loop: Loop, receiver: SerialReceiver, tty_class: Path = TTY_CLASS
     ) -> None:
         self._node, self._loop, self._tty_class = node, loop, tty_class
-        self.receiver = receiver or SerialReceiver(node)
+        self.receiver = receiver
         self._port: serial.Serial | None = None
         self._retry = Wakeup(loop, self.open)
         node.on_config.append(self._configured)

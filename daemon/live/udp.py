@@ -1,6 +1,5 @@
 """A UDP socket that hands its datagrams to a receiver and can answer them."""
 
-import array
 import contextlib
 import errno
 import socket
@@ -18,9 +17,8 @@ MAX_DATAGRAM_BYTES = 4096
 LOOPBACK_BROADCAST = "127.255.255.255"
 
 _IP_PKTINFO, _IPV6_MULTICAST_ALL = 8, 29
-_SO_ATTACH_FILTER, _SO_DETACH_FILTER = 26, 27
 _PACKET_INFO = struct.Struct("i4s4s")
-ANCILLARY_BYTES = socket.CMSG_SPACE(_PACKET_INFO.size)
+_ANCILLARY_BYTES = socket.CMSG_SPACE(_PACKET_INFO.size)
 _RECEIVE_BUFFER_BYTES = 1 << 20
 
 Handler = Callable[[bytes, str, Port], None]
@@ -31,9 +29,6 @@ class ListenError(Exception):
 
 
 class UdpSocket:
-    sizes = MAX_DATAGRAM_BYTES, ANCILLARY_BYTES
-    """What `recvmsg` is to be given."""
-
     def __init__(
         self,
         loop: Loop,
@@ -49,7 +44,6 @@ class UdpSocket:
         self._loop, self._interfaces, self._handler = loop, interfaces, handler
         self._port, self._answer_as, self._standard = address[1], answer_as, standard_port
         self._last: Any = None
-        self._put_back: Any = None
         self._path: tuple[object, ReturnPath | None] = None, None
         ipv6 = ":" in address[0]
         family = socket.AF_INET6 if ipv6 else socket.AF_INET
@@ -87,26 +81,12 @@ class UdpSocket:
         self._loop.remove_reader(self.socket.fileno())
         self.socket.close()
 
-    def set_filter(self, program: bytes | None) -> None:
-        """Attach a classic BPF program, or with None remove it."""
-        with contextlib.suppress(OSError):  # without a filter the daemon only works harder
-            if program is None:
-                self.socket.setsockopt(socket.SOL_SOCKET, _SO_DETACH_FILTER, 0)
-            else:
-                code = array.array("B", program)
-                pointer = struct.pack("HP", len(program) // 8, code.buffer_info()[0])
-                self.socket.setsockopt(socket.SOL_SOCKET, _SO_ATTACH_FILTER, pointer)
-
-    def put_back(self, received: tuple[bytes, Any, int, Any]) -> None:
-        """Have the reader, which the loop is about to call, take this in place of a `recvmsg`."""
-        self._put_back = received
-
     def _receive(self) -> None:
         try:
-            received = self._put_back or self.socket.recvmsg(MAX_DATAGRAM_BYTES, ANCILLARY_BYTES)
+            received = self.socket.recvmsg(MAX_DATAGRAM_BYTES, _ANCILLARY_BYTES)
         except OSError:
             return
-        self._last, self._put_back = received, None
+        self._last = received
         self._handler(received[0], received[3][0], self)
 
     def return_path(self) -> ReturnPath | None:
@@ -157,4 +137,6 @@ class UdpSocket:
             everyone = targets - {(peer, self._port)}
             everyone.add((str(subnets[0].broadcast_address), self._port))
         broadcast = partial(send, targets=everyone)
-        return ReturnPath(local_ip, interface.mac, send, broadcast, local_ip in interface.leased)
+        return ReturnPath(
+            local_ip, interface.mac, send, broadcast, local_ip in self._interfaces.leased
+        )

@@ -12,8 +12,6 @@ from ..clock import Wakeup
 from ..work import Worker, outcome_of
 from .loop import BURST_S, Loop
 
-__all__ = ["ThreadWorker"]
-
 MAX_CHORES = 1024
 _BETWEEN_CHORES_S, _LONGEST_DELAY_S = 0.001, 0.05
 

@@ -9,8 +9,6 @@ from lumend.config.parameters import HOLD_S
 from ..clock import Wakeup
 from ..roles import Controlled
 
-__all__ = ["Control"]
-
 log = logging.getLogger(__name__)
 
 _CREEP = 2  # a change of no more than this may be one step of a fade

@@ -12,8 +12,6 @@ from lumend.hal.colour import JUNCTION_LAG_S, RATED_C
 from ..clock import Wakeup
 from ..roles import Unattended
 
-__all__ = ["Junctions"]
-
 _STEP_K = 0.1  # a tenth of a per cent of an amber's light
 _GLIDE_K_PER_S = 2.0
 _SHORTEST_TICK_S = 0.01

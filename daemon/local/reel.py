@@ -23,8 +23,6 @@ from ..inputs.receivers import Receivers
 from ..merge import Merger
 from ..source import Values
 
-__all__ = ["Cue", "Reel", "Stretch"]
-
 log = logging.getLogger(__name__)
 
 RECORDS_AT_ONCE = 250

@@ -10,9 +10,9 @@ from zeroconf.asyncio import AsyncZeroconf
 
 from lumend.config import Config
 
+from ..addresses import read_interfaces
 from ..control.client import Client
 from ..identity import host_name_of
-from ..live.interfaces import read_interfaces
 from ..neighbours import KIND, facts_of
 
 KINDS = (KIND, "_http._tcp.local.")

@@ -4,7 +4,7 @@ import colorsys
 from collections.abc import Sequence
 
 from lumend.config import Config
-from lumend.hal import Calibration, Timer
+from lumend.hal import Calibration, nominal_timer
 
 from ..fixture.curves import CURVES
 from ..fixture.looks import mixer_of
@@ -14,7 +14,7 @@ _POINTS = 64
 
 def curve_of(config: Config) -> dict[str, object]:
     """Light and each string's drive, against the fader."""
-    calibration = Calibration(config, Timer.nominal(config))
+    calibration = Calibration(config, nominal_timer(config))
     faders = [k / _POINTS for k in range(_POINTS + 1)]
     levels = list(map(CURVES[config.dmx.curve], faders))
     drives = [calibration.drive([level] * len(config.strings)) for level in levels]

@@ -21,10 +21,6 @@ def channel_names(config: Config) -> dict[Parameter, str]:
     return names
 
 
-def mode_channels(names: dict[Parameter, str], parameters: tuple[Parameter, ...]) -> list[str]:
-    return list(filter(None, slot_channels(names, Personality("", "", parameters))))
-
-
 def slot_channels(names: dict[Parameter, str], personality: Personality) -> list[str | None]:
     """Each slot's channel; None for one that is unused."""
     return [

@@ -14,8 +14,6 @@ from ..roles import Device
 from .sensors import sensor_number
 from .table import Answer, Nack, gets, pack, sets
 
-__all__ = ["FOR_THE_MAILBOX", "WATCHED", "Mailbox"]
-
 WATCHED = (
     *(Pid.DMX_START_ADDRESS, Pid.DMX_PERSONALITY, Pid.DEVICE_LABEL, Pid.SACN_UNIVERSE),
     *(Pid.CURVE, Pid.OUTPUT_RESPONSE_TIME, Pid.MODULATION_FREQUENCY, Pid.DMX_FAIL_MODE),

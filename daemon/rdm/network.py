@@ -6,8 +6,6 @@ from ..roles import Device
 from ..universes import ARTNET, SACN, universes_in_use
 from .table import HANDLERS, Change, Nack, gets, pack, sets
 
-__all__: list[str] = []
-
 _BYTE, _WORD = (1, 0x03), (2, 0x05)  # a size and a data type of E1.20's table A-15
 _GET, _GET_AND_SET = 0x01, 0x03
 _DESCRIPTIONS: dict[int, tuple[tuple[int, int], int, int, int, str]] = {

@@ -1,6 +1,6 @@
 """Parameters for patching: address, personalities and what each slot does."""
 
-from lumend.config.personalities import Parameter
+from lumend.config.parameters import Parameter
 from lumend.protocols.rdm import Pid
 
 from ..roles import Device

@@ -7,8 +7,6 @@ from lumend.protocols.rdm import NackReason, Pid
 from ..roles import Device
 from .table import Change, Nack, gets, pack, pick, sets
 
-__all__: list[str] = []
-
 
 @sets(Pid.CAPTURE_PRESET, None)
 def _capture(node: Device, data: bytes) -> Change:

@@ -4,5 +4,3 @@
 management packet did is noted, not worked out again, so a replay needs no UID and no lock.
 docs/recording.md lists the fields.
 """
-
-__all__: list[str] = []

@@ -20,8 +20,6 @@ from lumend.hal.drive import C2000_CLOCK_HZ, PICO_CLOCK_HZ
 from ..identity import uid_of
 from ..state.settings import Reading
 
-__all__ = ["CARRIED_KEYS", "ORIGIN", "Carried", "board_note", "calibration_note", "settings_note"]
-
 log = logging.getLogger(__name__)
 
 ORIGIN = RECORDED

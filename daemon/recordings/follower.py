@@ -20,8 +20,6 @@ from ..state.record import Record, parse, want_of
 from .carried import ORIGIN, Carried
 from .witness import BY_PACKET
 
-__all__ = ["Follower", "as_damage"]
-
 log = logging.getLogger(__name__)
 
 _SHARE, _SECONDS = Number(0, 1), Number(0, 1e10)

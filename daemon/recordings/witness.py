@@ -13,8 +13,6 @@ from ..node import Node
 from ..state.record import Recorder, want_fields
 from .carried import board_note, calibration_note, settings_note
 
-__all__ = ["BY_PACKET", "Witness"]
-
 BY_PACKET = ("Art-Net", "sACN", "OSC", "serial")
 """The protocols whose packets are recorded. Any other source's values are noted."""
 

@@ -17,8 +17,6 @@ from ..layers.adopted import RESTART_GRACE_S
 from ..roles import Recorded
 from .record import FirstRecord, Record
 
-__all__ = ["Adoption", "adopt", "restore"]
-
 
 class Adoption(NamedTuple):
     found: bool

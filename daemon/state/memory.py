@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from lumend.config import Config, ConfigError
+from lumend.config.files import write_atomically
 from lumend.config.loader import build_config, layer_of
 from lumend.config.schema import COPROCESSORS, KEYS
 from lumend.hal import Backend, HardwareError
@@ -189,12 +190,6 @@ class Memory:
         with suppress(OSError):
             self._write(self._earlier)
 
-    def forget(self) -> None:
-        """All the light is dark, and the next start is a fresh one."""
-        self._earlier = []
-        self.forget_look()
-        self.forget_hardware()
-
     def close(self) -> None:
         os.close(self._file)
 
@@ -213,5 +208,4 @@ class Memory:
         if not hardware:
             return path.unlink(missing_ok=True)
         text = json.dumps({"version": VERSION, "keys": hardware[0], "earlier": hardware[1:]})
-        path.with_suffix(".new").write_text(text)
-        path.with_suffix(".new").replace(path)
+        write_atomically(path, text, sync=False)

@@ -17,8 +17,6 @@ from ..arbiter import Parameters, Scene, Want, Wish
 from ..roles import Recorded
 from ..source import Partial, Source, Values
 
-__all__ = ["FirstRecord", "Record", "RecordedSource", "Recorder", "parse", "want_fields", "want_of"]
-
 VERSION = 2
 
 _HEADER = struct.Struct("<BIII")  # version, bytes of JSON, floats, integers

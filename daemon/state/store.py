@@ -98,9 +98,9 @@ class Store:
             self._unsaved = state
             if self._copy:
                 with suppress(OSError):
-                    scratch = make_private(self._copy.parent) / f"{self._copy.name}.new"
-                    scratch.write_text(json.dumps({"version": VERSION} | state))
-                    scratch.replace(self._copy)
+                    make_private(self._copy.parent)
+                    text = json.dumps({"version": VERSION} | state)
+                    write_atomically(self._copy, text, sync=False)
             self._changed.notify()
         self._start_saver()
 

@@ -1,3 +1,1 @@
 """Traces as data: their rows and files, comparing two, and drawing one."""
-
-__all__: list[str] = []

@@ -17,8 +17,6 @@ from lumend.config import ConfigError
 
 from .rows import Row
 
-__all__ = ["SLACK_S", "TOLERANCE", "Difference", "Mismatch", "difference_of"]
-
 TOLERANCE = 1e-5
 """Less than one step of a 16-bit pair."""
 SLACK_S = 0.01

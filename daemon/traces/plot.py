@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-__all__ = ["check_plot", "figure_of", "save_figure"]
 
 FORMATS = (".png", ".svg", ".pdf")
 

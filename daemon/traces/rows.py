@@ -14,11 +14,9 @@ from pathlib import Path
 from typing import Any, NamedTuple, cast
 
 from lumend.config import ConfigError
-from lumend.config.board import XY
 from lumend.config.kinds import ListOf, Number, Text, Whole
+from lumend.config.sweeps import XY
 from lumend.protocols.text import numbered_lines
-
-__all__ = ["Emitter", "Heading", "Owner", "Row", "read_trace", "trace_lines"]
 
 VERSION = 1
 MAX_LINE_CHARS = 16384

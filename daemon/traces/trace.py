@@ -20,8 +20,6 @@ if TYPE_CHECKING:
     from numpy import float64
     from numpy.typing import NDArray
 
-__all__ = ["Arrays", "Trace"]
-
 
 class Arrays(NamedTuple):
     """A trace's keys. `t` and `lm` have a value for each row, and the rest have columns too."""

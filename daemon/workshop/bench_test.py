@@ -6,7 +6,7 @@ from argparse import Namespace
 
 from lumend.config import Config, ConfigError
 from lumend.config.quantities import engineering, quantity
-from lumend.hal import Timer, backend_class
+from lumend.hal import backend_class, nominal_timer
 
 from ..commands.common import config_of
 from .first_light import first_light
@@ -19,12 +19,12 @@ _HELP = 'type "duty 25%", "iadj 0.6", "frequency 40k", "micro-steps 11", "string
 
 def bench_test(arguments: Namespace) -> None:
     config = config_of(arguments)
-    if getattr(arguments, "guided", False):
+    if arguments.guided:
         return _guided(config, arguments)
     strings = chosen_strings(config, arguments.string) or [config.output.strings[0]]
     if not 2 <= arguments.steps <= MAX_STEPS:
         raise ConfigError(f"--steps {arguments.steps}: must be from 2 to {MAX_STEPS}")
-    limits = _limits(config, 255 if Timer.nominal(config).micro_steps > 1 else 1)
+    limits = _limits(config, 255 if nominal_timer(config).micro_steps > 1 else 1)
     point = {
         "duty": 0.0,
         "iadj": limits["iadj"][1],
@@ -90,7 +90,7 @@ def _converse(
 
 def _limits(config: Config, micro_steps: int) -> dict[str, tuple[float, float]]:
     pwm, iadj = config.board.pwm, config.board.iadj
-    least_hz, most_hz = Timer.nominal(config).range_hz(backend_class(config).period_cycles)
+    least_hz, most_hz = nominal_timer(config).range_hz(backend_class(config).period_cycles)
     return {
         "duty": (0, 1),
         "iadj": (0, iadj.max_v if iadj else 0),

@@ -9,7 +9,7 @@ from lumend.config import Config, ConfigError
 from lumend.config.files import write_atomically
 from lumend.config.readings import read_readings
 from lumend.config.sweeps import Measurements, Optics, Sweep, load_measurements, measurements_text
-from lumend.hal import Calibration, Timer
+from lumend.hal import Calibration, nominal_timer
 from lumend.hal.light.assessment import delivered, fit_of
 
 from ..commands.common import config_of
@@ -23,7 +23,7 @@ _SUSPECT = 0.25
 
 def calibrate(arguments: Namespace) -> None:
     config, out = config_of(arguments), arguments.out
-    spectra = getattr(arguments, "spectrum", None)
+    spectra = arguments.spectrum
     if out is None and (arguments.csv or spectra or not arguments.plot):
         raise ConfigError("say where the calibration goes, such as --out mine.toml")
     if arguments.meter == "sensor" and config.daylight.sensor == "none":
@@ -124,7 +124,7 @@ def _plot(config: Config, path: Path) -> None:
         from matplotlib.figure import Figure
     except ImportError:
         raise Failure("plotting needs matplotlib: install lumend with its [plot] extra") from None
-    timer = Timer.nominal(config)
+    timer = nominal_timer(config)
     Calibration(config, timer)  # to have a bad file refused before anything is drawn
     wanted = [10 ** (-4 * k / 600) for k in range(601)]
     figure = Figure(figsize=(7, 5), layout="constrained")

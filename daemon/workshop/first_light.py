@@ -8,8 +8,6 @@ from lumend.hal import Drive
 from ..errors import Failure
 from .workbench import Workbench
 
-__all__ = ["first_light"]
-
 _DUTY = 0.1
 _LOW, _RAISED = 0.15, 0.45
 """Shares of the board's highest I_ADJ."""

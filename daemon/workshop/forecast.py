@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from lumend.config import Config
 from lumend.config.emitters import WAVELENGTHS_NM, uv_of
 from lumend.config.presets import SavedLook
-from lumend.hal import Timer
+from lumend.hal import nominal_timer
 from lumend.hal.colour.drift import Drift
 from lumend.hal.colour.spectra import spectrum_of
 
@@ -22,8 +22,6 @@ from ..fixture.gamut import mix_of
 from ..fixture.looks import strings_at
 from ..tuner import tuning_for
 from .science import colour_science
-
-__all__ = ["Forecast", "Light", "Rendering", "ripple"]
 
 
 class Light(NamedTuple):
@@ -51,7 +49,7 @@ class Forecast:
     def __init__(self, config: Config) -> None:
         self._colour = colour_science()
         self.config = config
-        self.calibration = calibration = tuning_for(config, Timer.nominal(config)).calibration
+        self.calibration = calibration = tuning_for(config, nominal_timer(config)).calibration
         self.strings = strings_at(config, calibration.full_a)
         self._fixture = Fixture(config, calibration.full_a, calibration.most_a)
         self._spectra = np.array([spectrum_of(string) for string in self.strings])

@@ -15,8 +15,6 @@ from lumend.config.sweeps import Optics
 
 from .science import colour_science
 
-__all__ = ["optics_of"]
-
 _NM = np.arange(380, 781)
 _Array = NDArray[np.float64]
 

@@ -24,7 +24,6 @@ from .forecast import Forecast, ripple
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["page_of", "report"]
 
 _KELVINS = range(2000, 10001, 100)
 _TABLED_K = 2700, 3200, 4000, 5000, 5600, 6500

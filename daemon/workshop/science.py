@@ -5,8 +5,6 @@ from typing import Any
 
 from ..errors import Failure
 
-__all__ = ["colour_science"]
-
 
 def colour_science() -> Any:
     try:

@@ -4,9 +4,10 @@ from importlib import import_module
 
 from lumend.config import Config
 
+from ..drive import Timer
 from .base import Backend, Reactor
 
-__all__ = ["Backend", "Reactor", "backend_class", "open_backend"]
+__all__ = ["Backend", "Reactor", "backend_class", "nominal_timer", "open_backend"]
 
 _CLASSES = {
     "sim": "SimBackend",
@@ -27,3 +28,8 @@ def backend_class(config: Config) -> type[Backend]:
 def open_backend(config: Config, reactor: Reactor) -> Backend:
     """The backend that the config names. Nothing moves until its `start`."""
     return backend_class(config).open(config, reactor)
+
+
+def nominal_timer(config: Config) -> Timer:
+    """The configured backend's timer, as far as it is known without asking the hardware."""
+    return backend_class(config).nominal_timer(config, config.output.frequency_hz)

@@ -1,7 +1,7 @@
 """The interface of a backend."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
 from typing import Protocol
 
 from lumend.config import Config
@@ -9,6 +9,8 @@ from lumend.config.board import MAX_STRINGS
 
 from ..drive import Converter, Drive, Timer
 from ..sensors.gauge import Background, Sensor
+from ..sensors.lmt84 import OnAdc
+from ..sensors.opt3001 import Opt3001
 
 
 class Cancellable(Protocol):
@@ -129,16 +131,6 @@ class Backend(ABC):
     def write(self, drive: Drive) -> None:
         """Move to `drive`, through nothing brighter than it or the one before."""
 
-    def table_writer(
-        self, places: Sequence[int], tables: Sequence[Sequence[int]]
-    ) -> Callable[[Sequence[int]], None] | None:
-        """The quickest way to new duties, with I_ADJ as it is; None if that is `write`.
-
-        Given `numbers`, it sets string `k` to `tables[k][numbers[places[k]]]` steps of the timer.
-        It raises nothing, so a `write` must follow it, which tries again whatever has failed.
-        """
-        return None
-
     @abstractmethod
     def retune(self, frequency_hz: int) -> None:
         """Change `timer`. The light may dip until the next `write`, but never flashes."""
@@ -157,14 +149,10 @@ class Backend(ABC):
 
     def heat_sensor(self) -> Sensor:
         """The sensor that `heat.sensor` names, in degrees Celsius."""
-        from ..sensors.lmt84 import OnAdc
-
         return Background(OnAdc(self.config.heat))
 
     def light_sensor(self) -> Sensor:
         """The sensor that `daylight.sensor` names, in lux."""
-        from ..sensors.opt3001 import Opt3001
-
         return Background(Opt3001(self.config.daylight.bus, self.config.daylight.address))
 
     def predicted_a(self) -> tuple[tuple[float, ...], float] | None:

@@ -22,6 +22,7 @@ from lumend.protocols import link
 from ..drive import LONGEST_LINK_PERIOD, Drive, Timer
 from ..errors import CoprocessorError
 from ..sensors.gauge import Sensor
+from ..sensors.lmt84 import OnCoprocessor
 from .base import Backend, Cancellable, Reactor
 
 log = logging.getLogger(__name__)
@@ -114,8 +115,6 @@ class C2000Backend(Backend):
             super().darken(in_use)
 
     def heat_sensor(self) -> Sensor:
-        from ..sensors.lmt84 import OnCoprocessor
-
         is_its_own = self.config.heat.sensor in COPROCESSORS
         return OnCoprocessor(self) if is_its_own else super().heat_sensor()
 

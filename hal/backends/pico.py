@@ -7,8 +7,6 @@ from ..drive import Timer
 from .c2000 import C2000Backend
 from .iadj import DAC_CHANNELS
 
-__all__ = ["PicoBackend"]
-
 
 class PicoBackend(C2000Backend):
     most_strings = link.MOST_STRINGS

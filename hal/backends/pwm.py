@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable
 from contextlib import closing
 from pathlib import Path
 from typing import TypeVar
@@ -141,11 +141,6 @@ class PwmBackend(Backend):
             self._move_iadj(wanted, drive.iadj_v)
         self._set_duties(wanted)
 
-    def table_writer(
-        self, places: Sequence[int], tables: Sequence[Sequence[int]]
-    ) -> Callable[[Sequence[int]], None]:
-        return Channel.table_writer(self._channels, places, tables, _CYCLE_NS)
-
     def retune(self, frequency_hz: int) -> None:
         self.timer, self._mistimed = Timer.pi(frequency_hz), True
         _each(self._channels, lambda channel: channel.retime(self._period_ns))
@@ -236,17 +231,14 @@ class PwmBackend(Backend):
             time.sleep(iadj.settle_ms / 1000)
 
     def _set_duties(self, wanted_ns: list[int]) -> None:
-        failure = None
-        for k, channel in enumerate(self._channels):  # as `_each`, less the cost of the calls
-            try:
-                if self._mistimed and channel.period_ns != self._period_ns:
-                    channel.retime(self._period_ns)
-                if wanted_ns[k] != channel.duty_ns:
-                    channel.set(wanted_ns[k])
-            except HardwareError as error:
-                failure = error
-        if failure:
-            raise failure
+        def set_duty(pair: tuple[Channel, int]) -> None:
+            channel, duty_ns = pair
+            if self._mistimed and channel.period_ns != self._period_ns:
+                channel.retime(self._period_ns)
+            if duty_ns != channel.duty_ns:
+                channel.set(duty_ns)
+
+        _each(zip(self._channels, wanted_ns, strict=True), set_duty)
         self._mistimed = False
 
     def _set_iadj(self, volts: tuple[float, ...]) -> None:

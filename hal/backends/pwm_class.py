@@ -4,7 +4,6 @@ import errno
 import fcntl
 import os
 import time
-from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from ..errors import PwmError
@@ -132,31 +131,6 @@ class Channel:
         except OSError as error:
             raise PwmError(f"{self._folder}/duty_cycle: {error.strerror}") from None
         self.duty_ns = duty_ns
-
-    @staticmethod
-    def table_writer(
-        channels: Sequence["Channel"],
-        places: Sequence[int],
-        tables: Sequence[Sequence[int]],
-        step_ns: int,
-    ) -> Callable[[Sequence[int]], None]:
-        """See `Backend.table_writer`. It is `set` for each channel, less the cost of the calls."""
-        plan = [
-            (channel, channel._sysfs.write, channel._duty_file, place, table)
-            for channel, place, table in zip(channels, places, tables, strict=True)
-        ]
-
-        def write_all(numbers: Sequence[int]) -> None:
-            for channel, write, file, place, table in plan:
-                duty_ns = table[numbers[place]] * step_ns
-                if duty_ns != channel.duty_ns:
-                    try:
-                        write(file, b"%d\n" % duty_ns, 0)
-                    except OSError:
-                        continue
-                    channel.duty_ns = duty_ns
-
-        return write_all
 
     def close(self) -> None:
         """The channel stays exported and enabled: the pin's level is undefined otherwise."""

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 from lumend.config import Config
 
@@ -12,10 +11,8 @@ from ..drive import Drive, Timer
 from ..sensors.gauge import Sensor
 from ..sensors.simulated import HeatSink, Room
 from ..twin import Buck, twin_of
+from ..twin.glow import Glow
 from .base import Backend
-
-if TYPE_CHECKING:
-    from ..twin.glow import Glow
 
 _TIMERS: dict[str, Callable[[int], Timer]] = {
     "pi5": Timer.pi,
@@ -52,7 +49,7 @@ class SimBackend(Backend):
 
     def retune(self, frequency_hz: int) -> None:
         config = self.config
-        self.timer = Timer.nominal(config, frequency_hz)
+        self.timer = self.nominal_timer(config, frequency_hz)
         self._twins = [
             twin_of(config.board, string, config.output.wiring, self.timer.period_s)
             for string in config.strings
@@ -111,11 +108,9 @@ class SimBackend(Backend):
         self._sink.warm(now)
         self._warmed_at = now
 
-    def _glow_now(self) -> "Glow":
+    def _glow_now(self) -> Glow:
         config, (was, warmed_at) = self.config, self._glow_is_of
         if self._glow is None or was is not config:
-            from ..twin.glow import Glow  # here, so that only a trace pays for the spectra
-
             self._glow, warmed_at = Glow(config, self._twins, self.converter.max_v), None
         if warmed_at != self._warmed_at:
             self._glow.warm_to(self.junction_c)

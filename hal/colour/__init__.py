@@ -1,7 +1,5 @@
 """Spectra, and what heat does to them."""
 
-__all__ = ["JUNCTION_LAG_S", "RATED_C"]
-
 RATED_C = 25.0
 """The junction's temperature at which a string has its `xy` and `flux_lm`."""
 JUNCTION_LAG_S = 2.0

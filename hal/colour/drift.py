@@ -7,8 +7,6 @@ from lumend.config.board import String
 from . import RATED_C
 from .spectra import shifted, spectrum_of, xy_of
 
-__all__ = ["Drift"]
-
 _SPAN_K = 60.0
 
 

@@ -14,8 +14,6 @@ from lumend.config.emitters import WAVELENGTHS_NM
 
 from .spectra import Spectrum, cie
 
-__all__ = ["best_rendering"]
-
 _Array = NDArray[np.float64]
 
 _DAYLIGHT_FROM_K = 5000

@@ -15,8 +15,6 @@ from lumend.config.emitters import WAVELENGTHS_NM, is_white
 
 from ..light.interpolate import linear
 
-__all__ = ["Spectrum", "cie", "led", "shifted", "spectrum_of", "tristimulus", "xy_of"]
-
 Spectrum = Sequence[float]
 
 _PEAKS_NM = 420.0, 680.0

@@ -2,11 +2,9 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from functools import lru_cache
 from itertools import pairwise
-from typing import NamedTuple
 
-from lumend.config import Board, Config
+from lumend.config import Config
 from lumend.config.board import String
 from lumend.config.sweeps import Measurements
 
@@ -35,15 +33,12 @@ class Calibration:
             self.full_a = [string.full_a for string in config.strings]
         else:
             files = measurements_of(config) if measurements is None else measurements
-            set_up = _SetUp.of(config, timer, files)
-            try:
-                found = [_calibrated(set_up, string) for string in config.strings]
-            except TypeError:  # a caller's own readings, given as lists, cannot be a cache's key
-                found = [_calibrated.__wrapped__(set_up, string) for string in config.strings]
-            self.ladders = [list(ladder) for ladder, _, _ in found]
-            self.full_a = [full_a for _, full_a, _ in found]
-            if config.output.calibration:
-                own = [_MARGIN * most_a for _, _, most_a in found]
+            responses = [response_of(config, string, timer, files) for string in config.strings]
+            varied = "iadj_v" if config.output.method == "analog" else "duty"
+            self.ladders = [_ladder(config, timer, response) for response in responses]
+            self.full_a = [response.full_a(varied) for response in responses]
+            if config.output.calibration and files:
+                own = [_MARGIN * response.most_a(files[0]) for response in responses]
         self.most_a = list(map(max, own, self.full_a, (s.full_a for s in config.strings)))
         """The most current that each string is known to take at full, for limits to go by."""
         self._lookups = [_lookup(ladder) for ladder in self.ladders]
@@ -58,18 +53,16 @@ class Calibration:
         """
         if mixed and 0 < max(levels) < self._lifted_below:
             levels = self._lifted(levels)
-        quantise, converter = self.timer.quantise, self._converter
-        duties: tuple[float, ...] = ()
-        volts: tuple[float, ...] = ()
-        for k, level in enumerate(levels):
-            edges, spans = self._lookups[k]
+        duties, volts = [], []
+        for level, (edges, spans) in zip(levels, self._lookups, strict=True):
             base, duty, duty_slope, iadj_v, iadj_slope = spans[bisect_right(edges, level)]
             dark = level <= 0.0 or (mixed and level < edges[0] / 2 and level < max(levels))
-            duties += (0.0 if dark else quantise(duty + (level - base) * duty_slope),)
+            duties.append(0.0 if dark else self.timer.quantise(duty + (level - base) * duty_slope))
             if iadj_slope:  # else it is a rung's own voltage, which the converter can make
-                iadj_v = converter.code(iadj_v + (level - base) * iadj_slope) * converter.step_v
-            volts += (iadj_v,)
-        return Drive(duties, volts)
+                code = self._converter.code(iadj_v + (level - base) * iadj_slope)
+                iadj_v = code * self._converter.step_v
+            volts.append(iadj_v)
+        return Drive(tuple(duties), tuple(volts))
 
     def level_of(self, string: int, duty: float) -> float:
         """The least level at which the string with this index has as much as this duty."""
@@ -130,36 +123,8 @@ def measurements_of(config: Config) -> list[Measurements]:
 def response_of(
     config: Config, string: String, timer: Timer, files: Sequence[Measurements]
 ) -> Response:
-    return _response(_SetUp.of(config, timer, files), string)
-
-
-class _SetUp(NamedTuple):
-    """All that a string's ladder depends on, apart from the string."""
-
-    board: Board
-    wiring: str
-    method: str
-    timer: Timer
-    converter: Converter
-    files: tuple[Measurements, ...]
-
-    @classmethod
-    def of(cls, config: Config, timer: Timer, files: Sequence[Measurements]) -> "_SetUp":
-        output, converter = config.output, Converter.of(config)
-        return cls(config.board, output.wiring, output.method, timer, converter, tuple(files))
-
-
-@lru_cache(maxsize=16)  # a suite of replays asks for the same ones in every test
-def _calibrated(set_up: _SetUp, string: String) -> tuple[list[Rung], float, float]:
-    """Its ladder, its current at full, and the most that the first file implies."""
-    response = _response(set_up, string)
-    full_a = response.full_a("iadj_v" if set_up.method == "analog" else "duty")
-    most_a = response.most_a(set_up.files[0]) if set_up.files else 0.0
-    return _ladder(set_up, response), full_a, most_a
-
-
-def _response(set_up: _SetUp, string: String) -> Response:
-    board, wiring, _, timer, converter, files = set_up
+    """How one string's light follows its drive, from the first file that has readings of it."""
+    board, wiring, converter = config.board, config.output.wiring, Converter.of(config)
 
     def evidence(vary: str) -> Evidence:
         for file in files:
@@ -174,11 +139,11 @@ def _response(set_up: _SetUp, string: String) -> Response:
     )
 
 
-def _ladder(set_up: _SetUp, response: Response) -> list[Rung]:
-    board, wiring, method, timer, converter, _ = set_up
+def _ladder(config: Config, timer: Timer, response: Response) -> list[Rung]:
+    board, method, converter = config.board, config.output.method, Converter.of(config)
     if method == "analog":
         return ladders.analog(response, converter, board.iadj.min_v if board.iadj else 0)
-    shunt = wiring == "shunt"
+    shunt = config.output.wiring == "shunt"
     least_ns = board.pwm.min_shunt_pulse_ns if shunt else board.pwm.min_pulse_ns
     least_duty = timer.at_least(least_ns * 1e-9)
     if method == "hybrid":

@@ -9,8 +9,6 @@ from ..colour.drift import Drift
 from ..light import Emitter
 from .buck import Buck
 
-__all__ = ["Glow"]
-
 
 class Glow:
     def __init__(self, config: Config, twins: Sequence[Buck], max_v: float) -> None:

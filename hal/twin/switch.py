@@ -2,8 +2,6 @@
 
 from .regulated import Regulated
 
-__all__ = ["Switch"]
-
 
 class Switch(Regulated):
     def fine_pulse_s(self, iadj_v: float) -> float:

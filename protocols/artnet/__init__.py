@@ -3,7 +3,7 @@
 Art-Net™ Designed by and Copyright Artistic Licence.
 """
 
-from .codec import DMX_SEQUENCE_OFFSET, DMX_SLOTS_OFFSET, decode, encode
+from .codec import decode, encode
 from .messages import (
     ID,
     MAX_PORT_ADDRESS,
@@ -23,8 +23,6 @@ from .messages import (
 )
 
 __all__ = [
-    "DMX_SEQUENCE_OFFSET",
-    "DMX_SLOTS_OFFSET",
     "ID",
     "MAX_PORT_ADDRESS",
     "PORT",

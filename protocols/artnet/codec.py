@@ -29,7 +29,7 @@ from .messages import (
 _PREFIX_BYTES = 10
 _DMX_PREFIX = ID + Opcode.DMX.to_bytes(2, "little")
 _dmx_header = struct.Struct("<12xBBHBB").unpack_from
-DMX_SEQUENCE_OFFSET, DMX_SLOTS_OFFSET = 12, 18
+DMX_SLOTS_OFFSET = 18
 
 _POLL_ON_CHANGE = 0x02
 _POLL_TARGETED = 0x20

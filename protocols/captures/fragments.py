@@ -2,8 +2,6 @@
 
 from .link_layers import Fragment
 
-__all__ = ["Fragments"]
-
 MAX_DATAGRAMS = 64
 """In pieces at one time, with up to `MAX_PIECES` each."""
 MAX_PIECES = 128

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ..dmx import UNIVERSE_SLOTS
 from ..errors import CaptureCutOff, CaptureError
-from ..text import decoded, numbered_lines
+from ..text import numbered_lines
 from .events import ShowFrame
 
 MAX_LINE_CHARS = 16384
@@ -13,7 +13,8 @@ _HEADER = "ola show"
 
 
 def recognises(start: bytes) -> bool:
-    return "".join(decoded([start])).lstrip().lower().startswith(_HEADER)
+    lines = filter(None, numbered_lines(io.BufferedReader(io.BytesIO(start)), MAX_LINE_CHARS))
+    return next(lines, (0, ""))[1].lower().startswith(_HEADER)
 
 
 def read(file: io.BufferedReader) -> Iterator[ShowFrame]:

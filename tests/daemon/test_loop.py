@@ -54,22 +54,6 @@ def test_pipelined_requests_are_all_done_in_order_with_a_flush_between(loop, end
         assert [json.loads(answer)["result"] for answer in answers] == list(range(40))
 
 
-def test_there_is_a_flush_between_making_an_answer_and_encoding_it(loop, ends):
-    events = []
-
-    class Result(dict):
-        def items(self):
-            events.append("encoded")
-            loop.stop()
-            return super().items()
-
-    Connection(loop, ends[0], lambda *_: events.append("made") or Result(a=1))
-    ends[1].sendall(b"{}\n")
-    loop.run(lambda: events.append("flush"), until=20)
-    assert events[:2] == ["made", "flush"] and "encoded" in events
-    assert json.loads(ends[1].recv(100)) == {"result": {"a": 1}}
-
-
 @pytest.mark.parametrize(
     ("result", "answer"), [(7, {"result": 7}), ({7}, {"error": "it failed: TypeError"})]
 )

@@ -6,6 +6,7 @@ from contextlib import closing
 
 import pytest
 
+from lumend.daemon.inputs.serial import SerialReceiver
 from lumend.daemon.live.loop import Loop
 from lumend.daemon.live.serial_port import SerialPort
 from lumend.daemon.node import Node
@@ -26,7 +27,7 @@ class Wired:
         self.line, self.loop = line, Loop()
         settings = Settings(None, ["dmx.smoothing=off", f"serial.device={line.path}", *overrides])
         self.node = Node(settings, SimBackend(settings.config), self.loop)
-        self.port = SerialPort(self.node, self.loop, **options)
+        self.port = SerialPort(self.node, self.loop, SerialReceiver(self.node), **options)
         self.port.open()
 
     def send(self, data):

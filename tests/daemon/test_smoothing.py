@@ -14,10 +14,10 @@ from bench.yardstick.scores import played
 from bench.yardstick.senders import EVEN, SENDERS
 from lumend.daemon.fixture.cadence import Cadence
 from lumend.daemon.fixture.smoothing import Smoother
-from lumend.daemon.inputs.captures import events_of
 from lumend.protocols.captures import Datagram
 from lumend.replay import Script, play
 from tests.support import needs
+from tests.support.captures import events_of
 from tests.support.rig import DESK, Rig
 from tests.support.wire import ART_SYNC, art_dmx, osc, pairs
 

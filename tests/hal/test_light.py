@@ -17,7 +17,6 @@ from lumend.hal import Calibration, Drive
 from lumend.hal.backends.sim import SimBackend
 from lumend.hal.light.interpolate import Pchip, pooled
 from lumend.hal.twin import twin_of
-from lumend.hal.twin.lm3409 import Lm3409
 from tests.support import needs
 
 SET_UPS = list(itertools.product(light.WIRINGS, ("pwm", "analog", "hybrid"), ("pi5", "c2000")))
@@ -120,16 +119,6 @@ def test_iadj_does_nothing_to_a_pulse_that_never_reaches_the_peak():
     assert amps[0.5, 0.62] < 0.5 * amps[0.5, 1.24]
 
 
-def test_a_subclass_with_its_own_string_voltage_gets_ramps_to_match():
-    class Higher(Lm3409):
-        def volts(self, amps):
-            return super().volts(amps) + 2
-
-    board = twin_fit.BOARD
-    plain, higher = (kind(board, board.string[1], "enable", 1 / 30000) for kind in (Lm3409, Higher))
-    assert higher.flowing_a(0.01, 1.24) < 0.95 * plain.flowing_a(0.01, 1.24)  # it rises more slowly
-
-
 @pytest.mark.parametrize("name", built_in_boards())
 def test_a_twin_under_other_pwm_equals_one_made_for_it_and_leaves_the_first_alone(name):
     board = load_board(name)
@@ -212,18 +201,6 @@ def test_a_users_lux_file_replaces_only_the_strings_that_it_has(tmp_path):
     path.write_text(measurements_text(replace(file, board="another")))
     with pytest.raises(ConfigError, match="measured on the another"):
         lights(load_config(None, [f"output.calibration={path}"]), [])
-
-
-@pytest.mark.parametrize("kind", [tuple, list])
-def test_each_calibration_follows_its_own_readings_and_may_be_changed_by_its_caller(kind):
-    config = load_config()
-    for duty in (0.5, 0.6, 0.5):
-        points = kind([(0.1, 40), (duty, 400), (1, 1000)])
-        red = Sweep(string="red", vary="duty", frequency_hz=30000, points=points)
-        file = Measurements(board="TIDA-01415", unit="lux", sweep=kind([red]))
-        calibration = Calibration(config, SimBackend(config).timer, [file])
-        assert calibration.drive([0.4, 0, 0, 0]).duty[0] == pytest.approx(duty, abs=0.003)
-        calibration.ladders[0].clear()
 
 
 def test_pchip_agrees_with_scipy_between_the_inner_points():

@@ -12,13 +12,14 @@ import pytest
 from lumend.config.schema import KEYS
 from lumend.daemon.control.operations import Operations
 from lumend.daemon.control.tap import Tap
-from lumend.daemon.inputs.captures import events_of, records_of
+from lumend.daemon.inputs.captures import records_of
 from lumend.daemon.playback import opening_of
 from lumend.daemon.recordings.carried import CARRIED_KEYS
 from lumend.daemon.state.settings import Settings
 from lumend.protocols.captures import Note, recording
 from lumend.replay import ConfigError, NoLightWarning, Row, Trace, play
 from tests.support import calibrations, needs, tshark
+from tests.support.captures import events_of
 from tests.support.control import ask
 from tests.support.panel import Panel
 from tests.support.process import LUMEND, lumend, sets, until, values_of

@@ -70,7 +70,6 @@ class Episode:
             except Exception as error:
                 raise Failed(self._seed, self.story or ["the start"], error) from error
             self.counts["control values"] = self._world.watcher.obeyed
-            self.counts["express writes"] = self._world.express_writes
         return self
 
     def _set_up(self, stack):
@@ -82,7 +81,7 @@ class Episode:
         if random.random() < 0.3:
             world.hardware = Launchpad(world, shunt, ctypes.CDLL(str(self._core)))
         else:
-            world.hardware, world.uses_express = Pins(world, shunt), random.random() < 0.5
+            world.hardware, world.is_plain = Pins(world, shunt), random.random() < 0.5
         world.file |= world.hardware.settings | {"output.wiring": "shunt" if shunt else "enable"}
         for patch in world.hardware.patches():
             stack.enter_context(patch)

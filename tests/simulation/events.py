@@ -57,10 +57,8 @@ def furnish(world):
     file |= {name: random.choice(values) for name, values in (CHOICES | FILE_CHOICES).items()}
     file |= {"dmx.address": random.choice((1, 2)), "osc.port": 8000, "osc.timeout_s": 4}
     file |= {"state_dir": "state", "runtime_dir": "run", "node.device_id": 1}
-    file["output.method"] = (
-        "pwm" if world.uses_express else random.choice(("pwm", "hybrid", "analog"))
-    )
-    if world.uses_express:
+    file["output.method"] = "pwm" if world.is_plain else random.choice(("pwm", "hybrid", "analog"))
+    if world.is_plain:
         file |= {"dmx.personality": random.choice(("rgbw8", "dimmer8")), "dmx.curve": "square"}
     elif file["output.backend"] == "pwm" and random.random() < 0.6:
         _another_board(world)

@@ -8,13 +8,13 @@ from .episode import Episode
 from .events import LOUD
 from .old_faults import hunt
 
-SEEDS = *range(10), 16  # the last is the first in which the express writes
+SEEDS = range(10)
 
 
 def test_no_rule_is_broken_and_everything_has_happened(built):
     counts = sum((Episode(seed, built / "core.so").run().counts for seed in SEEDS), Counter())
     checks = "checked for no change", "checked for overshoot", "killed in mid-write"
-    everything = {*(event.__name__ for event in LOUD), *checks, "pwm", "c2000", "express writes"}
+    everything = {*(event.__name__ for event in LOUD), *checks, "pwm", "c2000"}
     everything |= {"control values", "other boards", "compensated"}
     assert not everything - counts.keys()
 

@@ -13,7 +13,6 @@ from operator import attrgetter
 from lumend.daemon.assembly import assemble
 from lumend.daemon.clock import Clock
 from lumend.daemon.control.operations import Operations
-from lumend.daemon.express import Express
 from lumend.daemon.state.memory import Memory, recorded_hardware
 from lumend.daemon.state.settings import Settings
 from lumend.daemon.state.store import Store
@@ -60,24 +59,6 @@ class SlowCard(Store):
             self._write(state)
 
 
-class Port:
-    """A socket with one datagram in it, for the express to read."""
-
-    sizes = 4096, 0
-
-    def __init__(self, number):
-        self.socket, self.fileno, self.received = self, lambda: number, None
-
-    def recvmsg(self, *sizes):
-        return self.received
-
-    def put_back(self, received):
-        assert received is self.received
-
-    def return_path(self):
-        return None
-
-
 class Daemon:
     def __init__(self, world, overrides):
         self.overrides, self.loop = overrides, Loop(world.time)
@@ -91,7 +72,6 @@ class Daemon:
         self.node, inputs = self.whole.node, self.whole.receivers
         self.operations = Operations(self.node).table
         self.receivers = {"Art-Net": inputs.artnet, "sACN": inputs.sacn, "OSC": inputs.osc}
-        self.ports = {name: Port(number) for number, name in enumerate(self.receivers)}
         self.memory = world.open_memory(self.loop)
 
 
@@ -101,10 +81,10 @@ class World:
         self.time, self.edited_at = 1000.0, 0.0
         self.hardware = self.daemon = self.watcher = None
         self.file, self.desks, self.numbers = {}, [], itertools.count(1)
-        self.uses_express, self.express_writes = False, 0
+        self.is_plain = False
+        """Whether the config keeps each string's light a simple function of its fader."""
         self.celsius, self.daylight_lux, self.sensor_delay_s = 25.0, 0.0, 0.0
         self.universes = 0, 1
-        self._express = self._arriving = None
 
     @property
     def node(self):
@@ -134,7 +114,6 @@ class World:
             daemon.whole.receivers.sacn.sample()
             daemon.whole.receivers.serial.connected()
 
-        self._express = Express(daemon.node, daemon.receivers, self._poll)
         try:
             self.turn(begin)
         except HardwareError:
@@ -189,18 +168,7 @@ class World:
             return
         if protocol == "serial":
             return self.turn(lambda: daemon.whole.receivers.serial.feed(packet))
-        port = daemon.ports[protocol]
-
-        def receive():
-            if self.uses_express:
-                self._fill_tables()
-                port.received, self._arriving = (packet, [], 0, (sender, 1)), port
-                before = len(self.hardware.states)
-                self._express.wait(1, 16)
-                self.express_writes += len(self.hardware.states) > before
-            daemon.receivers[protocol].datagram(packet, sender, port)
-
-        self.turn(receive)
+        self.turn(lambda: daemon.receivers[protocol].datagram(packet, sender))
 
     def wait(self, seconds):
         until = self.time + seconds
@@ -221,13 +189,3 @@ class World:
                     self.send(desk.protocol, packet, desk.address)
         self.time = max(self.time, until)
         self.hardware.run()
-
-    def _fill_tables(self):
-        """The loop would, between packets. Those of 16 bits would take too long here."""
-        self._slept_s = 0
-        while self._slept_s < 1 and "H" not in self.node.merger.layout:
-            self._express.wait(1, 16)
-
-    def _poll(self, timeout_s, most):
-        port, self._arriving, self._slept_s = self._arriving, None, timeout_s
-        return [(port.fileno(), 1)] if port else []

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from lumend.config import Config, ConfigError
 from lumend.config.schema import ADC_CHANNELS
-from lumend.hal import Calibration, HardwareError, Timer, backend_class
+from lumend.hal import Calibration, HardwareError, backend_class, nominal_timer
 from lumend.hal.backends import pwm_class
 
 from ...live.serial_port import driver_of, is_mini_uart
@@ -26,7 +26,7 @@ def check_hardware(pi: Pi, config: Config) -> Iterator[Finding]:
     except ConfigError as error:
         yield failed("output", str(error), "correct the config as it says")
     try:
-        Calibration(config, Timer.nominal(config))
+        Calibration(config, nominal_timer(config))
     except ConfigError as error:
         yield failed("calibration", str(error), "correct the file, or unset output.calibration")
     if not backend.outlives_process and pi.is_pi:

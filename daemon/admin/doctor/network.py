@@ -11,8 +11,8 @@ from typing import Any
 from lumend.config import Config, ConfigError
 from lumend.hal import HardwareError, backend_class, open_backend
 
+from ...addresses import own_addresses
 from ...errors import Failure
-from ...live.interfaces import own_addresses
 from ...live.loop import Loop
 from ..remote import daemon_or_listener
 from .findings import Finding, failed, passed, warned

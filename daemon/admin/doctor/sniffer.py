@@ -10,7 +10,7 @@ from lumend.protocols import artnet, sacn
 from lumend.protocols.captures.link_layers import udp_of
 from lumend.protocols.errors import MalformedPacket
 
-from ...live.interfaces import read_interfaces
+from ...addresses import read_interfaces
 
 MAX_HEARD = 4096
 

@@ -1,3 +1,1 @@
 """`lumend rig`: listing, identifying, patching and backing up every fixture from one machine."""
-
-__all__: list[str] = []

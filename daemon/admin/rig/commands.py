@@ -21,8 +21,6 @@ from .plan import Step, plan
 from .session import Rig, found_rig
 from .sheet import Row, label_problem, read_sheet
 
-__all__ = ["apply_", "backup_", "identify_", "list_", "restore_"]
-
 _NOBODY = "no fixture answered; is this machine on their subnet?"
 _LONGEST_PULSE_S = 3600
 

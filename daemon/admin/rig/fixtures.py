@@ -13,8 +13,6 @@ from ...identity import uid_from, uid_text
 from ...universes import ARTNET, SACN
 from .link import Device
 
-__all__ = ["Fixture", "in_order", "natural", "overlaps", "pick", "shares_slots"]
-
 
 @dataclass
 class Fixture:

@@ -5,8 +5,6 @@ from pathlib import Path
 
 from ...commands.grammar import Commands, seconds
 
-__all__ = ["declare"]
-
 
 def declare(commands: Commands) -> None:
     summary = "list, identify, patch and back up all the fixtures on the network"

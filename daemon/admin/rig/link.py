@@ -20,8 +20,6 @@ from ...control.client import Client
 from ...errors import Failure
 from ...identity import ESTA_PROTOTYPE_ID
 
-__all__ = ["PATIENCE_S", "Device", "Link", "Refused", "Silent", "open_link"]
-
 PATIENCE_S = tuple(0.15 * 1.2**n for n in range(12))
 """How long each try waits; 6 s in all."""
 

@@ -8,8 +8,6 @@ from collections.abc import Sequence
 from .fixtures import Fixture, overlaps
 from .sheet import HEADINGS, as_text
 
-__all__ = ["as_csv", "as_json", "as_table"]
-
 _IN_JSON = (
     *("uid", "ip", "label", "name", "address", "footprint", "personality"),
     *("artnet_universe", "sacn_universe", "version", "temperature_c", "faults"),

@@ -14,8 +14,6 @@ from ...identity import uid_from, uid_text
 from .fixtures import Fixture
 from .link import Refused, Silent
 
-__all__ = ["Panels"]
-
 _TIMEOUT = aiohttp.ClientTimeout(total=60, sock_connect=8)
 _TRIES = 2
 

@@ -15,8 +15,6 @@ from .plan import Step
 from .reading import Mode, modes_of, read_patch
 from .survey import take_facts
 
-__all__ = ["Patcher"]
-
 _KEYS = {
     "label": "node.label",
     "personality": "dmx.personality",

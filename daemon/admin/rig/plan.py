@@ -14,8 +14,6 @@ from .fixtures import Fixture, shares_slots
 from .reading import Mode
 from .sheet import Row, refuse
 
-__all__ = ["Step", "plan"]
-
 PATCH = ("label", "personality", "address", "sacn_universe", "artnet_universe")
 
 

@@ -13,8 +13,6 @@ from ...universes import ARTNET, SACN
 from .fixtures import Fixture
 from .link import Link, Refused
 
-__all__ = ["Mode", "modes_of", "read_all", "read_patch"]
-
 _DEVICE_INFO = struct.Struct(">10xHBBH2xB")
 _MOST_SENSORS = 8
 _TEMPERATURE_IN_CELSIUS = b"\x00\x01"

@@ -14,8 +14,6 @@ from .panels import Panels
 from .patching import Patcher
 from .survey import survey
 
-__all__ = ["Rig", "found_rig"]
-
 T = TypeVar("T")
 R = TypeVar("R")
 

@@ -1,6 +1,5 @@
 """The patch sheet: a CSV file, as a spreadsheet saves it."""
 
-import csv
 import difflib
 import re
 import unicodedata
@@ -9,18 +8,15 @@ from typing import NamedTuple
 
 from lumend.config import ConfigError
 from lumend.config.errors import shown
-from lumend.config.files import read_text
 from lumend.config.loader import MAX_MISTAKES_LISTED
+from lumend.config.tables import read_table
 
 from ...identity import uid_from, uid_text
 from ...rdm.table import MAX_LABEL_BYTES
 
-__all__ = ["HEADINGS", "Row", "as_text", "label_problem", "read_sheet", "refuse"]
-
 HEADINGS = ("uid", "label", "artnet universe", "sacn universe", "address", "personality")
 MAX_ROWS = 1024
 
-_MAX_TITLE_ROWS = 50
 _RANGES = {"artnet universe": (0, 32767), "sacn universe": (1, 63999), "address": (1, 512)}
 _SPELLINGS = {heading.replace(" ", ""): heading for heading in HEADINGS} | {
     "rdmuid": "uid",
@@ -74,30 +70,26 @@ def refuse(mistakes: list[str]) -> None:
 
 def read_sheet(path: Path) -> list[Row]:
     """Raises `ConfigError`, which names every row that is wrong."""
-    lines = re.sub("[\u200b\ufeff]", "", read_text(path)).splitlines(keepends=True)
-    above, delimiter, headings = _find_headings(path, lines)
+    advice = f'no row of headings has a "uid" column. The headings are: {", ".join(HEADINGS)}.'
+    above, headings, table = read_table(path, _known_headings, advice)
     columns = _columns(f"{path}: row {above}", headings)
     rows: dict[str, Row] = {}
-    mistakes, number = [], above
-    reader = csv.reader(lines[above:], delimiter=delimiter, skipinitialspace=True)
-    try:
-        for number, cells in enumerate(reader, above + 1):
-            cells, where = [cell.strip() for cell in cells], f"{path}: row {number}"
-            found = {heading: "".join(cells[k : k + 1]) for heading, k in columns.items()}
-            if _is_remark(cells, found):
-                continue
-            try:
-                if any(cells[len(headings) :]):
-                    raise ValueError("it has more cells than there are headings")
-                row = _row(where, found)
-                if (first := rows.setdefault(row.uid, row))[1:] != row[1:]:
-                    raise ValueError(f"{row.uid} is in {first.where.rpartition(': ')[2]} too")
-            except ValueError as error:
-                mistakes.append(f"{where}: {error}")
-            if len(rows) + len(mistakes) > MAX_ROWS:
-                raise ConfigError(f"{path}: more fixtures than the limit of {MAX_ROWS}")
-    except csv.Error as error:
-        raise ConfigError(f"{path}: row {number + 1}: {error}") from None
+    mistakes = []
+    for number, cells in table:
+        cells, where = [cell.strip() for cell in cells], f"{path}: row {number}"
+        found = {heading: "".join(cells[k : k + 1]) for heading, k in columns.items()}
+        if _is_remark(cells, found):
+            continue
+        try:
+            if any(cells[len(headings) :]):
+                raise ValueError("it has more cells than there are headings")
+            row = _row(where, found)
+            if (first := rows.setdefault(row.uid, row))[1:] != row[1:]:
+                raise ValueError(f"{row.uid} is in {first.where.rpartition(': ')[2]} too")
+        except ValueError as error:
+            mistakes.append(f"{where}: {error}")
+        if len(rows) + len(mistakes) > MAX_ROWS:
+            raise ConfigError(f"{path}: more fixtures than the limit of {MAX_ROWS}")
     refuse(mistakes)
     if not rows:
         raise ConfigError(f"{path}: there are no fixtures under the headings")
@@ -108,18 +100,10 @@ def _plain(heading: str) -> str:
     return re.sub(r"\(.*\)|\[.*\]|[^a-z]", "", heading.lower())
 
 
-def _find_headings(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
-    """The row's number, its delimiter and its cells. A title may come before it."""
-    candidates = []
-    for number, line in enumerate(lines[:_MAX_TITLE_ROWS], 1):
-        for delimiter in ",;\t|":
-            cells = next(csv.reader([line[:4096]], delimiter=delimiter, skipinitialspace=True), [])
-            if "uid" in (known := {_SPELLINGS.get(_plain(cell)) for cell in cells}):
-                candidates.append((len(known - {None}), number, delimiter, cells))
-    if not candidates:
-        problem = f'no row of headings has a "uid" column. The headings are: {", ".join(HEADINGS)}.'
-        raise ConfigError(f"{path}: {problem}")
-    return max(candidates, key=lambda candidate: candidate[0])[1:]
+def _known_headings(cells: list[str]) -> int:
+    """How many of a row's cells are headings that we know; 0 unless the UID's is among them."""
+    known = {_SPELLINGS.get(_plain(cell)) for cell in cells} - {None}
+    return len(known) if "uid" in known else 0
 
 
 def _columns(where: str, headings: list[str]) -> dict[str, int]:

@@ -4,14 +4,13 @@ import asyncio
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from ipaddress import IPv4Address, IPv4Interface
+from ipaddress import IPv4Address
 from typing import TYPE_CHECKING
-
-import ifaddr
 
 from lumend.config import ConfigError
 from lumend.protocols import artnet
 
+from ...addresses import own_addresses
 from ...errors import Failure
 from ...faults import ALL_WELL, TROUBLES
 from ...identity import ESTA_PROTOTYPE_ID, uid_text
@@ -23,7 +22,6 @@ from .reading import read_all
 if TYPE_CHECKING:
     from .panels import Panels
 
-__all__ = ["MAX_ANSWERS", "RDM_WAIT_S", "art_net_fixtures", "survey", "take_facts"]
 
 POLL_EVERY_S = 0.25
 RDM_WAIT_S = 0.5
@@ -115,9 +113,7 @@ def _checked(targets: Sequence[str]) -> list[str]:
 
 
 def _subnets() -> list[str]:
-    own = (ip for adapter in ifaddr.get_adapters() for ip in adapter.ips if ip.is_IPv4)
-    networks = {IPv4Interface((ip.ip, ip.network_prefix)).network for ip in own}
-    return sorted(str(network.broadcast_address) for network in networks)
+    return sorted({str(address.network.broadcast_address) for address in own_addresses()})
 
 
 async def _poll(link: Link, targets: list[str], seconds: float) -> list[artnet.PollReply]:

@@ -159,9 +159,7 @@ def test_a_long_dotted_key_is_refused_before_it_is_parsed(tmp_path, form, part):
         tracemalloc.stop()
 
 
-def test_dots_in_comments_and_text_count_for_nothing(tmp_path):
-    dots = "a." * 31
-    text = f"# {dots * 9}\nnode.long_name = '{dots}' # {'=' * 9000}\n"
-    (tmp_path / "c.toml").write_text(f'{text}web.token = """\n\\"{dots * 2}""""')
-    config = load_config(tmp_path / "c.toml")
-    assert (config.node.long_name, config.web.token) == (dots, f'"{dots * 2}"')
+def test_dots_in_comments_and_numbers_are_no_long_key(tmp_path):
+    points = ", ".join(f"[0.{k:02}, 0.{k:02}]" for k in range(1, 30))
+    (tmp_path / "c.toml").write_text(f"# {'.' * 99} {'=' * 9000}\nemitter.red.light = [{points}]")
+    assert len(load_config(tmp_path / "c.toml").emitter.red.light) == 29

@@ -131,7 +131,6 @@ def test_each_layer_has_the_light_in_its_turn(tmp_path):
         if seconds == 6:
             (tmp_path / "show").unlink()
         owners.append((rig.wait(seconds)[0], status_of(rig.node)["owner"]))
-        assert rig.node.fixture.render(rig.clock.now) == pytest.approx(rig.levels, abs=0.01)
     assert owners[0][1] == "identify"
     assert owners[1:] == [(65535, "faders"), (100, "consoles"), (900, "show"), (13107, "failsafe")]
 

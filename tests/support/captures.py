@@ -1,0 +1,8 @@
+"""Reading a capture's packets."""
+
+from lumend.daemon.inputs.captures import records_of
+from lumend.protocols.captures import Event
+
+
+def events_of(path):
+    return (record for record in records_of(path) if isinstance(record, Event))
