@@ -4,6 +4,6 @@ import globals from "globals";
 const rules = { ...js.configs.recommended.rules, eqeqeq: "error", "prefer-const": "error" };
 
 export default [
-  { files: ["daemon/panel/static/*.js"], languageOptions: { globals: globals.browser }, rules },
+  { files: ["daemon/remote/panel/static/*.js"], languageOptions: { globals: globals.browser }, rules },
   { files: ["tests/**/*.mjs"], languageOptions: { globals: globals.node }, rules },
 ];

@@ -14,7 +14,7 @@ import numpy as np
 import scipy
 
 from lumend.config import load_config
-from lumend.daemon.fixture import Fixture
+from lumend.daemon.fixture.renderer import Fixture
 from tests.support.emitters import NM, SETS, colour, measured, observer, off, real_spectra, white
 from tests.support.rig import Rig
 from tests.support.wire import art_dmx, pairs

@@ -9,7 +9,7 @@ from contextlib import closing
 from pathlib import Path
 
 from lumend.config import load_config
-from lumend.daemon.control.client import Client
+from lumend.daemon.remote.client import Client
 from tests.support.process import sets
 from tests.support.wire import art_dmx, capture, pairs
 

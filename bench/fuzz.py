@@ -26,15 +26,15 @@ with atheris.instrument_imports(include=["lumend"]), redirect_stderr(io.StringIO
     from lumend.config.quantities import quantity
     from lumend.config.readings import read_readings
     from lumend.config.sweeps import load_measurements
-    from lumend.daemon import rdm  # noqa: F401  (the node would import it too late)
-    from lumend.daemon.admin.pi import with_block
-    from lumend.daemon.admin.rig.sheet import read_sheet
-    from lumend.daemon.backups import entries_in
-    from lumend.daemon.control.operations import Operations
-    from lumend.daemon.control.server import answer_to
-    from lumend.daemon.inputs.captures import records_of
-    from lumend.daemon.inspection.survey import Survey
-    from lumend.daemon.state.store import Store
+    from lumend.daemon.captures.inspection.survey import Survey
+    from lumend.daemon.cli.install.pi import with_block
+    from lumend.daemon.cli.rig.sheet import read_sheet
+    from lumend.daemon.inputs.capture_files import records_of
+    from lumend.daemon.remote import rdm  # noqa: F401  (the node would import it too late)
+    from lumend.daemon.remote.operations import Operations
+    from lumend.daemon.service.control_server import answer_to
+    from lumend.daemon.state.backups import entries_in
+    from lumend.daemon.state.settings_file import Store
     from lumend.protocols import enttec, link, uart
     from lumend.protocols.captures import read_capture
     from lumend.protocols.errors import CaptureError

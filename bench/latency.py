@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from lumend.config import load_config
-from lumend.daemon.control.address import socket_path
+from lumend.daemon.remote.socket_path import socket_path
 from tests.interop.ola import olad
 from tests.support.hosts import Host
 from tests.support.process import sets, until

@@ -15,7 +15,7 @@ from bench import colour, twin_fit
 from bench.stand import table
 from lumend.config import Board, Config, load_config
 from lumend.daemon.fixture.colour import white_xy, xyz_of
-from lumend.daemon.fixture.looks import mixer_of
+from lumend.daemon.fixture.palette import mixer_of
 from lumend.hal import Calibration
 from lumend.hal.backends.sim import SimBackend
 from lumend.hal.twin import twin_of

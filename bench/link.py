@@ -7,7 +7,7 @@ from contextlib import closing
 from pathlib import Path
 
 from lumend.config import load_config
-from lumend.daemon.live.loop import Loop
+from lumend.daemon.service.loop import Loop
 from lumend.hal import Drive
 from lumend.hal.backends.c2000 import FRAME_BYTES, FRAME_S, C2000Backend
 from tests.support.needs import ROOT

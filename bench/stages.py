@@ -9,10 +9,10 @@ from time import perf_counter
 from typing import Any
 
 from lumend.daemon.cli import main
-from lumend.daemon.fixture import Fixture
-from lumend.daemon.inputs.base import Receiver
-from lumend.daemon.live.udp import UdpSocket
-from lumend.daemon.merge import Merger
+from lumend.daemon.fixture.renderer import Fixture
+from lumend.daemon.inputs.merger import Merger
+from lumend.daemon.inputs.receiver import Receiver
+from lumend.daemon.service.udp import UdpSocket
 from lumend.hal import Calibration
 from lumend.hal.backends.pwm import PwmBackend
 

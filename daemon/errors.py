@@ -1,4 +1,8 @@
-"""What a command raises when it cannot do its job."""
+"""How a command fails, and its exit statuses."""
+
+EXIT_FAILURE, EXIT_USAGE = 1, 2
+EXIT_HANDED_OVER = 75
+"""To systemd this is a failure, so it starts a successor, or else puts the light out."""
 
 
 class Failure(Exception):

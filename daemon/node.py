@@ -14,16 +14,19 @@ from lumend.config.presets import SavedLook
 from lumend.config.sweeps import Measurements
 from lumend.hal import Backend, Calibration, Drive, HardwareError
 
-from .arbiter import Arbiter, Decision, Parameters, Scene, Want, Wish
 from .clock import Allowance, Clock, Wakeup
-from .fixture import Fixture
-from .fixture.effects import Cover
-from .layers import Adopted, Consoles, Faders, Failsafe, Identify, PowerOn, Recalled, Standalone
-from .layers.failsafe import DARK
-from .merge import Merger
+from .fixture.renderer import Fixture
+from .fixture.strobe import Cover
+from .inputs.merger import Merger
+from .jobs import Worker
+from .output.recalibration import Tuner, Tuning, basis_of, tuning_for
+from .priority.arbiter import Arbiter, Decision, Parameters, Scene, Want, Wish
+from .priority.consoles import Consoles
+from .priority.crash_hold import Adopted
+from .priority.failsafe import DARK, Failsafe, PowerOn
+from .priority.manual import Faders, Identify
+from .priority.preset import Recalled, Standalone
 from .roles import RemoteSettings
-from .tuner import Tuner, Tuning, basis_of, tuning_for
-from .work import Worker
 
 log = logging.getLogger(__name__)
 

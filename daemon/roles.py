@@ -11,11 +11,11 @@ from typing import Any, NamedTuple, Protocol
 from lumend.config import Config
 from lumend.hal import Backend, Calibration
 
-from .arbiter import Arbiter, Decision, Want
 from .clock import Clock
-from .fixture import Fixture
-from .merge import Merger
-from .work import Worker
+from .fixture.renderer import Fixture
+from .inputs.merger import Merger
+from .jobs import Worker
+from .priority.arbiter import Arbiter, Decision, Want
 
 
 class _Part(Protocol):

@@ -17,8 +17,8 @@ from importlib.metadata import distributions
 from pathlib import Path
 
 from lumend.config.sweeps import WIRINGS
-from lumend.daemon.admin.boot import compiled_overlay
-from lumend.daemon.admin.service import PACKAGE_FOLDER
+from lumend.daemon.cli.install.boot import compiled_overlay
+from lumend.daemon.cli.install.service import PACKAGE_FOLDER
 from lumend.daemon.cli.parser import completion_script
 from lumend.daemon.identity import VERSION
 

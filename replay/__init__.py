@@ -14,11 +14,11 @@ from pathlib import Path
 
 from lumend.config import ConfigError
 from lumend.config.loader import file_layer, layer_of
-from lumend.daemon.inputs.captures import records_of
-from lumend.daemon.playback import Opening, Playback, opening_of
-from lumend.daemon.traces.compare import Difference, Mismatch
-from lumend.daemon.traces.rows import Emitter, Owner, Row
-from lumend.daemon.traces.trace import Arrays, Trace
+from lumend.daemon.captures.playback import Opening, Playback, opening_of
+from lumend.daemon.captures.traces.compare import Difference, Mismatch
+from lumend.daemon.captures.traces.rows import Emitter, Owner, Row
+from lumend.daemon.captures.traces.trace import Arrays, Trace
+from lumend.daemon.inputs.capture_files import records_of
 from lumend.protocols.captures import Record
 
 from .script import Script, records_for

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lumend.config.loader import layer_of
-from lumend.daemon.playback import Opening, Playback
+from lumend.daemon.captures.playback import Opening, Playback
 from lumend.protocols.captures import Record
 
 from .meant import Array, Fader

@@ -3,10 +3,6 @@
 import signal
 from collections.abc import Sequence
 
-EXIT_FAILURE, EXIT_USAGE = 1, 2
-EXIT_HANDED_OVER = 75
-"""To systemd this is a failure, so it starts a successor, or else puts the light out."""
-
 
 def main(argv: Sequence[str] | None = None) -> int:
     # Before anything else is imported. After a crash the light is still on, and a stop that ended

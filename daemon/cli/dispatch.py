@@ -10,8 +10,7 @@ from collections.abc import Callable, Sequence
 from lumend.config import ConfigError
 from lumend.hal import HardwareError
 
-from ..errors import Failure
-from . import EXIT_FAILURE, EXIT_USAGE
+from ..errors import EXIT_FAILURE, EXIT_USAGE, Failure
 from .logs import log_to
 from .parser import build_parser
 
@@ -26,7 +25,7 @@ def dispatch(argv: Sequence[str] | None, release_signals: Callable[[], object]) 
     try:
         if not arguments.hold_signals:
             release_signals()
-        handler = getattr(importlib.import_module(f"..{module}", __package__), function)
+        handler = getattr(importlib.import_module(f".{module}", __package__), function)
         return int(handler(arguments) or 0)
     except (ConfigError, HardwareError, Failure) as error:
         print(f"lumend: {error}", file=sys.stderr)

@@ -6,9 +6,9 @@ from argparse import Namespace
 from collections.abc import Iterator
 from typing import Any
 
-from ..commands.progress import progress_of
-from ..inputs.captures import records_of
-from ..inspection.survey import Survey
+from ..captures.inspection.survey import Survey
+from ..inputs.capture_files import records_of
+from .progress import progress_of
 
 _MOST_RANGES = 16
 

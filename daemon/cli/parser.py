@@ -3,10 +3,9 @@
 import argparse
 from pathlib import Path
 
-from ..admin import commands as admin
-from ..commands.grammar import Commands, level, seconds
 from ..identity import VERSION
-from ..workshop import commands as workshop
+from . import parser_bench, parser_fixture
+from .grammar import Commands, level, seconds
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -20,7 +19,7 @@ def build_parser() -> argparse.ArgumentParser:
     commands = Commands(parser)
     sub = commands.add(
         "run",
-        "cli.run:run",
+        "run:run",
         "be the fixture",
         "",
         "--config config/pi5.toml",
@@ -29,11 +28,11 @@ def build_parser() -> argparse.ArgumentParser:
     sub.set_defaults(hold_signals=True)
     _trace(sub)
     _declare(commands)
-    admin.declare(commands)
-    workshop.declare(commands)
+    parser_fixture.declare(commands)
+    parser_bench.declare(commands)
     sub = commands.add(
         "completion",
-        "cli.parser:completion",
+        "parser:completion",
         "print a script that completes lumend's commands in a shell",
         "bash > ~/.local/share/bash-completion/completions/lumend",
         config=False,
@@ -64,7 +63,7 @@ def _trace(sub: argparse.ArgumentParser) -> None:
 def _declare(commands: Commands) -> None:
     sub = commands.add(
         "demo",
-        "cli.demo:demo",
+        "demo:demo",
         "run the simulated fixture with a built-in console",
         "",
         "--set dmx.curve=tungsten",
@@ -74,7 +73,7 @@ def _declare(commands: Commands) -> None:
 
     sub = commands.add(
         "replay",
-        "cli.replay:replay",
+        "replay:replay",
         "play a capture or show file through the simulated fixture",
         "show.pcapng --trace -",
         "show.pcapng --expect good.jsonl --plot show.png",
@@ -96,7 +95,7 @@ def _declare(commands: Commands) -> None:
 
     sub = commands.add(
         "inspect",
-        "cli.inspect:inspect",
+        "inspect:inspect",
         "say what a capture holds, and how to replay it",
         "show.pcapng",
         "show.pcapng --json",
@@ -107,7 +106,7 @@ def _declare(commands: Commands) -> None:
 
     sub = commands.add(
         "profile",
-        "cli.profile:export",
+        "profile:export",
         "write the fixture's profile for a console",
         "export --format gdtf --out .",
         "export --format qlcplus --out ~/.qlcplus/fixtures/lumend.qxf",

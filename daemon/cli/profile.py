@@ -4,8 +4,8 @@ from argparse import Namespace
 
 from lumend.config import ConfigError
 
-from ..commands.common import config_of
 from ..profiles import FORMATS
+from .files import config_of
 
 
 def export(arguments: Namespace) -> None:

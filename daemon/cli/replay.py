@@ -14,17 +14,17 @@ from lumend.config.loader import file_layer, override_layer
 from lumend.hal import open_backend
 from lumend.protocols.captures import Record
 
-from ..commands.common import output_file, refuse_overwriting
-from ..commands.progress import progress_of
+from ..captures.playback import Playback, opening_of
+from ..captures.trace_writer import attach_trace
+from ..captures.traces.compare import TOLERANCE, Difference, difference_of
+from ..captures.traces.plot import check_plot
+from ..captures.traces.rows import Row, read_trace
+from ..captures.traces.trace import Trace
 from ..errors import Failure
-from ..inputs.captures import records_of
-from ..live.loop import Loop
-from ..playback import Playback, opening_of
-from ..trace import attach_trace
-from ..traces.compare import TOLERANCE, Difference, difference_of
-from ..traces.plot import check_plot
-from ..traces.rows import Row, read_trace
-from ..traces.trace import Trace
+from ..inputs.capture_files import records_of
+from ..service.loop import Loop
+from .files import output_file, refuse_overwriting
+from .progress import progress_of
 
 log = logging.getLogger(__name__)
 
@@ -57,7 +57,7 @@ def replay(arguments: Namespace) -> None:
                 node, (lambda line: (out.write(line), out.flush())) if each_line else out.write
             )
         if displays:
-            from .display import attach_display
+            from .live_view import attach_display
 
             stack.callback(attach_display(node))
         playback.start()

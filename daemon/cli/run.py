@@ -8,18 +8,17 @@ from contextlib import ExitStack, contextmanager, suppress
 
 from lumend.hal import HardwareError
 
-from ..commands.common import config_path, output_file
-from ..control.attach import attach_control
-from ..errors import Failure
-from ..live.daemon import Daemon, black_out_recorded
-from ..live.late_devices import await_devices
-from ..live.spool import Spool
-from ..live.udp import ListenError
-from ..state.folders import runtime_dir
-from ..state.memory import recorded_hardware
+from ..captures.trace_writer import attach_trace
+from ..errors import EXIT_HANDED_OVER, Failure
+from ..service.background_writer import Spool
+from ..service.control import attach_control
+from ..service.daemon import Daemon, black_out_recorded
+from ..service.udp import ListenError
+from ..service.wait_for_devices import await_devices
+from ..state.output_lock import recorded_hardware
+from ..state.paths import runtime_dir
 from ..state.settings import Settings
-from ..trace import attach_trace
-from . import EXIT_HANDED_OVER
+from .files import config_path, output_file
 from .logs import log_to
 
 _STOPS = {signal.SIGTERM, signal.SIGINT}
@@ -64,7 +63,7 @@ def running(
             attach_trace(daemon.node, trace.write)
             daemon.node.on_output.append(lambda: _watch_trace(daemon, trace))
         if sys.stdout.isatty() and arguments.trace != "-":
-            from .display import attach_display
+            from .live_view import attach_display
 
             stack.callback(attach_display(daemon.node))
             # In a terminal, SIGHUP may also mean that the terminal has gone.

@@ -8,11 +8,11 @@ from lumend.protocols import artnet
 from lumend.protocols.errors import MalformedPacket
 
 from ..clock import Wakeup
+from ..remote.artnet_management import Management
 from ..roles import Device, Intake
-from ..source import Source
-from .artnet_management import Management
-from .base import ONLY_LEVELS, Port, Receiver
-from .order import Doubt
+from .receiver import ONLY_LEVELS, Port, Receiver
+from .sequence import Doubt
+from .source import Source
 
 MERGE_TIMEOUT_S = 10.0
 SYNC_TIMEOUT_S = 4.0

@@ -14,9 +14,9 @@ from lumend.protocols.errors import MalformedPacket
 
 from ..clock import Allowance
 from ..roles import Lamp
-from ..source import Source
-from .base import ONLY_LEVELS, Port, Receiver
 from .osc_patterns import is_pattern, matches
+from .receiver import ONLY_LEVELS, Port, Receiver
+from .source import Source
 
 PREFIX = "/lumend/"
 REPLIES_PER_S, REPLY_BURST = 20, 40

@@ -7,7 +7,7 @@ from lumend.protocols.captures import Datagram, Event, ShowFrame
 
 from ..roles import Device, Lamp
 from .artnet import SHOW_FILE, ArtnetLevels, ArtnetReceiver
-from .base import Receiver
+from .receiver import Receiver
 from .sacn import SacnReceiver
 from .serial import SerialReceiver
 
@@ -24,7 +24,7 @@ class Receivers:
 
     @cached_property
     def osc(self) -> Receiver:
-        from .osc import OscReceiver  # here, so that a fixture with OSC off does without it
+        from .osc import OscReceiver
 
         return OscReceiver(self._node, only_levels=not isinstance(self.artnet, ArtnetReceiver))
 

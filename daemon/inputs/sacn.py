@@ -18,9 +18,9 @@ from lumend.protocols.errors import MalformedPacket
 
 from ..clock import Wakeup
 from ..roles import Intake
-from ..source import Source
-from .base import Port, Receiver
+from .receiver import Port, Receiver
 from .sacn_streams import DATA_LOSS_TIMEOUT_S, Stream, Streams
+from .source import Source
 
 MAX_SYNC_GROUPS = 2
 TOGETHER_S = 0.25

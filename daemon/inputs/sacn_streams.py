@@ -12,8 +12,8 @@ from collections.abc import Callable, Iterator
 from lumend.protocols import sacn
 from lumend.protocols.dmx import NULL_START_CODE
 
-from ..source import Source, Values
-from .order import Doubt
+from .sequence import Doubt
+from .source import Source, Values
 
 DATA_LOSS_TIMEOUT_S = 2.5  # E1.31's E131_NETWORK_DATA_LOSS_TIMEOUT
 MAX_SENDERS = 128

@@ -10,7 +10,7 @@ from lumend.protocols.uart import UartDecoder
 
 from ..clock import Wakeup
 from ..roles import Intake
-from ..source import Source
+from .source import Source
 
 DMX_LOSS_TIMEOUT_S = 1.25  # E1.11: the longest time from break to break
 QUIET_S = 0.04  # longer than a USB serial chip holds bytes back

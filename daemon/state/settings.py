@@ -16,8 +16,8 @@ from lumend.hal import backend_class
 from lumend.hal.light.calibration import measurements_of
 
 from ..roles import Plan
-from .folders import runtime_dir, state_dir
-from .store import Store
+from .paths import runtime_dir, state_dir
+from .settings_file import Store
 
 log = logging.getLogger(__name__)
 

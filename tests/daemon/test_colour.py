@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from bench import colour as judge
 from lumend.config import ConfigError, load_config
-from lumend.daemon.fixture import Fixture
 from lumend.daemon.fixture.colour import Mixer, xyz_of
+from lumend.daemon.fixture.renderer import Fixture
 from lumend.hal.colour import spectra
 from lumend.replay import Script, play
 from tests.support import emitters

@@ -5,8 +5,8 @@ import sys
 import pytest
 
 from lumend.config import load_config
+from lumend.daemon.cli.bench_test.first_light import first_light
 from lumend.daemon.errors import Failure
-from lumend.daemon.workshop.first_light import first_light
 from lumend.hal.backends.pwm import PwmBackend
 from tests.support.kernel import Dac, PwmClass, StandInSysfs
 from tests.support.process import lumend, sets

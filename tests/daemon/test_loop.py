@@ -7,8 +7,8 @@ from contextlib import closing
 
 import pytest
 
-from lumend.daemon.control.server import Connection
-from lumend.daemon.live.loop import Loop
+from lumend.daemon.service.control_server import Connection
+from lumend.daemon.service.loop import Loop
 
 
 @pytest.fixture

@@ -7,9 +7,9 @@ from contextlib import closing
 import pytest
 
 from lumend.daemon.inputs.serial import SerialReceiver
-from lumend.daemon.live.loop import Loop
-from lumend.daemon.live.serial_port import SerialPort
 from lumend.daemon.node import Node
+from lumend.daemon.service.loop import Loop
+from lumend.daemon.service.serial_port import SerialPort
 from lumend.daemon.state.settings import Settings
 from lumend.hal.backends.sim import SimBackend
 from tests.support.pty import Pty

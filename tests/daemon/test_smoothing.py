@@ -12,8 +12,8 @@ from bench import fades
 from bench.yardstick import targets
 from bench.yardstick.scores import played
 from bench.yardstick.senders import EVEN, SENDERS
-from lumend.daemon.fixture.cadence import Cadence
 from lumend.daemon.fixture.smoothing import Smoother
+from lumend.daemon.inputs.frame_timing import Cadence
 from lumend.protocols.captures import Datagram
 from lumend.replay import Script, play
 from tests.support import needs

@@ -102,7 +102,7 @@ def test_a_kill_at_each_step_of_a_save_leaves_the_old_state_or_the_new(start, tm
 def test_a_storm_of_changes_makes_few_writes(start, monkeypatch):
     writes = []
     monkeypatch.setattr(
-        "lumend.daemon.state.store.write_atomically",
+        "lumend.daemon.state.settings_file.write_atomically",
         lambda *a, sync=True: sync and writes.append(a),
     )
     settings = start()

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from lumend.config import ConfigError, load_config
-from lumend.daemon.commands.view import view_of
-from lumend.daemon.control.operations import Operations
+from lumend.daemon.cli.status_view import view_of
+from lumend.daemon.remote.operations import Operations
+from lumend.daemon.remote.status import status_of
 from lumend.daemon.state.settings import Settings
-from lumend.daemon.status import status_of
 from lumend.replay import Script, play
 from tests.daemon.test_rdm import GET, SET, Controller
 from tests.support import emitters

@@ -5,7 +5,7 @@ import struct
 import pytest
 
 from lumend.daemon.state.settings import Settings
-from lumend.daemon.state.store import Store
+from lumend.daemon.state.settings_file import Store
 from tests.support.controller import GET, SET, Controller
 from tests.support.process import until
 from tests.support.rig import Rig

@@ -126,6 +126,8 @@ def test_the_quick_look_at_the_neighbouring_rows_changes_no_verdict(monkeypatch)
         moved = [(t + random.choice((0, 0.009)), v + random.choice((0, 0.002))) for t, v in points]
         pairs.append((trace_of(*points), trace_of(*sorted(moved))))
     quick = [one.differs_from(other) for one, other in pairs]
-    monkeypatch.setattr("lumend.daemon.traces.compare._Window.steps_over", lambda *_: False)
+    monkeypatch.setattr(
+        "lumend.daemon.captures.traces.compare._Window.steps_over", lambda *_: False
+    )
     assert quick == [one.differs_from(other) for one, other in pairs]
     assert any(quick) and not all(quick)

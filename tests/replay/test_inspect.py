@@ -8,8 +8,8 @@ from random import Random
 
 import pytest
 
-from lumend.daemon.inputs.captures import records_of
-from lumend.daemon.inspection.survey import Survey
+from lumend.daemon.captures.inspection.survey import Survey
+from lumend.daemon.inputs.capture_files import records_of
 from lumend.protocols.artnet.messages import Opcode
 from tests.support import needs, tshark, wire
 from tests.support.process import json_lines, lumend, values_of

@@ -6,7 +6,7 @@ import struct
 
 import pytest
 
-from lumend.daemon.inputs.captures import records_of
+from lumend.daemon.inputs.capture_files import records_of
 from lumend.replay import ConfigError, NoLightWarning, play
 from tests.support import needs, tshark, wire
 from tests.support.process import lumend, values_of
@@ -81,7 +81,7 @@ def test_long_silences_are_refused_if_the_fixture_never_rests(saved, busy, gap_s
         "show": {"show.file": saved("OLA Show\n0 9\n9000\n0 0\n")},
     }[busy]
     scale = 1 if gap_s > YEAR_S else 200  # so that the first of many silences is quickly played
-    monkeypatch.setattr("lumend.daemon.replay.MAX_BUSY_SILENCE_S", 86_400 / scale)
+    monkeypatch.setattr("lumend.daemon.captures.player.MAX_BUSY_SILENCE_S", 86_400 / scale)
     frames = [(k * gap_s / scale, art_dmx(b"\x40" * 11)) for k in range(2 if scale == 1 else 99)]
     with pytest.raises(ConfigError, match=r"falls silent for .* hours.*The limit"):
         play(saved(capture(frames)), settings=settings)

@@ -10,11 +10,11 @@ from types import SimpleNamespace
 import pytest
 
 from lumend.config.schema import KEYS
-from lumend.daemon.control.operations import Operations
-from lumend.daemon.control.tap import Tap
-from lumend.daemon.inputs.captures import records_of
-from lumend.daemon.playback import opening_of
-from lumend.daemon.recordings.carried import CARRIED_KEYS
+from lumend.daemon.captures.embedded_config import CARRIED_KEYS
+from lumend.daemon.captures.playback import opening_of
+from lumend.daemon.captures.recorder import Tap
+from lumend.daemon.inputs.capture_files import records_of
+from lumend.daemon.remote.operations import Operations
 from lumend.daemon.state.settings import Settings
 from lumend.protocols.captures import Note, recording
 from lumend.replay import ConfigError, NoLightWarning, Row, Trace, play

@@ -10,7 +10,7 @@ from random import Random
 from unittest import mock
 
 from lumend.config import board, files
-from lumend.daemon import tuner
+from lumend.daemon.output import recalibration as tuner
 
 from . import events
 from .hardware import Launchpad, Pins
@@ -88,7 +88,7 @@ class Episode:
         stack.enter_context(mock.patch.object(tuner, "Calibration", _calibration))
         stack.enter_context(mock.patch.object(board, "load_measurements", _measurements))
         # `outcome_of` logs an exception that it catches; here that is a failure.
-        stack.enter_context(mock.patch("lumend.daemon.work.log.exception", _raise))
+        stack.enter_context(mock.patch("lumend.daemon.jobs.log.exception", _raise))
         logging.disable()
         stack.callback(logging.disable, logging.NOTSET)
         events.furnish(world)

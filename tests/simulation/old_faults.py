@@ -3,11 +3,15 @@
 import itertools
 from unittest import mock
 
-from lumend.daemon.arbiter import Wish
-from lumend.daemon.fixture import fixture, limits
+from lumend.daemon.fixture import renderer as fixture
 from lumend.daemon.inputs.sacn import SacnReceiver
-from lumend.daemon.local import heat, show
-from lumend.daemon.state import adoption, memory, settings
+from lumend.daemon.output import limits
+from lumend.daemon.output import thermal as heat
+from lumend.daemon.priority import show
+from lumend.daemon.priority.arbiter import Wish
+from lumend.daemon.service import crash_recovery as adoption
+from lumend.daemon.state import output_lock as memory
+from lumend.daemon.state import settings
 
 from .episode import Episode, Failed
 

@@ -4,8 +4,8 @@ import math
 from contextlib import suppress
 
 from lumend.config import ConfigError
-from lumend.daemon.arbiter import Rank, Wish
-from lumend.daemon.status import status_of
+from lumend.daemon.priority.arbiter import Rank, Wish
+from lumend.daemon.remote.status import status_of
 
 CALM_S = 20.0
 """Longer than any time-out, wait, fade and ramp of the simulation's configs, one after another."""

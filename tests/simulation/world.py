@@ -10,13 +10,13 @@ import shutil
 from contextlib import closing, suppress
 from operator import attrgetter
 
-from lumend.daemon.assembly import assemble
 from lumend.daemon.clock import Clock
-from lumend.daemon.control.operations import Operations
-from lumend.daemon.state.memory import Memory, recorded_hardware
+from lumend.daemon.jobs import Worker, outcome_of
+from lumend.daemon.remote.operations import Operations
+from lumend.daemon.service.assembly import assemble
+from lumend.daemon.state.output_lock import Memory, recorded_hardware
 from lumend.daemon.state.settings import Settings
-from lumend.daemon.state.store import Store
-from lumend.daemon.work import Worker, outcome_of
+from lumend.daemon.state.settings_file import Store
 from lumend.hal import HardwareError
 
 from .hardware import Killed, Scripted

@@ -1,6 +1,6 @@
 """Reading a capture's packets."""
 
-from lumend.daemon.inputs.captures import records_of
+from lumend.daemon.inputs.capture_files import records_of
 from lumend.protocols.captures import Event
 
 

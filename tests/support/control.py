@@ -3,7 +3,7 @@
 from contextlib import closing, suppress
 
 from lumend.config import load_config
-from lumend.daemon.control.client import Client, NotRunning
+from lumend.daemon.remote.client import Client, NotRunning
 
 from .process import until
 

@@ -1,8 +1,8 @@
 """A whole node in this process, on a clock that the test moves."""
 
-from lumend.daemon.assembly import assemble
 from lumend.daemon.clock import Clock
-from lumend.daemon.inputs.base import ReturnPath
+from lumend.daemon.inputs.receiver import ReturnPath
+from lumend.daemon.service.assembly import assemble
 from lumend.daemon.state.settings import Settings
 from lumend.hal.backends.sim import SimBackend
 

@@ -10,9 +10,9 @@ from contextlib import closing
 import pytest
 from rich.console import Console
 
-from lumend.daemon.cli.display import view_of
-from lumend.daemon.control.address import connect_to
-from lumend.daemon.status import status_of
+from lumend.daemon.cli.live_view import view_of
+from lumend.daemon.remote.socket_path import connect_to
+from lumend.daemon.remote.status import status_of
 from lumend.replay import play
 from tests.support import tshark
 from tests.support.process import LUMEND, free_port, json_lines, lumend, sets, until

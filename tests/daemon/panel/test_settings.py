@@ -3,7 +3,7 @@
 import json
 
 from lumend.config import load_config
-from lumend.daemon.backups import backup_text, entry_of
+from lumend.daemon.state.backups import backup_text, entry_of
 from tests.support.browser import HEIGHT, WIDTH
 from tests.support.panel import Panel
 from tests.support.process import until

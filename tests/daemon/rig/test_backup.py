@@ -4,7 +4,7 @@ import signal
 import pytest
 
 from lumend.config import ConfigError, load_config
-from lumend.daemon.backups import MAX_BYTES, backup_text, entries_in, entry_of, read_backup
+from lumend.daemon.state.backups import MAX_BYTES, backup_text, entries_in, entry_of, read_backup
 from tests.support.needs import ROOT
 from tests.support.panel import Panel
 from tests.support.process import lumend, sets, until

@@ -5,11 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lumend.config import ConfigError
-from lumend.daemon.admin.rig.fixtures import Fixture
-from lumend.daemon.admin.rig.listing import as_csv
-from lumend.daemon.admin.rig.plan import plan
-from lumend.daemon.admin.rig.reading import Mode
-from lumend.daemon.admin.rig.sheet import label_problem, read_sheet
+from lumend.daemon.cli.rig.fixtures import Fixture
+from lumend.daemon.cli.rig.listing import as_csv
+from lumend.daemon.cli.rig.plan import plan
+from lumend.daemon.cli.rig.reading import Mode
+from lumend.daemon.cli.rig.sheet import label_problem, read_sheet
 
 A, B, C = (f"7ff0:0000000{n}" for n in "abc")
 CLEAN = f"uid,label,sacn universe,address,personality\n{A},Bühne 1,2,1,rgbw8\n{B},Cyc,2,17,\n"

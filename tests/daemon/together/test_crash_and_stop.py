@@ -15,9 +15,9 @@ import pytest
 
 from lumend.config import ConfigError
 from lumend.config.personalities import PERSONALITIES, Parameter, Personality
-from lumend.daemon.state.memory import Memory
-from lumend.daemon.state.record import parse
+from lumend.daemon.state.output_lock import Memory
 from lumend.daemon.state.settings import Settings
+from lumend.daemon.state.snapshot import parse
 from tests.firmware.test_link import Bench
 from tests.support import needs
 from tests.support.control import ask

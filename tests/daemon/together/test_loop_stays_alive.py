@@ -11,8 +11,8 @@ import tracemalloc
 import pytest
 
 from lumend.config import ConfigError, load_config, loader
-from lumend.daemon.control.address import connect_to
-from lumend.daemon.live.daemon import Daemon
+from lumend.daemon.remote.socket_path import connect_to
+from lumend.daemon.service.daemon import Daemon
 from lumend.daemon.state.settings import Settings
 from lumend.hal import Calibration
 from lumend.hal.backends import pwm

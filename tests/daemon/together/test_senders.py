@@ -7,7 +7,7 @@ import time
 import pytest
 
 from lumend import replay
-from lumend.daemon.status import status_of
+from lumend.daemon.remote.status import status_of
 from tests.support import needs
 from tests.support.process import until
 from tests.support.rig import DESK, Rig

@@ -3,8 +3,8 @@ import struct
 
 import pytest
 
-from lumend.daemon.control.operations import Operations
-from lumend.daemon.status import status_of
+from lumend.daemon.remote.operations import Operations
+from lumend.daemon.remote.status import status_of
 from lumend.hal.errors import SensorError
 from lumend.hal.sensors import simulated
 from tests.daemon.test_rdm import GET, SET, Controller

@@ -1,1 +1,0 @@
-"""Commands for setting a fixture up and looking after it."""

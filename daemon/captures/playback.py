@@ -1,0 +1,163 @@
+"""A whole replay, from a capture's first record to the rows of its trace.
+
+`lumend replay` and `lumend.replay.play` are both this.
+"""
+
+import itertools
+import logging
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+from lumend.config import Config
+from lumend.config.loader import Entry, Layer
+from lumend.hal import Backend
+from lumend.hal.backends.sim import SimBackend
+from lumend.protocols.captures import Note, Record
+
+from ..clock import Clock
+from ..inputs.receiver import ONLY_LEVELS
+from ..priority.arbiter import Rank
+from ..service.assembly import assemble
+from ..state.settings import Settings
+from .apply_notes import Follower, as_damage
+from .embedded_config import Carried
+from .player import Player, report, why_dark
+from .traces.rows import Emitter, Owner, Row
+from .traces.trace import Trace
+
+log = logging.getLogger(__name__)
+
+
+class Opening(NamedTuple):
+    """What a file says before anything happens in it."""
+
+    is_recording: bool = False
+    note: dict[str, Any] | None = None
+    """Its fixture, if it carries one."""
+
+
+def opening_of(records: Iterator[Record]) -> tuple[Opening, Iterator[Record]]:
+    """The opening, and the records after it. A file that cannot be read is refused here."""
+    is_recording, note = False, dict[str, Any]()
+    for record in records:
+        if isinstance(record, Note) and "recording" in record.fields:
+            is_recording = True
+        elif isinstance(record, Note) and "state" in record.fields:
+            note = {k: v for k, v in note.items() if k in ("board", "calibration")} | record.fields
+        elif record is not None:
+            records = itertools.chain([record], records)
+            break
+    return Opening(is_recording, note or None), records
+
+
+class Playback:
+    """Making one checks everything; nothing moves until `start`."""
+
+    def __init__(
+        self,
+        opening: Opening,
+        file: Layer,
+        given: Layer,
+        *,
+        obey: bool = False,
+        open_backend: Callable[[Config], Backend] = SimBackend,
+    ) -> None:
+        # A fixture's own config file must be safe to replay with, so only `given` reaches hardware.
+        given = {"output.backend": Entry("sim", "the replay")} | given
+        self._note, carried = opening.note, Carried(file, given)
+        with as_damage():
+            carried.take(self._note or {})
+        settings = Settings(reading=carried.reading(), given=given)
+        # A recording with no notes can show what its fixture was told only by the packets.
+        obey = obey or (opening.is_recording and not self._note)
+        backend = open_backend(settings.config)
+        self._whole = whole = assemble(
+            settings, backend, Clock(), check_show=False, only_levels=not obey
+        )
+        self.node = node = whole.node
+        whole.control.enabled = not self._note  # what it did is in the notes
+        self.player, self._follower = Player(node, whole.receivers), Follower(whole, carried)
+        self.player.on_note = self._follower.follow
+        self._was_lit = False
+        self._owner_since: tuple[object, int] = None, 0
+        node.on_output.append(self._watch_for_light)
+
+    def close(self) -> None:
+        self._whole.close()
+
+    def start(self) -> None:
+        """Take the backend, and go to where a recording's fixture was."""
+        self._whole.start()
+        if self._note:
+            log.info("the recording carries its fixture: %s", _described(self.node.config))
+            self._follower.open(self._note)
+
+    def steps(self, records: Iterable[Record]) -> Iterator[None]:
+        yield from self.player.steps(records)
+        if self._note:  # what they did is in the notes
+            for protocol in ("Art-Net", "OSC"):
+                del self.node.dropped[protocol, ONLY_LEVELS]
+        report(self.node)
+
+    def trace(self, records: Iterable[Record]) -> Trace:
+        node, owners = self.node, list[Owner]()
+        node.on_render.append(partial(self._note_owner, owners))
+        trace = Trace(
+            self.rows(records), [Emitter(s.name, s.xy, s.flux_lm) for s in node.config.strings]
+        )
+        trace.owners, trace.end_s = tuple(owners), round(node.clock.now, 9)
+        return trace
+
+    def rows(self, records: Iterable[Record]) -> Iterator[Row]:
+        """A row whenever the output changes."""
+        node, waiting = self.node, list[Row]()
+
+        def written() -> None:
+            twin: dict[str, Any] = node.backend.readings()
+            waiting.append(Row(round(node.clock.now, 9), tuple(node.levels), *node.drive, **twin))
+
+        node.on_output.append(written)
+        for _ in self.steps(records):
+            if waiting:
+                yield from waiting
+                waiting.clear()
+
+    @property
+    def warning(self) -> str | None:
+        """After the end: why the replay is probably not what was meant, if it is not."""
+        has_frames = bool(self.node.frames)
+        if self._note:
+            return None if has_frames or self._was_lit else why_dark(self.node)
+        return None if has_frames and self._was_lit else why_dark(self.node)
+
+    def _watch_for_light(self) -> None:
+        self._was_lit = self._was_lit or any(self.node.levels)
+
+    def _note_owner(self, owners: list[Owner], levels: list[float]) -> None:
+        node, merger = self.node, self.node.merger
+        if node.decision is self._owner_since[0] and merger.revision == self._owner_since[1]:
+            return
+        self._owner_since = node.decision, merger.revision
+        rank, names = node.decision.owner.rank, tuple[str, ...]()
+        if rank is Rank.CONSOLES:  # equals merge, so all of them have a share
+            winners = {merger.winner(index) for index in range(len(merger.home))}
+            priorities = {s.priority for s in winners if s and s.slot_priorities is None}
+            names = tuple(
+                str(source)
+                for source in merger.sources.values()
+                if source in winners
+                or (source.slot_priorities is None and source.priority in priorities)
+            )
+        owner = Owner(round(node.clock.now, 9), rank.value, names)
+        if owners and owners[-1].t == owner.t:
+            owners.pop()
+        if not owners or owners[-1][1:] != owner[1:]:
+            owners.append(owner)
+
+
+def _described(config: Config) -> str:
+    return (
+        f"{config.dmx.personality} at address {config.dmx.address} on Art-Net universe "
+        f"{config.artnet.universe} and sACN universe {config.sacn.universe}; {config.board.name}"
+    )

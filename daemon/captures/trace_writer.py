@@ -1,0 +1,20 @@
+"""The trace: a line of JSON whenever the output changes."""
+
+import json
+from collections.abc import Callable
+
+from ..node import Node
+
+
+def attach_trace(node: Node, write: Callable[[str], object]) -> None:
+    def line() -> None:
+        duty, iadj_v = node.drive
+        record = {
+            "t": round(node.clock.now, 9),
+            "level": node.levels,
+            "duty": duty,
+            "iadj_v": iadj_v,
+        }
+        write(json.dumps(record | node.backend.readings()) + "\n")
+
+    node.on_output.append(line)

@@ -1,0 +1,1 @@
+"""`lumend bench-test`: driving a board by hand."""

@@ -1,0 +1,1 @@
+"""`lumend calibrate`: measuring the strings."""

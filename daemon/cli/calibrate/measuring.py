@@ -1,0 +1,105 @@
+"""Stepping the strings through duties and voltages while someone, or something, reads a meter."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from lumend.config import Config, ConfigError
+from lumend.config.files import write_atomically
+from lumend.config.quantities import quantity
+from lumend.config.sweeps import Measurements, Sweep, load_measurements, measurements_text
+
+from ..bench_test.workbench import Workbench, workbench
+
+_DUTIES = (1, 0.8, 0.6, 0.4, 0.3, 0.2, 0.15, 0.1, 0.07, 0.05, 0.03, 0.02, 0.01, 0.006, 0.003)
+_IADJ_SHARES = (1, 0.8, 0.6, 0.4, 0.3, 0.2, 0.15, 0.1, 0.06, 0.02)
+
+
+def measure(
+    config: Config, strings: Sequence[str], unit: str, meter: str, progress: Path
+) -> Measurements | None:
+    """Each reading is saved in `progress` at once, and is not asked for again. None if cut short.
+
+    A sweep's first reading is in the dark. It is kept at 0 and taken off the others at the end.
+    """
+    saved = load_measurements(progress) if progress.exists() else None
+    if saved and (saved.board, saved.unit) != (config.board.name, unit):
+        raise ConfigError(f"{progress} is an unfinished run in {saved.unit}; finish or delete it")
+    done = {
+        replace(sweep, points=()): dict(sweep.points) for sweep in (saved.sweep if saved else ())
+    }
+
+    def so_far() -> Measurements:
+        sweeps = tuple(replace(s, points=tuple(sorted(p.items()))) for s, p in done.items() if p)
+        return Measurements(board=config.board.name, unit=unit, sweep=sweeps)
+
+    with workbench(config) as bench:
+        for sweep, x, duty, iadj_v in _plan(bench, strings):
+            if any(abs(x - known) < 1e-8 for known in done.setdefault(sweep, {})):
+                continue
+            bench.light([sweep.string], duty, iadj_v)
+            setting = f"at duty {duty:.2%}, I_ADJ {iadj_v:.3f} V" if duty else "dark"
+            reading = (
+                _typed(bench, f"{sweep.string} {setting}", unit)
+                if meter == "typed"
+                else bench.lux()
+            )
+            if reading is None:
+                return None
+            done[sweep][x] = reading
+            write_atomically(progress, measurements_text(so_far()))
+        return replace(so_far(), sweep=tuple(map(_less_dark, so_far().sweep)))
+    return None
+
+
+def _plan(bench: Workbench, strings: Sequence[str]) -> Iterator[tuple[Sweep, float, float, float]]:
+    """Each step's sweep, its place in the sweep, and the duty and volts that make it."""
+    config, timer, converter = bench.config, bench.backend.timer, bench.backend.converter
+    output, iadj = config.output, config.board.iadj
+    for string in strings:
+        sweep = Sweep(
+            string=string,
+            vary="duty",
+            wiring=output.wiring,
+            frequency_hz=output.frequency_hz,
+            points=(),
+        )
+        yield sweep, 0.0, 0.0, converter.max_v
+        for duty in map(timer.quantise, _DUTIES):
+            yield sweep, duty, duty, converter.max_v
+        if iadj and output.method != "pwm":
+            sweep = Sweep(string=string, vary="iadj_v", points=())
+            yield sweep, 0.0, 0.0, 0.0
+            for share in _IADJ_SHARES:
+                volts = (
+                    converter.code(iadj.min_v + share * (iadj.max_v - iadj.min_v))
+                    * converter.step_v
+                )
+                yield sweep, volts, 1.0, volts
+
+
+def _typed(bench: Workbench, setting: str, unit: str) -> float | None:
+    most = 5 * max(string.full_a for string in bench.config.strings) if unit == "amperes" else 1e7
+    prompt = (
+        f"{setting}; {'current, such as 0.7 or 12mA' if unit == 'amperes' else 'lux'} (q stops): "
+    )
+    while (line := bench.ask(prompt)) not in (None, "q"):
+        try:
+            reading = quantity(str(line).removesuffix("lx"), "A" if unit == "amperes" else "lux")
+            if abs(reading) <= most:
+                return reading
+            print(
+                f"{line} is too much for this board; for milliamperes type {line}mA",
+                file=sys.stderr,
+            )
+        except ValueError as error:
+            print(error, file=sys.stderr)
+    return None
+
+
+def _less_dark(sweep: Sweep) -> Sweep:
+    dark = dict(sweep.points).get(0.0, 0.0)
+    # Room light drifts, so a reading that barely rises above it says little.
+    points = tuple((x, y - dark) for x, y in sweep.points if x)
+    return replace(sweep, points=points, floor=abs(dark) / 10)

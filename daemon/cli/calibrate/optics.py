@@ -1,0 +1,96 @@
+"""From the files of `calibrate --spectrum` to what a calibration keeps of each string's light."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lumend.config import Config, ConfigError
+from lumend.config.emitters import WAVELENGTHS_NM
+from lumend.config.kinds import quoted
+from lumend.config.spectra import Spectra, read_spectra
+from lumend.config.sweeps import Optics
+
+from ..colour_science import colour_science
+
+_NM = np.arange(380, 781)
+_Array = NDArray[np.float64]
+
+
+def optics_of(
+    config: Config,
+    sources: Sequence[str],
+    strings: Sequence[str] = (),
+    dark: Path | None = None,
+    *,
+    absolute: bool = False,
+) -> list[Optics]:
+    """Each source is `STRING=FILE` or a file. With `absolute`, a plain CSV gives fluxes too."""
+    observer = colour_science().MSDS_CMFS["CIE 1931 2 Degree Standard Observer"][_NM]
+    room = read_spectra(dark) if dark else None
+    if room and len(room.columns) > 1:
+        raise ConfigError(f"{dark}: the room's light must be one column")
+    found: dict[str, Optics] = {}
+    for name, path, spectra, column in _columns(config, sources, strings):
+        if name in found:
+            raise ConfigError(f"{path}: there is a spectrum for {name} already")
+        values = _by_nanometre(spectra, column, observer)
+        if room:
+            if (room.lux is None) != (spectra.lux is None):
+                raise ConfigError(f"{dark} and {path} must come from the same meter")
+            values = values - _by_nanometre(room, next(iter(room.columns)), observer)
+        xyz = values @ observer
+        x, y = xyz[:2] / xyz.sum() if xyz[1] > 0 < xyz.sum() else (0, 0)
+        if not (min(x, y) >= 0.001 and max(x, y) <= 0.9 and x + y <= 1.001):
+            raise ConfigError(f"{path}: {name} has no light{' above the dark' * bool(room)}")
+        found[name] = Optics(
+            string=name,
+            source=re.sub(r"[^\w .()+-]", "_", path.name)[:200],
+            xy=(round(float(x), 6), round(float(y), 6)),
+            lux=float(f"{xyz[1]:.6g}") if absolute or spectra.lux is not None else 0.0,
+            spectrum=_stored(values),
+        )
+    return list(found.values())
+
+
+def _columns(
+    config: Config, sources: Sequence[str], strings: Sequence[str]
+) -> Iterator[tuple[str, Path, Spectra, str]]:
+    names = config.board.string_names
+    for source in sources:
+        name, equals, rest = source.partition("=")
+        is_named = bool(equals) and not Path(source).exists()
+        name, path = name.strip().lower() if is_named else "", Path(rest if is_named else source)
+        if is_named and name not in names:
+            raise ConfigError(f"--spectrum {source}: the board has {quoted(names)}")
+        spectra = read_spectra(path)
+        headed = {
+            string: heading
+            for heading in spectra.columns
+            for string in {*re.findall(r"[a-z][a-z0-9_-]*", heading)} & {*names}
+        }
+        wanted = [name] if name else list(strings or headed or config.output.strings)
+        if len(spectra.columns) == 1 == len(wanted):
+            headed = dict(zip(wanted, spectra.columns, strict=True))
+        if missing := [string for string in wanted if string not in headed]:
+            raise ConfigError(
+                f"{path} does not say which column is {missing[0]}: head a column with its name, "
+                f"or give it a file of its own, as --spectrum {missing[0]}=FILE"
+            )
+        yield from ((string, path, spectra, headed[string]) for string in wanted)
+
+
+def _by_nanometre(spectra: Spectra, column: str, observer: _Array) -> _Array:
+    """A meter's is scaled so that its Y is the lux that the meter printed."""
+    values = np.interp(_NM, spectra.nm, spectra.columns[column], left=0, right=0)
+    seen = float(values @ observer[:, 1])
+    return values if spectra.lux is None or seen <= 0 else values * spectra.lux / seen
+
+
+def _stored(values: _Array) -> tuple[float, ...]:
+    """Each sample is the mean of its band, so that a narrow peak keeps its power. The top is 1."""
+    step = WAVELENGTHS_NM.step
+    bands = np.convolve(values, np.ones(step), "same")[::step].clip(0)
+    return tuple(float(f"{value:.4g}") for value in (bands / bands.max()).round(6))

@@ -1,0 +1,147 @@
+"""The ports, the daemon's own faults, and what is heard."""
+
+import time
+from argparse import Namespace
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import closing
+from ipaddress import IPv4Interface, ip_address
+from typing import Any
+
+from lumend.config import Config, ConfigError
+from lumend.hal import HardwareError, backend_class, open_backend
+
+from ...errors import Failure
+from ...remote.addresses import own_addresses
+from ...service.loop import Loop
+from ..listener import daemon_or_listener
+from .findings import Finding, failed, passed, warned
+from .sniffer import Heard, sniff
+
+MAX_SHOWN = 8
+
+_FLASH = "check its power and cable, and flash it as docs/coprocessor.md shows"
+_FIXES = {
+    "link": _FLASH,
+    "serial": "check the dongle, its cable and serial.device",
+    "heat": "check the cooling, and the sensor's wires",
+    "daylight": "uncover the sensor, and check its wires and daylight.full_lux",
+    "panel": "free the port, or change web.port",
+    "config": 'correct the config, then run "sudo systemctl reload lumend"',
+    "state": "make room on the disk, or make it writable",
+    "sACN sequence": "update the sender; until then a packet that comes late can show as a flicker",
+    "sACN CID": "give each sender a CID of its own, in its sACN settings",
+    "show": "put show.file back, or correct it",
+    "output": "check the overlay and the SPI device, then restart lumend",
+}
+_SECTIONS = {"Art-Net": "artnet", "sACN": "sacn"}
+_REFUSALS = {
+    "not allowed": ("merge.allow keeps a sender out", "add the console's address to merge.allow"),
+    "sACN is selected": ("a console has switched Art-Net's levels off", 'run "lumend reset"'),
+    "Art-Net is selected": ("a console has switched sACN's levels off", 'run "lumend reset"'),
+    "preview": ("a console sends only preview data", "take the console out of blind or preview"),
+}
+
+
+def check_network(config: Config, arguments: Namespace) -> Iterator[Finding]:
+    own = own_addresses()
+    if outside := [str(address) for address in own if not address.is_loopback]:
+        yield passed("network", ", ".join(outside))
+    else:
+        fix = 'check the cable; without DHCP, run "sudo lumend install --ip 2.0.0.10/8"'
+        yield warned("network", "no interface but the loopback has an address", fix)
+
+    heard: set[Heard] = set()
+    try:
+        with daemon_or_listener(config, arguments) as (daemon, running):
+            yield passed(
+                "ports", "the daemon has them" if running else "free; no daemon is running"
+            )
+            before = daemon.ask("status")
+            daemon.ask("survey")
+            try:
+                heard = sniff(config, arguments.seconds)
+            except PermissionError:
+                yield warned("heard", "other subnets can be heard only by root", "use sudo")
+                time.sleep(arguments.seconds)
+            status, patched = daemon.ask("status"), daemon.config()
+    except Failure as error:
+        cause, _, fix = str(error).partition(". ")
+        yield failed("ports", cause, fix or "deal with that, and run this again")
+        return
+
+    if backend_class(config).link_device(config) and not running:
+        yield _coprocessor(config)
+    for part, message in status["faults"].items():
+        yield failed(
+            part, message, _FIXES.get(part, "correct the config, or supply what is missing")
+        )
+    new = [d["reason"] for d in status["dropped"] if d not in before["dropped"]]
+    refusals = [_REFUSALS[reason] for reason in new if reason in _REFUSALS]
+    heard |= {(other["protocol"], other["universe"], other["address"]) for other in status["heard"]}
+    yield from _sources(status, patched)
+    if not status["sources"]:
+        findings = [failed("heard", *refusal) for refusal in refusals]
+        fix = "check the cable, and that the console's output is on and sent to this address"
+        yield from (
+            findings
+            or list(_others(heard, patched, own))[:MAX_SHOWN]
+            or [warned("heard", f"no console was heard in {arguments.seconds:g} s", fix)]
+        )
+
+
+def _coprocessor(config: Config) -> Finding:
+    faults: list[str | None] = []
+    try:
+        with closing(Loop()) as loop, closing(open_backend(config, loop)) as backend:
+            backend.on_fault = faults.append
+            backend.start(adopt=True)  # which asks for a hello, and sends no levels
+    except (ConfigError, HardwareError) as error:
+        cause, _, fix = str(error).rpartition(". ")
+        return failed("co-processor", cause or fix, fix)
+    if faults and faults[-1] is None:
+        return passed("co-processor", "it answers, with the right firmware")
+    return failed("co-processor", next(filter(None, faults), "it does not answer"), _FLASH)
+
+
+def _sources(status: dict[str, Any], config: Config) -> Iterator[Finding]:
+    end = config.dmx.address + config.personality.footprint - 1
+    for source in status["sources"]:
+        who = f"{source['protocol']} from {source['address']}"
+        if 0 < source["frame_slots"] < end:
+            message = f"{who} has {source['frame_slots']} slots; this fixture's end at {end}"
+            yield failed("heard", message, "patch it on the console, or lower dmx.address")
+        elif source["slots"] and not any(source["slots"]):
+            message = f"{who} arrives, but slots {config.dmx.address} to {end} are all zero"
+            yield warned("heard", message, "raise the faders, and compare the console's patch")
+        else:
+            yield passed("heard", f"{who}, {source['rate_hz']:g} frames a second")
+
+
+def _others(heard: set[Heard], config: Config, own: list[IPv4Interface]) -> Iterator[Finding]:
+    consoles: dict[tuple[str, str], list[int]] = defaultdict(list)
+    for protocol, universe, sender in heard:
+        consoles[sender, protocol] += [] if universe is None else [universe]
+    for (sender, protocol), universes in sorted(consoles.items()):
+        section, address = _SECTIONS[protocol], ip_address(sender.partition("%")[0])
+        ours = config.get(f"{section}.universe")
+        listed = ", ".join(map(str, sorted(universes)[:MAX_SHOWN]))
+        does = f"sends {protocol} universe {listed}" if universes else "polls but sends no levels"
+        console = f"a console at {sender} {does}"
+        if address.version == 4 and not any(address in mine.network for mine in own):
+            here = ", ".join(str(mine) for mine in own if not mine.is_loopback) or "no network"
+            bits = 8 if address.packed[0] in (2, 10) else 24
+            fix = f'give the fixture an address near it: "sudo lumend install --ip ADDRESS/{bits}"'
+            yield failed("heard", f"{console}, from another subnet; this fixture is on {here}", fix)
+        elif not config.get(f"{section}.enabled"):
+            yield failed(
+                "heard", f"{console}, and {protocol} is off", f"set {section}.enabled = true"
+            )
+        elif ours in universes:
+            fix = f"check {section}.bind, the firewall, and other programs on the port"
+            yield failed("heard", f"{console}, but it does not reach lumend", fix)
+        else:
+            nearest = min(universes, key=lambda universe: abs(universe - ours), default=None)
+            fix = f"have the console send universe {ours}"
+            fix += "" if nearest is None else f", or set {section}.universe = {nearest}"
+            yield failed("heard", f"{console}; this fixture is on {ours}", fix)

@@ -1,0 +1,1 @@
+"""`lumend install`, `lumend uninstall` and `lumend hand-over`."""

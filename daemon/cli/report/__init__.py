@@ -1,0 +1,1 @@
+"""`lumend report`: a page on the fixture's light."""

@@ -1,0 +1,103 @@
+"""What the configured fixture would give, worked out from its spectra, calibration and twin."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lumend.config import Config
+from lumend.config.emitters import WAVELENGTHS_NM, uv_of
+from lumend.config.presets import SavedLook
+from lumend.hal import nominal_timer
+from lumend.hal.colour.drift import Drift
+from lumend.hal.colour.spectra import spectrum_of
+
+from ...fixture.colour import xyz_of
+from ...fixture.gamut import mix_of
+from ...fixture.palette import strings_at
+from ...fixture.renderer import Fixture
+from ...fixture.strobe import Cover
+from ...output.recalibration import tuning_for
+from ..colour_science import colour_science
+
+
+class Light(NamedTuple):
+    xy: tuple[float, float]
+    lm: float
+
+    @classmethod
+    def of(cls, xyz: Sequence[float]) -> "Light":
+        return cls((xyz[0] / sum(xyz), xyz[1] / sum(xyz)), xyz[1])
+
+    def off(self, other: "Light") -> float:
+        """In Δu′v′."""
+        return math.dist(uv_of(self.xy), uv_of(other.xy))
+
+
+class Rendering(NamedTuple):
+    ra: float
+    r9: float
+    rf: float
+    rg: float
+    ssi: float
+
+
+class Forecast:
+    def __init__(self, config: Config) -> None:
+        self._colour = colour_science()
+        self.config = config
+        self.calibration = calibration = tuning_for(config, nominal_timer(config)).calibration
+        self.strings = strings_at(config, calibration.full_a)
+        self._fixture = Fixture(config, calibration.full_a, calibration.most_a)
+        self._spectra = np.array([spectrum_of(string) for string in self.strings])
+
+    def levels(self, look: SavedLook) -> list[float]:
+        return self._fixture.look.of_saved(look)
+
+    def white(self, kelvin: float | None) -> list[float]:
+        """With no kelvin, every string at full."""
+        return self.levels({"cct": kelvin} if kelvin else {})
+
+    def light(self, levels: Sequence[float]) -> Light:
+        return Light.of(mix_of([xyz_of(*s.xy, s.flux_lm) for s in self.strings], levels))
+
+    def cct_and_duv(self, light: Light) -> tuple[float, float]:
+        uv = self._colour.xy_to_UCS_uv(light.xy)
+        kelvin, duv = self._colour.temperature.uv_to_CCT_Ohno2013(uv)
+        return float(kelvin), float(duv)
+
+    def spectrum(self, levels: Sequence[float]) -> NDArray[np.float64]:
+        return np.asarray(levels @ self._spectra)
+
+    def rendering(self, levels: Sequence[float]) -> Rendering:
+        """SSI is against a black body below 5,000 K, and against daylight from there."""
+        colour = self._colour
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # that 5 nm steps are interpolated
+            light = colour.SpectralDistribution(self.spectrum(levels), WAVELENGTHS_NM)
+            cri = colour.colour_rendering_index(light, additional_data=True)
+            tm30 = colour.colour_fidelity_index(light, True, method="ANSI/IES TM-30-18")
+            reference = colour.sd_blackbody(tm30.CCT)
+            if tm30.CCT >= 4990:
+                daylight = colour.temperature.CCT_to_xy_CIE_D(tm30.CCT)
+                reference = colour.sd_CIE_illuminant_D_series(daylight)
+            ssi = colour.spectral_similarity_index(light, reference)
+        return Rendering(*map(float, (cri.Q_a, cri.Q_as[9].Q_a, tm30.R_f, tm30.R_g, ssi)))
+
+    def warmed(self, levels: list[float], junction_c: float, *, corrected: bool) -> Light:
+        """The light of these levels, with every junction at one temperature."""
+        self._fixture.warm_to([junction_c] * len(levels) if corrected else None)
+        given = self._fixture.draw(0.0, Cover(lambda now: levels))
+        return Light.of(mix_of([Drift(string).xyz(junction_c) for string in self.strings], given))
+
+    def duties(self, levels: Sequence[float]) -> tuple[float, ...]:
+        return self.calibration.drive(levels, mixed=True).duty
+
+
+def ripple(duty: float, period_s: float, shutter_s: float) -> float:
+    """How far two exposures can differ, as a share of their mean, with square pulses."""
+    part = shutter_s / period_s % 1
+    return min(part, 1 - part, duty, 1 - duty) * period_s / (duty * shutter_s) if duty else 0.0

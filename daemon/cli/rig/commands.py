@@ -1,0 +1,185 @@
+"""The actions of `lumend rig`."""
+
+import sys
+import time
+import unicodedata
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+
+from lumend.config import ConfigError
+from lumend.config.files import write_atomically
+from lumend.protocols.dmx import UNIVERSE_SLOTS
+
+from ...errors import Failure
+from ...state.backups import MAX_BYTES, Entry, backup_text, entries_in, read_backup
+from .fixtures import Fixture, natural, pick
+from .link import Refused
+from .listing import as_csv, as_json, as_table
+from .plan import Step, plan
+from .session import Rig, found_rig
+from .sheet import Row, label_problem, read_sheet
+
+_NOBODY = "no fixture answered; is this machine on their subnet?"
+_LONGEST_PULSE_S = 3600
+
+
+def list_(arguments: Namespace) -> None:
+    with found_rig(arguments) as rig:
+        if arguments.csv:
+            sys.stdout.buffer.write(as_csv(rig.fixtures).encode())
+        elif rig.fixtures or arguments.json:
+            sys.stdout.write((as_json if arguments.json else as_table)(rig.fixtures))
+        if not rig.fixtures:
+            print(_NOBODY, file=sys.stderr)
+
+
+def identify_(arguments: Namespace) -> None:
+    with found_rig(arguments) as rig, suppress(KeyboardInterrupt, EOFError):
+        if arguments.fixture:
+            fixture = pick(rig.fixtures, arguments.fixture)
+            with _pulsing(rig, fixture, arguments.for_s):
+                print(f"{fixture.title} is pulsing for {arguments.for_s:g} s", flush=True)
+                time.sleep(arguments.for_s)
+            return
+        fixtures = _with_uids(rig)
+        print(
+            "Each fixture pulses in turn. Type its label, or only Enter to keep it; Ctrl-C stops."
+        )
+        for number, fixture in enumerate(fixtures, 1):
+            try:
+                with _pulsing(rig, fixture, _LONGEST_PULSE_S):
+                    label = _ask_label(f"{number} of {len(fixtures)}: {fixture.title}: ")
+                if label:
+                    wanted = replace(fixture, label=label)
+                    rig.run(rig.patcher.carry_out(Step(Row("", ""), fixture, wanted)))
+            except Failure as error:
+                rig.failed(fixture.title, error)
+
+
+def apply_(arguments: Namespace) -> None:
+    first = arguments.sequence
+    if first is None and not arguments.sheet:
+        raise ConfigError("give a sheet, or --sequence and the first address")
+    if first is not None and not 1 <= first <= UNIVERSE_SLOTS:
+        raise ConfigError(f"--sequence {first}: an address is from 1 to {UNIVERSE_SLOTS}")
+    rows = read_sheet(arguments.sheet) if arguments.sheet else []
+    with found_rig(arguments) as rig:
+        known = {str(fixture.uid): fixture for fixture in _with_uids(rig)}
+        in_turn = sorted(known.values(), key=lambda f: natural(f"{f.label or ''}\0{f.ip}"))
+        rows = rows or [Row(f.title, str(f.uid)) for f in in_turn]
+        rows = [row._replace(personality=row.personality or arguments.personality) for row in rows]
+        there = [row for row in rows if row.uid in known]
+        prepared = rig.for_each(
+            there, lambda row: rig.patcher.prepare(known[row.uid], with_modes=bool(row.personality))
+        )
+        modes = {
+            r.uid: m if isinstance(m, list) else str(m)
+            for r, m in zip(there, prepared, strict=True)
+        }
+        steps = plan(
+            rows, rig.fixtures, modes, first_address=first, allow_overlaps=arguments.allow_overlaps
+        )
+        steps = [step for step in steps if step.changes]
+        for step in steps:
+            print(
+                f"{step.fixture.title}: {', '.join(map(step.describe, step.changes))}", flush=True
+            )
+        right = f"{len(rows) - len(steps)} already right"
+        if arguments.dry_run:
+            return print(f"{len(steps)} would change, {right}")
+        for step, error in zip(steps, rig.for_each(steps, rig.patcher.carry_out), strict=True):
+            if error:
+                rig.failed(f"{step.row.where}: {step.fixture.title}", error)
+        print(f"{len(steps) - rig.failures} changed and read back, {right}")
+
+
+def backup_(arguments: Namespace) -> None:
+    path = arguments.file
+    if path.exists():
+        raise ConfigError(f"{path}: it exists; a backup never replaces a file")
+
+    async def fetch(fixture: Fixture) -> Entry:
+        try:
+            entry = entries_in(await rig.panels.call(fixture, "GET", "/api/backup"), "its answer")[
+                0
+            ]
+        except ConfigError as error:
+            raise Refused(str(error)) from None
+        if entry.uid != fixture.uid:
+            raise Refused(f"the panel at {fixture.ip} is another fixture's")
+        return entry
+
+    with found_rig(arguments) as rig:
+        ours, entries = [f for f in _with_uids(rig) if f.is_lumend or f.is_node], []
+        for fixture, entry in zip(ours, rig.for_each(ours, fetch), strict=True):
+            if isinstance(entry, Failure):
+                rig.failed(fixture.title, entry)
+            else:
+                entries.append(entry)
+        if not entries:
+            raise Failure(f"no lumend gave its settings, so {path} was not written")
+        if len(text := backup_text(entries)) > MAX_BYTES:
+            raise Failure("these are too many for one backup; use --to for a part at a time")
+        write_atomically(path, text)
+        print(f"wrote {path}, with {len(entries)} of {len(ours)} fixtures")
+
+
+def restore_(arguments: Namespace) -> None:
+    entries = read_backup(arguments.file)
+    if arguments.only:
+        saved = [Fixture("", entry.uid, label=entry.place.get("node.label")) for entry in entries]
+        entries = [entries[saved.index(pick(saved, arguments.only, "in the backup"))]]
+    if arguments.onto and len(entries) > 1:
+        raise ConfigError("--onto needs --only, to say whose place the spare is to take")
+
+    async def restore(pair: tuple[Entry, Fixture]) -> list[str]:
+        entry, fixture = pair
+        await rig.panels.status(fixture)
+        path = "/api/restore" + "?calibration=1" * arguments.with_calibration
+        answer = await rig.panels.json(fixture, "POST", path, backup_text([entry]))
+        return [note for note in map(str, answer.get("notes", ())) if note.isprintable()]
+
+    with found_rig(arguments) as rig:
+        known, pairs = {fixture.uid: fixture for fixture in _with_uids(rig)}, []
+        for entry in entries:
+            if arguments.onto:
+                pairs.append((entry, pick(rig.fixtures, arguments.onto)))
+            elif entry.uid in known:
+                pairs.append((entry, known[entry.uid]))
+            elif not arguments.to or arguments.only:
+                rig.failed(entry.title, "it is not on the network; --onto gives a spare its place")
+        if not (pairs or rig.failures):
+            raise Failure("none of the backup's fixtures is there; see --only and --onto")
+        outcomes = [[]] * len(pairs) if arguments.dry_run else rig.for_each(pairs, restore)
+        done = "would be restored" if arguments.dry_run else "restored"
+        for (entry, fixture), notes in zip(pairs, outcomes, strict=True):
+            if isinstance(notes, Failure):
+                rig.failed(entry.title, notes)
+            elif entry.uid == fixture.uid:
+                print(f"{entry.title}: {done}", *notes, sep="\n  ")
+            else:
+                twin = [f"{entry.uid} is still there, with the same patch."] * (entry.uid in known)
+                print(f"{entry.title}: {done} onto {fixture.uid}", *notes, *twin, sep="\n  ")
+
+
+def _with_uids(rig: Rig) -> list[Fixture]:
+    if not (fixtures := [fixture for fixture in rig.fixtures if fixture.uid]):
+        raise Failure(_NOBODY)
+    return fixtures
+
+
+@contextmanager
+def _pulsing(rig: Rig, fixture: Fixture, seconds: float) -> Iterator[None]:
+    try:
+        rig.run(rig.patcher.identify(fixture, min(seconds, _LONGEST_PULSE_S)))
+        yield
+    finally:
+        rig.run(rig.patcher.identify(fixture, 0))
+
+
+def _ask_label(prompt: str) -> str:
+    while problem := label_problem(label := unicodedata.normalize("NFC", input(prompt).strip())):
+        print(problem)
+    return label

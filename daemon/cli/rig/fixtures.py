@@ -1,0 +1,117 @@
+"""A fixture, as far as it can be seen from the network."""
+
+import itertools
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from ipaddress import IPv4Address
+
+from lumend.config import ConfigError
+from lumend.config.errors import shown
+
+from ...identity import uid_from, uid_text
+from ...inputs.universe import ARTNET, SACN
+from .link import Device
+
+
+@dataclass
+class Fixture:
+    ip: str
+    uid: str | None = None
+    """None for a node's port with no RDM device on it."""
+    name: str = ""
+    long_name: str = ""
+    label: str | None = None
+    address: int | None = None
+    footprint: int | None = None
+    personality: str | None = None
+    personality_number: int = 0
+    personalities: int = 0
+    artnet_universe: int | None = None
+    sacn_universe: int | None = None
+    in_use: tuple[str, ...] = (ARTNET,)
+    version: str | None = None
+    temperature_c: float | None = None
+    faults: list[str] = field(default_factory=list)
+    is_lumend: bool = False
+    by_rdm: bool = False
+    """Whether it answers RDM."""
+    is_node: bool = False
+    """Whether it is an Art-Net node by itself, and not one of several on a gateway's line."""
+    bind_index: int = 1
+    panel_port: int | None = None
+
+    @property
+    def title(self) -> str:
+        return f"{self.uid or self.ip} ({self.label})" if self.label else self.uid or self.ip
+
+    @property
+    def device(self) -> Device:
+        return Device(self.ip, self.artnet_universe or 0, uid_from(self.uid or "") or b"")
+
+    @property
+    def universes(self) -> dict[str, int]:
+        both = {ARTNET: self.artnet_universe, SACN: self.sacn_universe}
+        return {protocol: number for protocol, number in both.items() if number is not None}
+
+    @property
+    def universes_in_use(self) -> dict[str, int]:
+        return {name: number for name, number in self.universes.items() if name in self.in_use}
+
+    @property
+    def slots(self) -> str:
+        if self.address and self.footprint:
+            return f"{self.address}-{self.address + self.footprint - 1}"
+        return str(self.address or "?")
+
+
+def shares_slots(a: Fixture, b: Fixture) -> bool:
+    """Two that could use either protocol share slots only if they would on both."""
+    if not (a.address and a.footprint and b.address and b.footprint):
+        return False
+    if a.address >= b.address + b.footprint or b.address >= a.address + a.footprint:
+        return False
+    ours, theirs = a.universes_in_use, b.universes_in_use
+    common = ours.keys() & theirs.keys()
+    return bool(common) and all(ours[protocol] == theirs[protocol] for protocol in common)
+
+
+def overlaps(fixtures: Sequence[Fixture]) -> list[list[Fixture]]:
+    """For each fixture, the others that answer to some of its slots."""
+    found: list[list[Fixture]] = [[] for _ in fixtures]
+    for (k, a), (_, b) in itertools.permutations(enumerate(fixtures), 2):
+        if shares_slots(a, b):
+            found[k].append(b)
+    return found
+
+
+def in_order(fixtures: Sequence[Fixture]) -> list[Fixture]:
+    """By universe and address."""
+    return sorted(
+        fixtures,
+        key=lambda f: (
+            [*f.universes_in_use.values()],
+            f.address or 0,
+            IPv4Address(f.ip),
+            f.uid or "",
+        ),
+    )
+
+
+def natural(label: str) -> list[str]:
+    """A key by which "Cyc 2" comes before "Cyc 10"."""
+    return [
+        part.zfill(32) if part.isdigit() else part for part in re.split(r"(\d+)", label.lower())
+    ]
+
+
+def pick(fixtures: Sequence[Fixture], wanted: str, where: str = "on the network") -> Fixture:
+    """By its UID, label or IP address. Raises `ConfigError` unless exactly one fits."""
+    uid = uid_from(wanted)
+    names = {wanted.strip().casefold(), uid and uid_text(uid)} - {None, ""}
+    found = [f for f in fixtures if f.uid and names & {f.uid, f.ip, (f.label or "").casefold()}]
+    if not found:
+        raise ConfigError(f"no fixture {where} has the UID, label or address {shown(wanted)}")
+    if len(found) > 1:
+        raise ConfigError(f"{shown(wanted)} fits {', '.join(f.title for f in found)}; give its UID")
+    return found[0]

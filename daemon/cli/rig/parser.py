@@ -1,0 +1,74 @@
+"""Arguments of `lumend rig`."""
+
+from argparse import ArgumentParser
+from pathlib import Path
+
+from ..grammar import Commands, seconds
+
+
+def declare(commands: Commands) -> None:
+    summary = "list, identify, patch and back up all the fixtures on the network"
+    examples = (
+        "list",
+        "identify",
+        "apply patch.csv --dry-run",
+        "backup rig.json",
+        "restore rig.json",
+    )
+    actions = Commands(commands.add("rig", "", summary, *examples, config=False), "action")
+
+    def add(name: str, summary: str, *examples: str) -> ArgumentParser:
+        sub = actions.add(name, f"rig.commands:{name}_", summary, *examples)
+        sub.add_argument(
+            "--to", action="append", metavar="ADDRESS", help="ask here, not everywhere"
+        )
+        sub.add_argument("--seconds", type=seconds, default=3.0, metavar="N", help="to look for")
+        sub.add_argument(
+            "--token",
+            action="append",
+            default=[],
+            metavar="[UID=]TOKEN",
+            help="the panels' web.token; else LUMEND_TOKEN, else the config's",
+        )
+        return sub
+
+    sub = add("list", "show every fixture's label, patch and faults", "", "--csv > patch.csv")
+    form = sub.add_mutually_exclusive_group()
+    form.add_argument("--json", action="store_true", help="for programs")
+    form.add_argument("--csv", action="store_true", help="as a patch sheet")
+
+    sub = add("identify", "pulse one fixture, or each in turn to label it", "", "7ff0:00001234")
+    sub.add_argument("fixture", nargs="?", help="its UID, label or IP address")
+    sub.add_argument("--for", dest="for_s", type=seconds, default=10.0, metavar="N", help="seconds")
+
+    sub = add(
+        "apply",
+        "patch the fixtures from a sheet, or one after another",
+        "patch.csv --dry-run",
+        "patch.csv",
+        "--sequence 1 --personality rgbw8",
+    )
+    sub.add_argument("sheet", type=Path, nargs="?", help="a CSV file with a uid column")
+    sub.add_argument(
+        "--sequence", type=int, metavar="ADDRESS", help="fill in the addresses, from this one up"
+    )
+    sub.add_argument("--personality", help="for each fixture that the sheet gives none")
+    sub.add_argument("--allow-overlaps", action="store_true", help="fixtures may share slots")
+    sub.add_argument("--dry-run", action="store_true", help="only show what would change")
+
+    sub = add("backup", "save every lumend's settings and calibration", "rig.json")
+    sub.add_argument("file", type=Path, help="a new file")
+
+    sub = add(
+        "restore",
+        "give fixtures their settings back, or a spare another's place",
+        "rig.json",
+        "rig.json --only 7ff0:00001234 --onto 7ff0:0000beef",
+    )
+    sub.add_argument("file", type=Path, help="a backup")
+    sub.add_argument("--only", metavar="FIXTURE", help="one of the backup's, by UID or label")
+    sub.add_argument("--onto", metavar="FIXTURE", help="the spare, by UID, label or IP address")
+    sub.add_argument(
+        "--with-calibration", action="store_true", help="the spare drives the same LED board"
+    )
+    sub.add_argument("--dry-run", action="store_true", help="only show which would go where")

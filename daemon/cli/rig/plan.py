@@ -1,0 +1,141 @@
+"""From a sheet's rows to each fixture's changes. All of it is checked before any is made."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from lumend.config.errors import shown
+from lumend.config.kinds import quoted
+from lumend.protocols.dmx import UNIVERSE_SLOTS
+
+from ...inputs.universe import ARTNET, SACN
+from .fixtures import Fixture, shares_slots
+from .reading import Mode
+from .sheet import Row, refuse
+
+PATCH = ("label", "personality", "address", "sacn_universe", "artnet_universe")
+
+
+class Step(NamedTuple):
+    row: Row
+    fixture: Fixture
+    wanted: Fixture
+
+    @property
+    def changes(self) -> list[str]:
+        """The names of those of `PATCH` that differ."""
+        return [n for n in PATCH if getattr(self.fixture, n) != getattr(self.wanted, n)]
+
+    def describe(self, name: str) -> str:
+        before, after = (shown(getattr(f, name)) for f in (self.fixture, self.wanted))
+        return f"{name.replace('_', ' ')} {before} -> {after}"
+
+
+def plan(
+    rows: Sequence[Row],
+    fixtures: Sequence[Fixture],
+    modes: Mapping[str, list[Mode] | str],
+    *,
+    first_address: int | None = None,
+    allow_overlaps: bool = False,
+) -> list[Step]:
+    """`modes` has each fixture's personalities, or why it cannot be reached.
+
+    With `first_address`, a row with no address follows the last one in its universe.
+    Raises `ConfigError`, which names every row that is wrong.
+    """
+    known, steps, mistakes = {fixture.uid: fixture for fixture in fixtures}, [], []
+    next_address: dict[object, int] = {}
+    for row in rows:
+        try:
+            if row.uid not in known:
+                raise ValueError(f"no fixture on the network has the UID {row.uid}")
+            wanted = _wanted(row, known[row.uid], modes[row.uid])
+            if first_address and wanted.footprint:
+                universes = tuple(wanted.universes_in_use.items())
+                wanted.address = row.address or next_address.get(universes, first_address)
+                next_address[universes] = wanted.address + wanted.footprint
+                row = row._replace(address=wanted.address)
+            _check_fit(wanted)
+            steps.append(Step(row, known[row.uid], wanted))
+        except ValueError as error:
+            mistakes.append(f"{row.where}: {error}")
+    if not allow_overlaps:
+        listed = {row.uid for row in rows}
+        mistakes += _overlaps(steps, [f for f in fixtures if f.uid not in listed])
+    refuse(mistakes)
+    return steps
+
+
+def _wanted(row: Row, fixture: Fixture, modes: list[Mode] | str) -> Fixture:
+    if isinstance(modes, str):
+        raise ValueError(f"{fixture.title} cannot be patched: {modes}")
+    wanted = replace(fixture)
+    for name in ("address", "artnet_universe", "sacn_universe"):
+        if getattr(row, name) is not None:
+            setattr(wanted, name, getattr(row, name))
+    if row.label is not None and row.label != (fixture.label or "").strip():
+        wanted.label = row.label
+    if row.personality:
+        mode = _mode_called(row.personality, modes, fixture)
+        wanted.personality, wanted.personality_number = mode.name, mode.number
+        wanted.footprint = mode.footprint
+    if row.sacn_universe and fixture.sacn_universe is None:
+        raise ValueError(f"{fixture.title} has no sACN universe that can be set from here")
+    if wanted.artnet_universe != fixture.artnet_universe and not (
+        fixture.is_node or fixture.is_lumend
+    ):
+        raise ValueError(
+            f"{fixture.title} is on a port of the gateway {fixture.ip}, whose universe is "
+            f"{fixture.artnet_universe}; set that on the gateway"
+        )
+    # A sheet that gives universes for only one protocol says which one the rig is to use.
+    given = [
+        p for p, n in ((ARTNET, row.artnet_universe), (SACN, row.sacn_universe)) if n is not None
+    ]
+    wanted.in_use = tuple(given) if len(given) == 1 else fixture.in_use
+    return wanted
+
+
+def _mode_called(text: str, modes: list[Mode], fixture: Fixture) -> Mode:
+    wanted = " ".join(text.casefold().split())
+    by_name = (m for m in modes if wanted in (m.name.casefold(), m.title.casefold()))
+    by_number = (m for m in modes if wanted.removesuffix(".0") == str(m.number))
+    if mode := next(itertools.chain(by_name, by_number), None):
+        return mode
+    has = quoted([mode.name for mode in modes]) or "none"
+    raise ValueError(f"{fixture.title} has no personality {shown(text)}; it has {has}")
+
+
+def _check_fit(wanted: Fixture) -> None:
+    if wanted.address and not wanted.footprint:
+        raise ValueError(f"{wanted.title} takes no slots, so it has no address")
+    last = UNIVERSE_SLOTS + 1 - (wanted.footprint or 0)
+    if (wanted.address or 0) > last:
+        raise ValueError(
+            f"{wanted.title} takes {wanted.footprint} slots, which do not fit at address "
+            f"{wanted.address}; the last that does is {last}"
+        )
+
+
+def _overlaps(steps: list[Step], others: list[Fixture]) -> list[str]:
+    """A row that only gives a label is no cause of an overlap."""
+    mistakes = []
+    for k, (row, _, wanted) in enumerate(steps):
+        if not _patches(row):
+            continue
+        rivals = [s for n, s in enumerate(steps) if n < k or not _patches(s.row)]
+        named = [(s.wanted, s.row.where.rpartition(": ")[2]) for s in rivals]
+        for other, where in named + [(fixture, "not in the sheet") for fixture in others]:
+            if shares_slots(wanted, other):
+                mistakes.append(
+                    f"{row.where}: slots {wanted.slots} of {wanted.title} overlap {other.slots} of "
+                    f"{other.title}, {where}; if that is meant, give --allow-overlaps"
+                )
+                break
+    return mistakes
+
+
+def _patches(row: Row) -> bool:
+    return any(getattr(row, name) is not None for name in PATCH if name != "label")

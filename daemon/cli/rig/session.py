@@ -1,0 +1,60 @@
+"""What every action of `lumend rig` starts with: the links, and the fixtures that are there."""
+
+import asyncio
+import sys
+from argparse import Namespace
+from collections.abc import Awaitable, Callable, Coroutine, Iterator, Sequence
+from contextlib import AsyncExitStack, contextmanager
+from typing import Any, TypeVar
+
+from ...errors import Failure
+from ..files import config_of
+from .link import Link, open_link
+from .panels import Panels
+from .patching import Patcher
+from .survey import survey
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+class Rig:
+    def __init__(self, runner: asyncio.Runner, link: Link, panels: Panels, arguments: Namespace):
+        self._runner, self.panels, self.patcher = runner, panels, Patcher(link, panels)
+        self.fixtures = self.run(survey(link, panels, arguments.to, arguments.seconds))
+        self.failures = 0
+
+    def run(self, work: Coroutine[Any, Any, R]) -> R:
+        return self._runner.run(work)
+
+    def for_each(self, items: Sequence[T], work: Callable[[T], Awaitable[R]]) -> list[R | Failure]:
+        """All at once. One that fails does not stop the others."""
+
+        async def one(item: T) -> R | Failure:
+            try:
+                return await work(item)
+            except Failure as error:
+                return error
+
+        async def all_of_them() -> list[R | Failure]:
+            return await asyncio.gather(*map(one, items))
+
+        return self.run(all_of_them())
+
+    def failed(self, title: str, error: object) -> None:
+        self.failures += 1
+        print(f"{title}: FAILED: {error}", file=sys.stderr)
+
+
+@contextmanager
+def found_rig(arguments: Namespace) -> Iterator[Rig]:
+    """It ends with a `Failure` if any fixture has `failed`."""
+    config, stack = config_of(arguments), AsyncExitStack()
+    with asyncio.Runner() as runner:
+        try:
+            link = runner.run(stack.enter_async_context(open_link(config)))
+            yield (rig := Rig(runner, link, Panels(config, arguments.token), arguments))
+        finally:
+            runner.run(stack.aclose())
+    if rig.failures:
+        raise Failure(f"{rig.failures} fixture{'s' * (rig.failures > 1)} failed")

@@ -1,0 +1,161 @@
+"""The patch sheet: a CSV file, as a spreadsheet saves it."""
+
+import difflib
+import re
+import unicodedata
+from pathlib import Path
+from typing import NamedTuple
+
+from lumend.config import ConfigError
+from lumend.config.errors import shown
+from lumend.config.loader import MAX_MISTAKES_LISTED
+from lumend.config.tables import read_table
+
+from ...identity import uid_from, uid_text
+from ...remote.rdm.table import MAX_LABEL_BYTES
+
+HEADINGS = ("uid", "label", "artnet universe", "sacn universe", "address", "personality")
+MAX_ROWS = 1024
+
+_RANGES = {"artnet universe": (0, 32767), "sacn universe": (1, 63999), "address": (1, 512)}
+_SPELLINGS = {heading.replace(" ", ""): heading for heading in HEADINGS} | {
+    "rdmuid": "uid",
+    "dmxaddress": "address",
+    "startaddress": "address",
+    "dmxstartaddress": "address",
+    "dmxpersonality": "personality",
+    "mode": "personality",
+}
+_NOT_THE_PATCH = ("ipaddress", "macaddress")
+# What a spreadsheet would take for a formula, a number, a date or a time.
+_NOT_TEXT = re.compile(r"[=+\-@'].*|[\d$€£.,(][\d\s.,:/%()eE+-]*|true|false", re.IGNORECASE)
+_WHOLE = re.compile(r"\+?0*([0-9]{1,9})(?:[.,](?:0{0,2}|0{4,}))?")  # 1.000 could be a thousand
+_GROUPED = re.compile(r"[0-9]{1,2}[ '\u202f\u2019][0-9]{3}")
+_SUMMARIES = ("total", "totals", "sum", "subtotal", "count")
+
+
+class Row(NamedTuple):
+    """What one fixture is to have. None leaves a thing as it is."""
+
+    where: str
+    uid: str
+    label: str | None = None
+    artnet_universe: int | None = None
+    sacn_universe: int | None = None
+    address: int | None = None
+    personality: str | None = None
+
+
+def as_text(text: str) -> str:
+    """A cell that a spreadsheet keeps as text. `read_sheet` takes the apostrophe off again."""
+    text = text.strip()
+    return "'" + text if _NOT_TEXT.fullmatch(text) else text
+
+
+def label_problem(label: str) -> str | None:
+    if not label.isprintable():
+        return "a label is one line of printable characters"
+    if len(label.encode()) > MAX_LABEL_BYTES:
+        return f"RDM allows a label of {MAX_LABEL_BYTES} bytes, and an accented letter takes two"
+    return None
+
+
+def refuse(mistakes: list[str]) -> None:
+    """Raises `ConfigError` if there are any."""
+    if mistakes:
+        more = len(mistakes) - MAX_MISTAKES_LISTED
+        listed = mistakes[:MAX_MISTAKES_LISTED] + [f"and {more} more"] * (more > 0)
+        raise ConfigError("\n".join(["nothing was changed.", *listed]))
+
+
+def read_sheet(path: Path) -> list[Row]:
+    """Raises `ConfigError`, which names every row that is wrong."""
+    advice = f'no row of headings has a "uid" column. The headings are: {", ".join(HEADINGS)}.'
+    above, headings, table = read_table(path, _known_headings, advice)
+    columns = _columns(f"{path}: row {above}", headings)
+    rows: dict[str, Row] = {}
+    mistakes = []
+    for number, cells in table:
+        cells, where = [cell.strip() for cell in cells], f"{path}: row {number}"
+        found = {heading: "".join(cells[k : k + 1]) for heading, k in columns.items()}
+        if _is_remark(cells, found):
+            continue
+        try:
+            if any(cells[len(headings) :]):
+                raise ValueError("it has more cells than there are headings")
+            row = _row(where, found)
+            if (first := rows.setdefault(row.uid, row))[1:] != row[1:]:
+                raise ValueError(f"{row.uid} is in {first.where.rpartition(': ')[2]} too")
+        except ValueError as error:
+            mistakes.append(f"{where}: {error}")
+        if len(rows) + len(mistakes) > MAX_ROWS:
+            raise ConfigError(f"{path}: more fixtures than the limit of {MAX_ROWS}")
+    refuse(mistakes)
+    if not rows:
+        raise ConfigError(f"{path}: there are no fixtures under the headings")
+    return list(rows.values())
+
+
+def _plain(heading: str) -> str:
+    return re.sub(r"\(.*\)|\[.*\]|[^a-z]", "", heading.lower())
+
+
+def _known_headings(cells: list[str]) -> int:
+    """How many of a row's cells are headings that we know; 0 unless the UID's is among them."""
+    known = {_SPELLINGS.get(_plain(cell)) for cell in cells} - {None}
+    return len(known) if "uid" in known else 0
+
+
+def _columns(where: str, headings: list[str]) -> dict[str, int]:
+    """Other columns are the user's own; but one that looks like a slip would be ignored unseen."""
+    columns: dict[str, int] = {}
+    for k, cell in enumerate(headings):
+        if (heading := _SPELLINGS.get(_plain(cell))) and columns.setdefault(heading, k) != k:
+            raise ConfigError(f"{where}: two columns give the {heading}")
+    for cell in headings:
+        plain = _plain(cell)
+        if plain in _SPELLINGS or plain in _NOT_THE_PATCH:
+            continue
+        if plain == "universe" and columns.keys().isdisjoint(HEADINGS[2:4]):
+            raise ConfigError(f'{where}: call {shown(cell)} "artnet universe" or "sacn universe"')
+        for near in difflib.get_close_matches(plain, _SPELLINGS, n=1, cutoff=0.8):
+            if _SPELLINGS[near] not in columns and plain != "model":
+                raise ConfigError(f'{where}: is {shown(cell)} meant to be "{_SPELLINGS[near]}"?')
+    return columns
+
+
+def _is_remark(cells: list[str], found: dict[str, str]) -> bool:
+    """An empty row, a note, a total, or the headings again."""
+    filled = list(filter(None, cells))
+    if uid_from(_text(found["uid"])) and not cells[0].startswith("# "):
+        return False
+    if not any(found.values()) or filled[0].startswith("#") or _plain(filled[0]) in _SUMMARIES:
+        return True
+    is_prose = len(filled) == 1 and not re.fullmatch(r"[\da-fA-FoOlI:. -]{8,}", found["uid"])
+    return is_prose or _SPELLINGS.get(_plain(found["uid"])) == "uid"
+
+
+def _text(cell: str) -> str:
+    cell = unicodedata.normalize("NFC", cell)
+    return cell[1:] if as_text(cell[1:]) == cell else cell
+
+
+def _row(where: str, found: dict[str, str]) -> Row:
+    if not (uid := uid_from(found["uid"].lstrip("'"))):
+        raise ValueError(f"{shown(found['uid'])} is not a UID, such as 7ff0:00001234")
+    label, personality = (_text(found.get(name, "")) or None for name in ("label", "personality"))
+    if problem := label_problem(label or ""):
+        raise ValueError(f"{shown(label)}: {problem}")
+    artnet, sacn, address = (_number(heading, found.get(heading, "")) for heading in _RANGES)
+    return Row(where, uid_text(uid), label, artnet, sacn, address, personality)
+
+
+def _number(heading: str, cell: str) -> int | None:
+    if not cell:
+        return None
+    text, (least, most) = cell.lstrip("'"), _RANGES[heading]
+    match = _WHOLE.fullmatch(re.sub(r"\D", "", text) if _GROUPED.fullmatch(text) else text)
+    if not (match and least <= int(match[1]) <= most):
+        problem = f"it must be a whole number from {least} to {most}, with no thousands mark"
+        raise ValueError(f"the {heading} is {shown(cell)}; {problem}")
+    return int(match[1])

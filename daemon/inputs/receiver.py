@@ -1,0 +1,69 @@
+"""What the network inputs share."""
+
+import ipaddress
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple, Protocol
+
+from ..roles import Intake
+from .source import Source
+
+ONLY_LEVELS = "only levels are used"
+"""Why a poll or a command in a capture is dropped."""
+
+
+class ReturnPath(NamedTuple):
+    """The way back to a datagram's sender, and this node as seen from there."""
+
+    local_ip: str
+    mac: bytes
+    send: Callable[[bytes], None]
+    broadcast: Callable[[bytes], None] | None = None
+    """Sends to the sender's whole subnet; None where that cannot be done."""
+    is_leased: bool = False
+    """Whether `local_ip` came by DHCP."""
+
+
+class Port(Protocol):
+    def return_path(self) -> ReturnPath | None:
+        """For the datagram that is being handled."""
+
+
+@lru_cache(maxsize=256)
+def _is_in(sender: str, networks: tuple[str, ...]) -> bool:
+    address = ipaddress.ip_address(sender.partition("%")[0])
+    return any(address in ipaddress.ip_network(network) for network in networks)
+
+
+class Receiver(ABC):
+    protocol: str
+
+    def __init__(self, node: Intake) -> None:
+        self.node = node
+
+    def datagram(self, data: bytes, sender: str, port: Port | None = None) -> None:
+        """Handle one datagram. Without a `port`, as in a replay, nothing is answered."""
+        allow = self.node.config.merge.allow
+        if allow and not _is_in(sender, allow):
+            self.drop("not allowed")
+        else:
+            self.handle(data, sender, port)
+
+    @abstractmethod
+    def handle(self, data: bytes, sender: str, port: Port | None) -> None: ...
+
+    def drop(self, reason: str) -> None:
+        self.node.dropped[self.protocol, reason] += 1
+
+    def sources(self) -> list[Source]:
+        return [s for s in self.node.merger.sources.values() if s.protocol == self.protocol]
+
+    def admit(self, source: Source) -> bool:
+        admitted = self.node.merger.add(source)
+        if not admitted:
+            self.drop("too many sources")
+        return admitted
+
+    def dismiss_all(self, why: str) -> None:
+        self.node.merger.remove(self.sources(), why)

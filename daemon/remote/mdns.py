@@ -1,0 +1,68 @@
+"""Fixtures as mDNS knows them: what one announces, and how to find the others."""
+
+import asyncio
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from zeroconf import IPVersion, ServiceStateChange
+from zeroconf.asyncio import AsyncServiceBrowser, AsyncZeroconf
+
+from lumend.protocols.dmx import text_of
+
+from ..identity import uid_from, uid_text
+
+KIND = "_lumend._tcp.local."
+MAX_NEIGHBOURS = 1024
+
+_SETTINGS = (
+    *("node.name", "node.label", "dmx.address", "dmx.personality"),
+    *("artnet.universe", "sacn.universe"),
+)
+
+
+class Neighbour(NamedTuple):
+    uid: str
+    ip: str
+    port: int
+    facts: dict[str, str]
+    """As `facts_of` gives them. Anyone may send anything, and a release may lack some."""
+
+
+def facts_of(status: dict[str, Any]) -> dict[str, str]:
+    """A fixture's TXT record."""
+    settings, celsius = status["settings"], status["temperature_c"]
+    return {name: str(settings[name]) for name in _SETTINGS} | {
+        "uid": status["uid"],
+        "version": status["version"],
+        "footprint": str(status["personalities"][settings["dmx.personality"]]),
+        "in_use": ",".join(status.get("in_use", status["universes"])),
+        "faults": ",".join(status["faults"]),
+        "temperature_c": "" if celsius is None else f"{celsius:.0f}",
+    }
+
+
+async def browse(seconds: float) -> list[Neighbour]:
+    """Those that answer within so long, on any of this machine's networks."""
+    found: dict[str, Neighbour] = {}
+    asking: dict[str, asyncio.Task[None]] = {}
+
+    async def resolve(name: str) -> None:
+        info = await finder.async_get_service_info(KIND, name, round(1000 * seconds))
+        if info and info.port and (addresses := info.parsed_addresses(IPVersion.V4Only)):
+            facts = {text_of(key): text_of(value or b"") for key, value in info.properties.items()}
+            if uid := uid_from(facts.get("uid", "")):
+                found[uid_text(uid)] = Neighbour(uid_text(uid), addresses[0], info.port, facts)
+
+    def heard(name: str, state_change: ServiceStateChange, **_: object) -> None:
+        is_new = state_change is ServiceStateChange.Added and name not in asking
+        if is_new and len(asking) < MAX_NEIGHBOURS:
+            asking[name] = asyncio.create_task(resolve(name))
+
+    with suppress(OSError, RuntimeError):  # a machine with no network has no neighbours
+        async with AsyncZeroconf(ip_version=IPVersion.V4Only) as finder:
+            async with AsyncServiceBrowser(finder.zeroconf, KIND, [heard]):
+                await asyncio.sleep(seconds)
+            for task in asking.values():
+                task.cancel()
+            await asyncio.gather(*asking.values(), return_exceptions=True)
+    return list(found.values())

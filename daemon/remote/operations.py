@@ -1,0 +1,154 @@
+"""What a client of the control socket can ask of the node."""
+
+import logging
+import math
+from collections.abc import Callable
+from typing import Any
+
+from lumend.config import ConfigError
+from lumend.config.kinds import Choice, Kind, ListOf, Number, Text, Whole
+from lumend.config.parameters import PRESETS
+from lumend.config.presets import LOOK
+
+from ..inputs.source import Source
+from ..jobs import outcome_of
+from ..node import Node
+from ..output.recalibration import Tuning, tuning_for
+from ..roles import Plan
+from .status import status_of
+
+log = logging.getLogger(__name__)
+
+MANUAL_S, MAX_MANUAL_S = 30.0, 600.0
+BLE = "BLE"
+
+Request = dict[str, Any]
+_SHARE, _TIME, _WHO = Number(0, 1), Number(0, 1e12), Text(80)
+
+
+def _field(request: Request, name: str, kind: Kind, default: object = None) -> Any:
+    return kind.check("request", name, request.get(name, default))
+
+
+def _values_of(request: Request) -> dict[str, object]:
+    if not isinstance(values := request.get("values"), dict):
+        raise ConfigError('give an object of keys and values, such as {"dmx.address": 17}')
+    return values
+
+
+class Operations:
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self.table: dict[str, Callable[[Request], object]] = {
+            "status": lambda request: status_of(node),
+            "config": self._config,
+            "identify": self._identify,
+            "settings": self._settings,
+            "reset": self._reset,
+            "manual": self._manual,
+            "release": lambda request: node.faders.set(None),
+            "keep": self._keep,
+            "recall": self._recall,
+            "store": self._store,
+            "ble-level": self._ble_level,
+            "ble-release": lambda request: self.release_ble(_WHO.read(request.get("who"))),
+            "report": self._report,
+        }
+
+    def release_ble(self, who: str | None = None) -> None:
+        """Take a phone's level out of the merge; with `who`, only if that phone set it."""
+        merger = self._node.merger
+        phones = [source for source in merger.sources.values() if source.protocol == BLE]
+        merger.remove([phone for phone in phones if who in (None, phone.address)], "released")
+
+    def refuse_if_late(self, request: Request) -> None:
+        """`before` is a time by the status's `clock_s`, after which its sender has given up."""
+        clock = self._node.clock
+        if "before" in request and clock.origin_s + clock.now > _field(request, "before", _TIME):
+            raise ConfigError("this arrived too late, so nothing was done; try again.")
+
+    def restore(self, request: Request, answer: Callable[[object], None]) -> None:
+        """The worker makes the calibration. `answer` gets None, or a `ConfigError`."""
+        node, who = self._node, _field(request, "who", _WHO, "a local program")
+        node.admit_change()
+        make_plan, timer = node.settings.planner(_values_of(request), who), node.backend.timer
+
+        def prepare() -> tuple[Plan, Tuning]:
+            plan = make_plan()
+            return plan, tuning_for(plan.config, timer)
+
+        def finish(prepared: tuple[Plan, Tuning] | ConfigError) -> None:
+            if isinstance(prepared, ConfigError):
+                raise prepared
+            plan, tuning = prepared
+            node.settings.restore(
+                plan.values, who, lambda c: node.configure(c, tuning if c == plan.config else None)
+            )
+
+        node.worker.start(prepare, lambda prepared: answer(outcome_of(lambda: finish(prepared))))
+
+    def _config(self, request: Request) -> object:
+        config = self._node.config
+        return {name: config.get(name) for name in config.origins}
+
+    def _identify(self, request: Request) -> None:
+        self._node.identify(_field(request, "seconds", Number(0, 3600), 10))
+
+    def _settings(self, request: Request) -> None:
+        self._node.change(_values_of(request), _field(request, "who", _WHO, "a local program"))
+
+    def _reset(self, request: Request) -> list[str]:
+        """Whoever may use the socket may do this, even on a locked fixture."""
+        names = self._node.settings.saved_keys
+        self._node.settings.restore(dict.fromkeys(names), "lumend reset", self._node.configure)
+        return names
+
+    def _manual(self, request: Request) -> None:
+        """With `polite`, it moves faders that are held, but takes the light from no console."""
+        node, count = self._node, len(self._node.config.strings)
+        seconds = _field(request, "seconds", Number(0, MAX_MANUAL_S), MANUAL_S)
+        if request.get("polite") and node.merger.has_signal and not node.fixture.manual:
+            raise ConfigError("a console has the light; take control first.")
+        if "look" in request:
+            node.faders.show(_field(request, "look", LOOK), seconds)
+        else:
+            node.faders.set(_field(request, "levels", ListOf(_SHARE, count, count)), seconds)
+
+    def _keep(self, request: Request) -> None:
+        """Make the light as it is the stand-alone look, and let go of it."""
+        node, who = self._node, _field(request, "who", _WHO, "a local program")
+        node.change({"standalone.look": node.look_to_save()}, who)
+        node.faders.set(None)
+        node.recall_preset(0)
+
+    def _recall(self, request: Request) -> None:
+        number = _field(request, "number", Whole(0, PRESETS[-1]))
+        self._node.recall_preset(number, _field(request, "level", _SHARE, 1))
+        self._node.faders.set(None)
+
+    def _store(self, request: Request) -> None:
+        number = _field(request, "number", Whole(PRESETS[0], PRESETS[-1]))
+        name = _field(request, "name", Text(32, 0)) if "name" in request else None
+        self._node.store_preset(number, _field(request, "who", _WHO, "a local program"), name)
+
+    def _ble_level(self, request: Request) -> None:
+        """The intensity; or without one the white; or else every string."""
+        node, personality = self._node, self._node.config.personality
+        level, address = _field(request, "level", _SHARE), _field(request, "who", _WHO)
+        source = node.merger.sources.get(BLE) or Source(BLE, BLE, address, math.inf)
+        if BLE not in node.merger.sources and not node.merger.add(source):
+            raise ConfigError("there are too many sources")
+        faders = [p.name for p in personality.parameters if p.needs == "string"]
+        names = [name for name in ("intensity", "white") if name in personality.names][:1] or faders
+        source.address, source.timeout_s = address, math.inf
+        node.frames[BLE] += 1
+        for index in map(personality.names.index, names):
+            value = round(level * personality.parameters[index].top)
+            node.merger.set_parameter(source, index, value)
+
+    def _report(self, request: Request) -> None:
+        """A helper says that it is failing, or that it works."""
+        part = _field(request, "part", Choice("panel", "mdns", "ble"))
+        self._node.fault(part, Text(400).read(request.get("fault")))
+        if news := Text(400).read(request.get("news")):
+            log.info("%s: %s", part, news)

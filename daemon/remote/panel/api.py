@@ -1,0 +1,223 @@
+"""The routes. docs/panel.md describes them."""
+
+import asyncio
+import html
+import json
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from aiohttp import web
+from aiohttp.typedefs import Handler
+
+from lumend.config import ConfigError
+from lumend.config.kinds import ListOf, Number
+
+from ...profiles import FORMATS
+from ...state import backups
+from ..client import Client
+from ..mdns import Neighbour, browse
+from .metrics import metrics_of
+from .views import curve_of, levels_for
+
+MAX_STREAMS = 16
+REFRESH_S = 0.1
+STALL_S = 10.0
+BROWSE_S, BROWSE_EVERY_S = 2.0, 10.0
+
+_STATIC = Path(__file__).parent / "static"
+_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
+
+
+def page(name: str, status: int = 200, notice: str = "") -> web.Response:
+    path = _STATIC / name
+    text = path.read_text("utf-8").replace("<!-- notice -->", html.escape(notice))
+    return web.Response(text=text, content_type=_TYPES[path.suffix], status=status)
+
+
+def _getter(respond: Callable[[], web.Response]) -> Handler:
+    async def handle(request: web.Request) -> web.Response:
+        return respond()
+
+    return handle
+
+
+def _only(body: dict[str, Any], *names: str) -> dict[str, Any]:
+    return {name: body[name] for name in names if name in body}
+
+
+def _insist_on_json(request: web.Request) -> None:
+    if request.content_type != "application/json":
+        raise web.HTTPUnsupportedMediaType(reason="send application/json")
+
+
+async def _body(request: web.Request) -> dict[str, Any]:
+    if not request.can_read_body:
+        return {}
+    _insist_on_json(request)
+    try:
+        body = json.loads(await request.read())
+    except (ValueError, RecursionError):
+        body = None
+    if not isinstance(body, dict):
+        raise ConfigError("the body must be a JSON object")
+    return body
+
+
+class Api:
+    def __init__(self, daemon: Client) -> None:
+        self._daemon = daemon
+        self._cached: tuple[float, dict[str, Any]] = 0.0, {}
+        self.streams: set[object] = set()
+        """The connections that are getting live status."""
+        self._neighbours: tuple[float, asyncio.Task[list[Neighbour]]] | None = None
+
+    def routes(self) -> list[web.RouteDef]:
+        files = sorted(path.name for path in _STATIC.iterdir() if path.suffix in (".css", ".js"))
+        return [
+            web.get("/", _getter(lambda: page("index.html"))),
+            *(web.get(f"/{name}", _getter(partial(page, name))) for name in files),
+            web.get("/metrics", _getter(self._metrics)),
+            web.get("/api/status", _getter(lambda: web.json_response(self._status()))),
+            web.get("/api/events", self._events),
+            web.get(
+                "/api/curve", _getter(lambda: web.json_response(curve_of(self._daemon.config())))
+            ),
+            web.get("/api/profile/{format}", self._profile),
+            web.patch("/api/settings", self._settings),
+            web.post("/api/identify", self._identify),
+            web.post("/api/manual", self._manual),
+            web.patch("/api/manual", self._manual),
+            web.delete("/api/manual", self._release),
+            web.post("/api/keep", self._keep),
+            web.get("/api/backup", _getter(self._backup)),
+            web.post("/api/restore", self._restore),
+            web.get("/api/fixtures", self._fixtures),
+            web.put(r"/api/presets/{number:\d{1,9}}", self._store),
+            web.post(r"/api/presets/{number:\d{1,9}}/recall", self._recall),
+        ]
+
+    def _status(self, fresh_s: float = 0.02) -> dict[str, Any]:
+        """However many ask, the daemon is asked only so often."""
+        if time.monotonic() - self._cached[0] >= fresh_s:
+            self._cached = time.monotonic(), self._daemon.ask("status")
+        return self._cached[1]
+
+    def _act(self, request: web.Request, op: str, **fields: object) -> web.Response:
+        self._ask(request, op, **fields)
+        return web.json_response(self._status(0))
+
+    def _ask(self, request: web.Request, op: str, **fields: object) -> None:
+        if "Lumend-Before" in request.headers:
+            try:
+                fields["before"] = float(request.headers["Lumend-Before"])
+            except ValueError:
+                raise ConfigError("Lumend-Before must be a time by the status's clock_s") from None
+        self._daemon.ask(op, who=f"panel at {request.remote}", **fields)
+
+    def _metrics(self) -> web.Response:
+        kind = "text/plain; version=0.0.4; charset=utf-8"
+        return web.Response(body=metrics_of(self._status()), headers={"Content-Type": kind})
+
+    async def _events(self, request: web.Request) -> web.StreamResponse:
+        if len(self.streams) >= MAX_STREAMS:
+            raise web.HTTPServiceUnavailable(reason="too many panels are open")
+        response = web.StreamResponse(headers={"Content-Type": "text/event-stream"})
+        self.streams.add(request.protocol)
+        try:
+            await response.prepare(request)
+            while True:
+                event = f"data: {json.dumps(self._status(0.9 * REFRESH_S))}\n\n"
+                await asyncio.wait_for(response.write(event.encode()), STALL_S)
+                await asyncio.sleep(REFRESH_S - time.monotonic() % REFRESH_S)
+        except (ConnectionError, TimeoutError):
+            if request.transport:
+                request.transport.abort()
+            return response
+        finally:
+            self.streams.discard(request.protocol)
+
+    async def _profile(self, request: web.Request) -> web.Response:
+        if not (kind := FORMATS.get(request.match_info["format"])):
+            raise web.HTTPNotFound(reason=f"the formats are {', '.join(FORMATS)}")
+        config = self._daemon.config()
+        name = kind.name_of(config) + kind.suffix
+        return web.Response(
+            body=kind.build(config),
+            content_type=kind.media_type,
+            headers={"Content-Disposition": f'attachment; filename="{name}"'},
+        )
+
+    async def _settings(self, request: web.Request) -> web.Response:
+        return self._act(request, "settings", values=await _body(request))
+
+    async def _identify(self, request: web.Request) -> web.Response:
+        return self._act(request, "identify", **_only(await _body(request), "seconds"))
+
+    async def _store(self, request: web.Request) -> web.Response:
+        body, number = await _body(request), int(request.match_info["number"])
+        return self._act(request, "store", number=number, **_only(body, "name"))
+
+    async def _recall(self, request: web.Request) -> web.Response:
+        body, number = await _body(request), int(request.match_info["number"])
+        return self._act(request, "recall", number=number, **_only(body, "level"))
+
+    async def _manual(self, request: web.Request) -> web.Response:
+        body = await _body(request)
+        if "rgb" in body:
+            rgb = ListOf(Number(0, 1), 3, 3).check("request", "rgb", body["rgb"])
+            body["levels"] = levels = levels_for(self._daemon.config(), rgb)
+            if "intensity" in body and any(levels):
+                intensity = Number(0, 1).check("request", "intensity", body["intensity"])
+                body["levels"] = [level / max(levels) * intensity for level in levels]
+        fields = _only(body, "levels", "look", "seconds")
+        return self._act(request, "manual", polite=request.method == "PATCH", **fields)
+
+    async def _release(self, request: web.Request) -> web.Response:
+        return self._act(request, "release")
+
+    async def _keep(self, request: web.Request) -> web.Response:
+        return self._act(request, "keep")
+
+    def _backup(self) -> web.Response:
+        entry = backups.entry_of(self._daemon.config())
+        disposition = f'attachment; filename="lumend-{entry.uid[5:]}.json"'
+        return web.json_response(
+            text=backups.backup_text([entry]), headers={"Content-Disposition": disposition}
+        )
+
+    async def _restore(self, request: web.Request) -> web.Response:
+        _insist_on_json(request)
+        if (request.content_length or 0) > backups.MAX_BYTES:
+            raise ConfigError(
+                f"the backup is larger than the limit of {backups.MAX_BYTES >> 20} MiB"
+            )
+        data = await request.clone(client_max_size=backups.MAX_BYTES + 1).read()
+        entries = await asyncio.to_thread(backups.entries_in, data, "the backup")
+        own, config = self._status()["uid"], self._daemon.config()
+        uid = request.query.get("uid", entries[0].uid if len(entries) == 1 else own)
+        if not (entry := next((each for each in entries if each.uid == uid), None)):
+            raise ConfigError(f"the backup has no fixture {uid[:20]}; choose one with ?uid=")
+        if config.node.locked:  # before any file is written
+            raise ConfigError("node.locked is set, so settings can be changed only in the file.")
+        with_unit = uid == own or request.query.get("calibration") == "1"
+        values = backups.values_to_restore(entry, config, with_unit=with_unit)
+        self._ask(request, "restore", values=values)
+        left = backups.differences(entry, self._daemon.config(), with_unit=with_unit)
+        notes = [f"Only the config file can change this: {difference}." for difference in left]
+        if not with_unit:
+            notes.append("This unit keeps its own calibration and colour trim.")
+        return web.json_response(self._status(0) | {"notes": notes})
+
+    async def _fixtures(self, request: web.Request) -> web.Response:
+        """However many ask, the network is asked only so often."""
+        settings = self._daemon.config().web
+        if not (settings.on_lan and settings.mdns):
+            return web.json_response({"announced": False, "fixtures": []})
+        if not self._neighbours or time.monotonic() - self._neighbours[0] > BROWSE_EVERY_S:
+            self._neighbours = time.monotonic(), asyncio.create_task(browse(BROWSE_S))
+        found, own = await asyncio.shield(self._neighbours[1]), self._status()["uid"]
+        others = [n.facts | {"url": f"http://{n.ip}:{n.port}/"} for n in found if n.uid != own]
+        return web.json_response({"announced": True, "fixtures": others})

@@ -1,0 +1,119 @@
+"""Status and queued messages: what a controller has yet to hear.
+
+Each controller has a mailbox of its own, so a laptop that asks does not use up the console's news.
+A mailbox holds what its controller was last told; the news is whatever differs from that now.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from lumend.protocols.rdm import ROOT_DEVICE, NackReason, Pid, Status
+
+from ...roles import Device
+from ..fault_codes import OVERHEATED, TROUBLES, faults_of, trouble_of
+from .sensors import sensor_number
+from .table import Answer, Nack, gets, pack, sets
+
+WATCHED = (
+    *(Pid.DMX_START_ADDRESS, Pid.DMX_PERSONALITY, Pid.DEVICE_LABEL, Pid.SACN_UNIVERSE),
+    *(Pid.CURVE, Pid.OUTPUT_RESPONSE_TIME, Pid.MODULATION_FREQUENCY, Pid.DMX_FAIL_MODE),
+    *(Pid.IDENTIFY_DEVICE, Pid.PRESET_PLAYBACK),
+)
+"""A change in any of these is queued for every controller but the one that made it."""
+FOR_THE_MAILBOX = Pid.QUEUED_MESSAGE, Pid.STATUS_MESSAGES, Pid.CLEAR_STATUS_ID
+"""Their handlers are given the mailbox, in place of the node."""
+
+_CLEARED = 0x10  # added to a status's type
+
+
+class _Condition(NamedTuple):
+    severity: int
+    status_id: int
+    sensor: int
+
+
+class Mailbox:
+    def __init__(self, node: Device, watched: Callable[[], dict[int, bytes]]) -> None:
+        """`watched` gives the present answer to a GET of each of `WATCHED`."""
+        self._node, self._watched = node, watched
+        self.known = dict(watched())
+        self._reported: list[_Condition] = []
+        self._last_statuses = b""
+        self._last_queued = Answer(Pid.STATUS_MESSAGES, b"")
+
+    @property
+    def count(self) -> int:
+        return len(self._changed()) + bool(self._news())
+
+    def next_queued(self, least: int) -> Answer:
+        if least != Status.LAST:
+            if changed := self._changed():
+                self._last_queued = changed[0]
+                self.known[changed[0].pid] = changed[0].data
+            else:
+                self._last_queued = Answer(Pid.STATUS_MESSAGES, self.statuses(least))
+        return self._last_queued
+
+    def statuses(self, least: int) -> bytes:
+        """Each condition is reported once when it begins, and once when it has cleared."""
+        if least != Status.LAST:
+            news = [c for c in self._news() if least != Status.NONE and c.severity >= least]
+            self._last_statuses = b"".join(map(self._message, news))
+            self._reported = [
+                c for c in self._reported + news if (c in news) != (c in self._reported)
+            ]
+        return self._last_statuses
+
+    def clear(self) -> None:
+        self._reported, self._last_statuses = self._conditions(), b""
+
+    def _changed(self) -> list[Answer]:
+        return [Answer(*now) for now in self._watched().items() if now not in self.known.items()]
+
+    def _news(self) -> list[_Condition]:
+        now = self._conditions()
+        return [c for c in self._reported if c not in now] + [
+            c for c in now if c not in self._reported
+        ]
+
+    def _conditions(self) -> list[_Condition]:
+        found = []
+        for part, message in faults_of(self._node).items():
+            trouble = trouble_of(part, message)
+            severity = Status.ERROR if trouble.is_error else Status.WARNING
+            found.append(_Condition(severity, trouble.status_id, sensor_number(self._node, part)))
+        return list(dict.fromkeys(found))
+
+    def _message(self, condition: _Condition) -> bytes:
+        severity, status_id, sensor = condition
+        celsius = round(self._node.temperature_c or 0) if status_id == OVERHEATED else 0
+        kind = severity + _CLEARED * (condition in self._reported)
+        return pack("HBHhh", ROOT_DEVICE, kind, status_id, sensor, celsius)
+
+
+@gets(Pid.QUEUED_MESSAGE, "B")
+def _queued(mailbox: Mailbox, least: int) -> Answer:
+    if not Status.LAST <= least <= Status.ERROR:
+        raise Nack(NackReason.DATA_OUT_OF_RANGE)
+    return mailbox.next_queued(least)
+
+
+@gets(Pid.STATUS_MESSAGES, "B")
+def _statuses(mailbox: Mailbox, least: int) -> bytes:
+    if least > Status.ERROR:
+        raise Nack(NackReason.DATA_OUT_OF_RANGE)
+    return mailbox.statuses(least)
+
+
+@sets(Pid.CLEAR_STATUS_ID)
+def _clear(mailbox: Mailbox) -> bytes:
+    mailbox.clear()
+    return b""
+
+
+@gets(Pid.STATUS_ID_DESCRIPTION, "H")
+def _description(node: Device, status_id: int) -> bytes:
+    for trouble in TROUBLES:
+        if trouble.status_id == status_id:
+            return pack("", label=trouble.title)
+    raise Nack(NackReason.DATA_OUT_OF_RANGE)

@@ -1,0 +1,45 @@
+"""lumend's own parameters, for what RDM has none: the sACN universe and the panel's port."""
+
+from lumend.protocols.rdm import NackReason, Pid
+
+from ...inputs.universe import ARTNET, SACN, universes_in_use
+from ...roles import Device
+from .table import HANDLERS, Change, Nack, gets, pack, sets
+
+_BYTE, _WORD = (1, 0x03), (2, 0x05)  # a size and a data type of E1.20's table A-15
+_GET, _GET_AND_SET = 0x01, 0x03
+_DESCRIPTIONS: dict[int, tuple[tuple[int, int], int, int, int, str]] = {
+    Pid.SACN_UNIVERSE: (_WORD, 1, 63999, 1, "sACN universe"),
+    Pid.INPUTS_IN_USE: (_BYTE, 0, 3, 3, "In use: 1 Art-Net, 2 sACN"),
+    Pid.PANEL_PORT: (_WORD, 0, 65535, 8654, "Web panel's port; 0 is off"),
+}
+
+
+@gets(Pid.PARAMETER_DESCRIPTION, "H")
+def _description(node: Device, pid: int) -> bytes:
+    if pid not in _DESCRIPTIONS:
+        raise Nack(NackReason.DATA_OUT_OF_RANGE)
+    kind, least, most, default, title = _DESCRIPTIONS[pid]
+    commands = _GET_AND_SET if len(HANDLERS[pid]) > 1 else _GET
+    return pack("H3B3x3I", pid, *kind, commands, least, most, default, label=title)
+
+
+@gets(Pid.SACN_UNIVERSE)
+def _universe(node: Device) -> bytes:
+    return pack("H", node.config.sacn.universe)
+
+
+@sets(Pid.SACN_UNIVERSE, "H")
+def _set_universe(node: Device, universe: int) -> Change:
+    return Change({"sacn.universe": universe})
+
+
+@gets(Pid.INPUTS_IN_USE)
+def _in_use(node: Device) -> bytes:
+    used = universes_in_use(node)
+    return pack("B", (ARTNET in used) + 2 * (SACN in used))
+
+
+@gets(Pid.PANEL_PORT)
+def _panel_port(node: Device) -> bytes:
+    return pack("H", node.config.web.port * node.config.web.enabled)

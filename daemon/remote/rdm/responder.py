@@ -1,0 +1,87 @@
+"""From an RDM request to its response."""
+
+from lumend.config import ConfigError
+from lumend.protocols import rdm
+from lumend.protocols.errors import MalformedPacket
+from lumend.protocols.rdm import CommandClass, NackReason
+
+from ...identity import uid_of
+from ...roles import Device
+from . import device, dimmer, network, patch, presets  # noqa: F401  (each adds to the table)
+from .messages import FOR_THE_MAILBOX, WATCHED, Mailbox
+from .table import HANDLERS, Answer, Change, Nack
+
+MAX_CONTROLLERS = 16
+
+
+class Responder:
+    def __init__(self, node: Device) -> None:
+        self._node = node
+        self._mailboxes: dict[bytes, Mailbox] = {}
+        self._watched_for: object = None
+        self._watched_values: dict[int, bytes] = {}
+
+    def respond(self, packet: bytes, sender: str) -> bytes | None:
+        """Act on a request. There is no response to a broadcast, or to one for another device."""
+        try:
+            request = rdm.decode(packet)
+        except MalformedPacket as error:
+            self._node.dropped["RDM", str(error)] += 1
+            return None
+        uid = uid_of(self._node.config)
+        # Over Art-Net, discovery is done by ArtTodRequest.
+        if not request.is_for(uid) or request.command not in (CommandClass.GET, CommandClass.SET):
+            return None
+        is_ours = request.destination == uid
+        if not is_ours and request.command == CommandClass.GET:
+            return None
+        mailbox, before = self._mailbox_of(request.source), self._watched()
+        try:
+            pid, data = self._carry_out(request, sender, mailbox)
+            response = request.answer(rdm.ACK, data)._replace(pid=pid)
+            now = self._watched()
+            mailbox.known |= {p: v for p, v in now.items() if p == pid or v != before[p]}
+        except Nack as nack:
+            response = request.answer(rdm.NACK, nack.reason.to_bytes(2, "big"))
+        return rdm.encode(response._replace(queued=mailbox.count)) if is_ours else None
+
+    def _mailbox_of(self, controller: bytes) -> Mailbox:
+        """The controller that has been silent for longest makes room."""
+        boxes = self._mailboxes
+        is_known = controller in boxes
+        boxes[controller] = (
+            boxes.pop(controller) if is_known else Mailbox(self._node, self._watched)
+        )
+        if len(boxes) > MAX_CONTROLLERS:
+            del boxes[next(iter(boxes))]
+        return boxes[controller]
+
+    def _watched(self) -> dict[int, bytes]:
+        node = self._node
+        if (basis := (node.config, node.identifying, node.preset)) != self._watched_for:
+            answers = ((pid, HANDLERS[pid][CommandClass.GET].function(node)) for pid in WATCHED)
+            self._watched_values = {pid: data for pid, data in answers if isinstance(data, bytes)}
+            self._watched_for = basis
+        return self._watched_values
+
+    def _carry_out(self, request: rdm.Message, sender: str, mailbox: Mailbox) -> Answer:
+        to_all = request.sub_device == rdm.ALL_SUB_DEVICES and request.command == CommandClass.SET
+        if request.sub_device != rdm.ROOT_DEVICE and not to_all:
+            raise Nack(NackReason.SUB_DEVICE_OUT_OF_RANGE)
+        if request.pid not in HANDLERS:
+            raise Nack(NackReason.UNKNOWN_PID)
+        handler = HANDLERS[request.pid].get(request.command)
+        if handler is None:
+            raise Nack(NackReason.UNSUPPORTED_COMMAND_CLASS)
+        subject = mailbox if request.pid in FOR_THE_MAILBOX else self._node
+        result = handler.function(subject, *handler.fields(request.data))
+        if not isinstance(result, Change):
+            return result if isinstance(result, Answer) else Answer(request.pid, result)
+        try:
+            self._node.change(result.values, f"RDM from {sender}")
+        except ConfigError:
+            locked = self._node.config.node.locked
+            raise Nack(
+                NackReason.WRITE_PROTECT if locked else NackReason.DATA_OUT_OF_RANGE
+            ) from None
+        return Answer(request.pid, b"")

@@ -1,0 +1,123 @@
+"""Everything there is to know about a running node, as plain data."""
+
+import os
+from collections import Counter
+from typing import Any
+
+from lumend.config import Config
+from lumend.config.parameters import CCT_RANGE_K
+
+from ..fixture.preview_colour import screen_rgb
+from ..identity import VERSION, uid_of, uid_text
+from ..inputs.source import Source
+from ..inputs.universe import ARTNET, SACN, universes_in_use, universes_of
+from ..node import Node
+from ..state.settings import REMOTE_KEYS
+from .fault_codes import faults_of
+
+HEARD_RECENTLY_S = 30.0
+MAX_HEARD_SHOWN = 64
+
+
+def status_of(node: Node) -> dict[str, Any]:
+    config, merger, now = node.config, node.merger, node.clock.now
+    personality = config.personality
+    winners = [merger.winner(index) for index in range(len(personality.parameters))]
+    link_errors = Counter({("link", why): n for why, n in node.backend.errors().items()})
+    manual = node.fixture.manual
+    heard = [
+        {"protocol": protocol, "universe": universe, "address": sender}
+        for (protocol, universe), (sender, when) in sorted(node.heard.items())
+        if now - when < HEARD_RECENTLY_S
+    ]
+    return {
+        **_describe(config),
+        "pid": os.getpid(),
+        "uptime_s": round(now, 3),
+        "clock_s": round(node.clock.origin_s + now, 3),
+        "saving": node.settings.saving,
+        "overridden": node.settings.overridden,
+        "in_use": universes_in_use(node),
+        "state": node.state,
+        "owner": node.decision.owner.rank.value,
+        "preset": node.recalled.number or None,
+        "identifying": node.identifying,
+        "signal": merger.has_signal,
+        "faders": manual and {"levels": manual, "look": node.faders.look},
+        "look": node.look_to_save(),
+        "steady": node.fixture.steady,
+        "limited_by": _limited_by(node),
+        "level": node.levels,
+        "duty": node.drive.duty,
+        "iadj_v": node.drive.iadj_v,
+        "colour": swatch(node),
+        "parameters": [
+            {"name": p.name, "slot": config.dmx.address + offset, "slots": p.slots, "value": value}
+            for p, offset, value in zip(
+                personality.parameters, personality.offsets, merger.values, strict=True
+            )
+        ],
+        "sources": [_source(node, source, source in winners) for source in merger.sources.values()],
+        "heard": heard[:MAX_HEARD_SHOWN],
+        "temperature_c": node.temperature_c,
+        "heat_scale": node.fixture.heat_scale,
+        "junction_c": node.fixture.junction_c,
+        "lux": node.lux,
+        "frames": dict(node.frames),
+        "dropped": [
+            {"input": where, "reason": reason, "count": count}
+            for (where, reason), count in sorted((node.dropped + link_errors).items())
+        ],
+        "faults": faults_of(node),
+    }
+
+
+def _describe(config: Config) -> dict[str, Any]:
+    inputs: dict[str, Any] = {ARTNET: config.artnet, SACN: config.sacn}
+    return {
+        "version": VERSION,
+        "uid": uid_text(uid_of(config)),
+        "board": config.board.name,
+        "backend": config.output.backend,
+        "method": config.output.method,
+        "locked": config.node.locked,
+        "settings": {name: config.get(name) for name in sorted(REMOTE_KEYS)},
+        "inputs": [name for name, on in inputs.items() if on.enabled],
+        "universes": universes_of(config),
+        "personalities": {p.name: p.footprint for p in config.personalities},
+        "strings": config.output.strings,
+        "string_colours": [_hex(screen_rgb([string], [1.0])) for string in config.strings],
+        "mixes": "colour" if config.has_colour else "whites" if config.has_whites else None,
+        "cct_range_k": CCT_RANGE_K,
+    }
+
+
+def _limited_by(node: Node) -> list[str]:
+    """A look is limited at full, before its intensity, so that is where it is tested."""
+    fixture, intensity = node.fixture, (node.faders.look or {}).get("intensity", 1)
+    asked = [level / (intensity or 1) for level in fixture.manual or fixture.steady]
+    return list(filter(None, (fixture.limits.reached_by(asked), "heat" * (fixture.heat_scale < 1))))
+
+
+def _source(node: Node, source: Source, winning: bool) -> dict[str, Any]:
+    silent_s, first = node.clock.now - source.last_seen, node.config.dmx.address - 1
+    return {
+        "protocol": source.protocol,
+        "address": source.address,
+        "name": source.name,
+        "priority": source.priority,
+        "rate_hz": round(1 / max(source.interval_s, silent_s / 2), 1) if source.interval_s else 0.0,
+        "silent_s": round(silent_s, 3),
+        "winning": winning,
+        "frame_slots": len(source.frame),
+        "slots": list(source.frame[first : first + node.config.personality.footprint]),
+    }
+
+
+def swatch(node: Node) -> str:
+    """The light's colour for a screen, as `#rrggbb`: its hue, as bright as its strongest string."""
+    return _hex(screen_rgb(node.config.strings, node.levels))
+
+
+def _hex(rgb: list[float]) -> str:
+    return "#" + bytes([round(255 * value) for value in rgb]).hex()

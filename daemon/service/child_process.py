@@ -1,0 +1,90 @@
+"""The panel and Bluetooth each run in a process of their own, as clients of the control socket.
+
+So they never share the interpreter's lock with a frame, their libraries stay out of the daemon's
+memory and start-up, and nothing that they do can stop the light. They end when the daemon does.
+"""
+
+import os
+import socket
+import subprocess
+import sys
+from collections.abc import Callable
+
+from lumend.config import Config
+
+from ..clock import Wakeup
+from ..node import Node
+from .control_server import Connection, Handler
+from .loop import Loop
+
+FIRST_RETRY_S, LAST_RETRY_S = 1.0, 60.0
+
+
+class Helper:
+    def __init__(
+        self,
+        node: Node,
+        loop: Loop,
+        part: str,
+        wanted: Callable[[Config], object],
+        handler: Handler,
+    ) -> None:
+        """`wanted` gives the config that the helper is started with, or None for no helper."""
+        self._node, self._loop, self._part = node, loop, part
+        self._wanted, self._handler = wanted, handler
+        self._process: subprocess.Popen[bytes] | None = None
+        self._connection: Connection | None = None
+        self._retry, self._retry_s = Wakeup(loop, self.start), FIRST_RETRY_S
+        self.on_end: Callable[[], None] = lambda: None
+        node.on_config.append(self._configured)
+
+    def start(self) -> None:
+        if not self._wanted(self._node.config):
+            return self._node.fault(self._part, None)
+        command = [sys.executable, "-P", "-m", f"lumend.daemon.remote.{self._part}"]
+        try:
+            ours, theirs = socket.socketpair()
+            with theirs:
+                self._connection = Connection(self._loop, ours, self._handler)
+                self._connection.on_close.append(self._ended)
+                self._process = subprocess.Popen(
+                    [*command, str(theirs.fileno())],
+                    stdin=subprocess.PIPE,
+                    stdout=sys.stderr.fileno(),  # our standard output may be the trace
+                    pass_fds=[theirs.fileno()],
+                    process_group=0,
+                )
+            os.setpriority(os.PRIO_PROCESS, self._process.pid, 19)
+        except OSError as error:
+            self._node.fault(self._part, f"cannot be started: {error.strerror}")
+
+    def stop(self) -> None:
+        self._retry.cancel()
+        if self._connection:
+            self._connection.on_close.clear()
+            self._connection.close()
+            self._connection = None
+        if process := self._process:
+            self._process = None
+            process.terminate()
+            self._loop.call_later(2, lambda: _kill(process))
+        self.on_end()
+
+    def _ended(self) -> None:
+        self._connection = None
+        self.stop()
+        if self._part not in self._node.faults:
+            self._node.fault(self._part, "its process has ended; starting it again")
+        self._retry.by(self._loop.now + self._retry_s)
+        self._retry_s = min(2 * self._retry_s, LAST_RETRY_S)
+
+    def _configured(self, before: Config) -> None:
+        if self._wanted(before) != self._wanted(self._node.config):
+            self.stop()
+            self._retry_s = FIRST_RETRY_S
+            self._retry.by(self._loop.now)
+
+
+def _kill(process: "subprocess.Popen[bytes]") -> None:
+    process.kill()
+    process.communicate()

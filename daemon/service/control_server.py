@@ -1,0 +1,150 @@
+"""The answering end of the control socket. It never waits for a client."""
+
+import contextlib
+import json
+import logging
+import math
+import socket
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from lumend.config import ConfigError
+
+from ..clock import Wakeup
+from ..remote.socket_path import MAX_REQUEST_BYTES, connect_to, shortened
+from ..state.paths import make_private
+from .loop import Loop
+
+log = logging.getLogger(__name__)
+
+MAX_CLIENTS = 16
+MAX_UNSENT_BYTES = 8 << 20
+PIPELINED_GAP_S = 0.005
+"""Between the answers to a client that asks again without waiting."""
+STREAMING = object()
+"""What a handler returns when it will send something other than an answer."""
+
+Handler = Callable[["Connection", dict[str, Any]], object]
+
+
+class Connection:
+    def __init__(self, loop: Loop, sock: socket.socket, handler: Handler) -> None:
+        self._loop, self._socket, self._handler = loop, sock, handler
+        self._received, self._unsent = b"", bytearray()
+        self._retry = Wakeup(loop, lambda: self.send(b""))
+        self._resume_soon = Wakeup(loop, self._resume)
+        self._served_at = -math.inf
+        self.on_close: list[Callable[[], None]] = []
+        self.closed = False
+        sock.setblocking(False)
+        loop.add_reader(sock.fileno(), self._read)
+
+    def send(self, data: bytes) -> None:
+        self._unsent += data
+        try:
+            del self._unsent[: self._socket.send(self._unsent)]
+        except BlockingIOError:
+            pass
+        except OSError:  # it has gone; what it asked is still done, and then `_read` closes
+            self._unsent.clear()
+        if len(self._unsent) > MAX_UNSENT_BYTES:
+            self.close()
+        elif self._unsent:
+            self._retry.by(self._loop.now + 0.05)
+
+    def close(self) -> None:
+        if not self.closed:
+            self.closed = True
+            for wakeup in (self._retry, self._resume_soon):
+                wakeup.cancel()
+            self._loop.remove_reader(self._socket.fileno())
+            self._socket.close()
+            for listener in self.on_close:
+                listener()
+
+    def _read(self) -> None:
+        try:
+            data = self._socket.recv(1024)
+        except BlockingIOError:
+            return
+        except OSError:
+            data = b""
+        self._received += data
+        if not data or len(self._received.partition(b"\n")[0]) > MAX_REQUEST_BYTES:
+            return self.close()
+        self._serve()
+
+    def _serve(self) -> None:
+        """One request in each turn of the loop, so that a frame never waits behind a queue."""
+        line, whole, rest = self._received.partition(b"\n")
+        if whole and self._served_at != self._loop.now:
+            self._received, self._served_at = rest, self._loop.now
+            self.send(answer_to(line, lambda request: self._handler(self, request)))
+        if not self.closed and b"\n" in self._received:
+            self._loop.remove_reader(self._socket.fileno())
+            self._resume_soon.by(self._served_at + PIPELINED_GAP_S)
+
+    def _resume(self) -> None:
+        self._loop.add_reader(self._socket.fileno(), self._read)
+        self._serve()
+
+
+def answer_to(line: bytes, handle: Callable[[dict[str, Any]], object]) -> bytes:
+    """Carry out one request. Whatever it holds, it must not end the daemon."""
+    try:
+        request = json.loads(line)
+    except (ValueError, RecursionError):
+        request = None
+    if not isinstance(request, dict):
+        return line_of(ConfigError("a request is a JSON object on one line"))
+    try:
+        result = handle(request)
+        return b"" if result is STREAMING else line_of(result)
+    except ConfigError as error:
+        return line_of(error)
+    except Exception as error:
+        log.exception("a request met a fault in lumend; please report it")
+        return line_of(ConfigError(f"it failed: {type(error).__name__}"))
+
+
+def line_of(outcome: object) -> bytes:
+    """The answer that carries a result, or a `ConfigError`."""
+    answer = {"error": str(outcome)} if isinstance(outcome, ConfigError) else {"result": outcome}
+    return json.dumps(answer).encode() + b"\n"
+
+
+class Server:
+    def __init__(self, loop: Loop, path: Path, handler: Handler) -> None:
+        """Raises `OSError`."""
+        self._loop, self._path, self._handler = loop, path, handler
+        self._connections: list[Connection] = []
+        make_private(path.parent)
+        try:
+            connect_to(path).close()
+            raise FileExistsError(0, "another lumend has it; give this one its own state_dir")
+        except (FileNotFoundError, ConnectionRefusedError):
+            path.unlink(missing_ok=True)
+        self._socket = socket.socket(socket.AF_UNIX, socket.SOCK_STREAM | socket.SOCK_NONBLOCK)
+        with shortened(path) as name:
+            self._socket.bind(name)
+        path.chmod(0o660)
+        self._socket.listen()
+        loop.add_reader(self._socket.fileno(), self._accept)
+
+    def close(self) -> None:
+        for connection in self._connections:
+            connection.close()
+        with contextlib.suppress(OSError):
+            self._path.unlink()
+        self._loop.remove_reader(self._socket.fileno())
+        self._socket.close()
+
+    def _accept(self) -> None:
+        self._connections = [c for c in self._connections if not c.closed]
+        with contextlib.suppress(OSError):
+            sock, _ = self._socket.accept()
+            if len(self._connections) < MAX_CLIENTS:
+                self._connections.append(Connection(self._loop, sock, self._handler))
+            else:
+                sock.close()

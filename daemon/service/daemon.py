@@ -1,0 +1,216 @@
+"""The running daemon: its parts, and the order in which they start and stop."""
+
+import contextlib
+import gc
+import logging
+import os
+import signal
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from types import TracebackType
+
+from lumend.config import Config
+from lumend.hal import HardwareError, open_backend
+
+from ..identity import VERSION
+from ..state.output_lock import Memory, is_held, recorded_hardware
+from ..state.paths import runtime_dir
+from ..state.settings import Settings
+from .assembly import assemble
+from .loop import Loop
+from .network import Network
+from .serial_port import SerialPort
+from .systemd import feed_watchdog, notify
+from .thread_worker import ThreadWorker
+
+log = logging.getLogger(__name__)
+
+HOURS_SAVED_EVERY_S = 3600
+HAND_OVER = signal.SIGUSR2
+"""The signal to exit without blacking out, so that the next process can take over."""
+
+
+class Daemon:
+    """A context manager. Making one checks everything; only `run` touches the light."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.cleanups = contextlib.ExitStack()
+        self.loop = Loop()
+        self.cleanups.callback(self.loop.close)
+        try:
+            self.backend = open_backend(settings.config, self.loop)
+            # A show that is away for now is no reason to leave a running light unattended.
+            is_fresh = recorded_hardware(runtime_dir(settings.config)) is None
+            self._whole = whole = assemble(settings, self.backend, self.loop, check_show=is_fresh)
+            self.node, self.receivers = whole.node, whole.receivers
+            self.network = Network(self.node, self.loop, whole.receivers)
+        except BaseException:
+            self.cleanups.close()
+            raise
+        whole.on_reloaded = lambda: notify("READY=1")
+        self.cleanups.callback(self.network.close)
+        self.serial = SerialPort(self.node, self.loop, whole.receivers.serial)
+        self.cleanups.callback(self.serial.close)
+        self.on_started: list[Callable[[], None]] = []
+        """Called once the light is running. None of these may hold it up."""
+        self._counted_s = 0
+        self._leaving = self._stop_asked = False
+
+    def __enter__(self) -> "Daemon":
+        return self
+
+    def __exit__(self, kind: object, error: object, traceback: TracebackType | None) -> None:
+        self.cleanups.close()
+
+    def run(self) -> None:
+        """Until told to stop, which blacks out. An exception leaves the light for a successor."""
+        loop, whole = self.loop, self._whole
+        loop.on_signal(signal.SIGTERM, self._stop)
+        loop.on_signal(signal.SIGINT, self._stop)
+        if store := whole.settings.store:
+            self.cleanups.callback(store.close)
+            loop.call_later(HOURS_SAVED_EVERY_S, self._count_hours)
+        memory = self._take_memory()
+        self.network.update()
+        self.cleanups.callback(whole.close)
+        loop.catch_up()
+        whole.start(memory)
+        loop.catch_up()
+        if not loop.stopped:
+            self._serve()
+
+        loop.catch_up()
+        if self.handed_over:
+            self._count_hours()
+            log.info("handing over; the light is left as it is")
+            return
+        notify("STOPPING=1")
+        try:
+            whole.stop()
+        finally:
+            if loop.now >= 60:
+                self._count_hours()
+        log.info("stopped; the light is out")
+
+    @property
+    def stop_was_asked(self) -> bool:
+        """For after `run` has raised."""
+        self.loop.catch_up()
+        return self.loop.stopped and not self.handed_over
+
+    @property
+    def handed_over(self) -> bool:
+        """Whether `run` ended for `HAND_OVER`. A stop outranks that."""
+        return self._leaving and not self._stop_asked
+
+    def reload(self) -> None:
+        """While the loop runs, a thread reads the files, and the new config follows shortly."""
+        notify("RELOADING=1")
+        self._whole.reload()
+
+    def _stop(self) -> None:
+        self._stop_asked = True
+        self.loop.stop()
+
+    def _hand_over(self) -> None:
+        self._leaving = True
+        self.loop.stop()
+
+    def _take_memory(self) -> Memory | None:
+        loop, folder = self.loop, runtime_dir(self.node.config)
+        if not self.backend.outlives_process:
+            # A service that has been switched to the simulator still owes its pins a blackout.
+            if self._whole.settings.store and recorded_hardware(folder) and not is_held(folder):
+                try:
+                    black_out_recorded(folder)
+                except HardwareError as error:
+                    log.warning("an output that an earlier lumend drove may be lit: %s", error)
+            return None
+        memory = Memory(folder, lambda config: open_backend(config, loop))
+        self.cleanups.callback(memory.close)
+        return memory
+
+    def _serve(self) -> None:
+        loop, node = self.loop, self.node
+        node.flush()
+        node.worker = ThreadWorker(loop)
+        loop.on_signal(signal.SIGHUP, self.reload)
+        loop.on_signal(HAND_OVER, self._hand_over)
+        self._whole.receivers.sacn.sample()
+        self.serial.open()
+        self._take_priority()
+        self._announce()
+        for callback in self.on_started:
+            callback()
+        notify("READY=1")
+        feed_watchdog(loop)
+        # What start-up made lives for good, so the collector need never look at it again.
+        gc.freeze()
+        loop.run(node.flush)
+
+    def _take_priority(self) -> None:
+        # How long a thread that reads a sensor or writes a log may keep a frame waiting.
+        sys.setswitchinterval(0.0002)
+        if priority := self.node.config.node.realtime_priority:
+            try:
+                policy = os.SCHED_FIFO | os.SCHED_RESET_ON_FORK
+                os.sched_setscheduler(0, policy, os.sched_param(priority))
+            except OSError as error:
+                log.warning("node.realtime_priority: %s; raise LimitRTPRIO", error.strerror)
+
+    def _announce(self) -> None:
+        config = self.node.config
+        inputs = [
+            config.artnet.enabled and f"Art-Net universe {config.artnet.universe}",
+            config.sacn.enabled and f"sACN universe {config.sacn.universe}",
+            config.osc.port and f"OSC port {config.osc.port}",
+            config.serial.device,
+        ]
+        if signals := self.backend.signals(config):
+            log.info("%s", "; ".join(f"{name} on {pin}" for name, pin in signals))
+        if config.heat.sensor == "none" and self.backend.outlives_process:
+            log.info("there is no thermal protection: heat.sensor is not set")
+        log.info(
+            "lumend %s: %s at address %d on %s; %s through %s, %s at %d Hz",
+            VERSION,
+            config.dmx.personality,
+            config.dmx.address,
+            ", ".join(name for name in inputs if name) or "no input",
+            config.board.name,
+            config.output.backend,
+            config.output.method,
+            config.output.frequency_hz,
+        )
+
+    def _count_hours(self) -> None:
+        settings, now_s = self._whole.settings, int(self.loop.now)
+        settings.seconds_run += now_s - self._counted_s
+        self._counted_s = now_s
+        settings.save()
+        self.loop.call_later(HOURS_SAVED_EVERY_S, self._count_hours)
+
+
+def black_out(config: Config) -> None:
+    """Take the hardware from whoever left it lit, and make it dark. Raises `HardwareError`."""
+    loop = Loop()
+    backend = open_backend(config, loop)
+    with contextlib.closing(loop), contextlib.closing(backend):
+        if not backend.outlives_process:
+            return
+        folder = runtime_dir(config)
+        with contextlib.closing(Memory(folder, lambda c: open_backend(c, loop))) as memory:
+            memory.forget_look()
+            backend.start()
+            memory.take_over(backend)
+            backend.blackout()
+            memory.forget_hardware()
+
+
+def black_out_recorded(folder: Path) -> None:
+    """The same for all that the run-time directory says was left lit. It needs no config."""
+    with (
+        contextlib.closing(Loop()) as loop,
+        contextlib.closing(Memory(folder, lambda config: open_backend(config, loop))) as memory,
+    ):
+        memory.black_out()

@@ -1,0 +1,211 @@
+"""The sockets of the network inputs, kept in step with the config and the interfaces."""
+
+import contextlib
+import logging
+import socket
+import struct
+from collections.abc import Callable
+from typing import NamedTuple
+
+from lumend.protocols import sacn
+
+from ..clock import Wakeup
+from ..inputs.receiver import Port, Receiver
+from ..inputs.receivers import Receivers
+from ..node import Node
+from .interfaces import Interfaces
+from .linux import artnet_filter, sacn_filter, set_filter
+from .loop import Loop
+from .udp import Handler, ListenError, UdpSocket
+
+log = logging.getLogger(__name__)
+
+ANY = "0.0.0.0"
+SURVEY_DATAGRAMS = 1000
+SURVEY_EVERY_S = 10.0
+REOPEN_S = 5.0
+
+
+class _Spec(NamedTuple):
+    """All that a socket is opened with. If any of it changes, the socket is replaced."""
+
+    protocol: str
+    address: str
+    port: int
+    device: str | None = None
+    answer_as: str | None = None
+    interface: int = 0
+
+
+class Network:
+    """Other universes are let through for a sample, so that the node can say what it hears.
+
+    Then they are dropped in the kernel; and while there is no signal, sampled now and again.
+    Where there are none no filter is attached, since it would delay each frame a little.
+    """
+
+    def __init__(self, node: Node, loop: Loop, receivers: Receivers) -> None:
+        self._node, self._loop = node, loop
+        self._all = receivers
+        self.on_datagram: Callable[[str, bytes, str], None] | None = None
+        """Given the protocol, payload and sender of each datagram, before it is handled."""
+        self.interfaces = Interfaces(loop)
+        self._sacn = receivers.sacn
+        self.receivers: dict[str, Receiver] = {"Art-Net": receivers.artnet, "sACN": self._sacn}
+        self._sockets: dict[_Spec, UdpSocket] = {}
+        self._joined: set[tuple[UdpSocket, int, int]] = set()
+        self._unfiltered_left = SURVEY_DATAGRAMS
+        self._survey = Wakeup(loop, self._survey_if_silent)
+        self._update_soon = Wakeup(loop, self._update_or_warn)
+        self._sacn.on_universes = lambda: self._update_soon.by(loop.now + 0.01)
+        self.interfaces.on_change.append(self._update_or_warn)
+        self.interfaces.on_connected.append(self._sacn.sample)
+        node.on_config.append(lambda before: self._update_soon.by(loop.now))
+        node.on_other_universe.append(self._sampled)
+
+    def update(self) -> None:
+        """Open and close what the config now asks for. Raises `ListenError`."""
+        wanted, failure = self._wanted(), None
+        for spec in self._sockets.keys() - set(wanted):
+            self._sockets.pop(spec).close()
+        for spec in wanted:
+            try:
+                if spec not in self._sockets:
+                    self._sockets[spec] = self._open(spec)
+            except (ListenError, OSError) as error:
+                if spec.address != "::" and spec is next(s for s in wanted if s[0] == spec[0]):
+                    failure = failure or ListenError(f"{spec.protocol}: {error}")
+        self._join_groups()
+        self._apply_filters()
+        if failure:
+            raise failure
+
+    def survey(self) -> None:
+        """Let a sample of the other universes through."""
+        self._unfiltered_left = SURVEY_DATAGRAMS
+        self._apply_filters()
+
+    def close(self) -> None:
+        for opened in self._sockets.values():
+            opened.close()
+        self.interfaces.close()
+
+    def _update_or_warn(self) -> None:
+        try:
+            self.update()
+            self._node.fault("network", None)
+        except ListenError as error:
+            self._node.fault("network", str(error))
+            self._update_soon.by(self._loop.now + REOPEN_S)
+
+    def _wanted(self) -> list[_Spec]:
+        """For each input, the socket that it cannot do without comes first."""
+        config, wanted = self._node.config, []
+        inputs = (
+            ("Art-Net", "artnet", config.artnet.enabled and config.artnet.port),
+            ("sACN", "sacn", config.sacn.enabled and config.sacn.port),
+            ("OSC", "osc", config.osc.port),
+        )
+        for protocol, section, port in inputs:
+            bind = config.get(f"{section}.bind")
+            holder = self.interfaces.holding(bind)
+            missing = port and bind != ANY and holder is None
+            problem = f"no interface has the address {bind}; waiting for one"
+            self._node.fault(f"{section}.bind", problem if missing else None)
+            if missing or not port:
+                continue
+            device, number = (holder[0].name, holder[0].number) if holder else (None, 0)
+            if protocol == "sACN":
+                # One socket, so that levels and their sync stay in order.
+                addresses = (ANY, "::") if config.sacn.ipv6 else (ANY,)
+                wanted += [_Spec(protocol, a, port, device, None, number) for a in addresses]
+            elif protocol == "OSC":
+                wanted.append(_Spec(protocol, bind, port))
+            elif holder:
+                wanted.append(_Spec(protocol, bind, port, None, bind))
+                broadcasts = {str(holder[1].network.broadcast_address), "255.255.255.255"} - {bind}
+                wanted += [_Spec(protocol, a, port, device, bind, number) for a in broadcasts]
+            else:
+                # A console on this PC listens on all addresses too. Linux prefers the closer
+                # match, so what it sends to 127.0.0.1 comes here whichever of us started first.
+                wanted += [_Spec(protocol, ANY, port), _Spec(protocol, "127.0.0.1", port)]
+        return wanted
+
+    def _open(self, spec: _Spec) -> UdpSocket:
+        if spec.protocol not in self.receivers:
+            self.receivers[spec.protocol] = self._all.osc
+        return UdpSocket(
+            self._loop,
+            self.interfaces,
+            (spec.address, spec.port),
+            self._handler(self.receivers[spec.protocol]),
+            device=spec.device,
+            answer_as=spec.answer_as,
+            standard_port=spec.protocol != "OSC",
+        )
+
+    def _handler(self, receiver: Receiver) -> Handler:
+        def handle(data: bytes, sender: str, port: Port) -> None:
+            if self.on_datagram:
+                self.on_datagram(receiver.protocol, data, sender)
+            receiver.datagram(data, sender, port)
+
+        return handle
+
+    def _sampled(self) -> None:
+        if self._unfiltered_left:
+            self._unfiltered_left -= 1
+            if not self._unfiltered_left:
+                self._apply_filters()
+                self._survey.by(self._loop.now + SURVEY_EVERY_S)
+
+    def _survey_if_silent(self) -> None:
+        if self._node.merger.sources:
+            self._survey.by(self._loop.now + SURVEY_EVERY_S)
+        else:
+            self.survey()
+
+    def _apply_filters(self) -> None:
+        config = self._node.config
+        programs = {
+            "Art-Net": artnet_filter(config.artnet.universe),
+            "sACN": sacn_filter(config.sacn.universe),
+        }
+        for spec, opened in self._sockets.items():
+            program = None if self._unfiltered_left else programs.get(spec.protocol)
+            set_filter(opened.socket, program)
+
+    def _join_groups(self) -> None:
+        wanted = {
+            (opened, interface.number, universe)
+            for spec, opened in self._sockets.items()
+            if spec.protocol == "sACN"
+            for interface in self.interfaces.all.values()
+            if interface.up and spec.device in (None, interface.name)
+            for universe in self._sacn.universes()
+        }
+        for membership in self._joined - wanted:
+            with contextlib.suppress(OSError):
+                _set_membership(*membership, join=False)
+        self._joined &= wanted
+        for membership in wanted - self._joined:
+            with contextlib.suppress(OSError):  # tried again at the next change of interfaces
+                _set_membership(*membership, join=True)
+                self._joined.add(membership)
+
+
+def _set_membership(opened: UdpSocket, interface: int, universe: int, *, join: bool) -> None:
+    sock = opened.socket
+    if sock.family == socket.AF_INET6:
+        request = socket.inet_pton(sock.family, sacn.ipv6_group(universe))
+        level, option = (
+            socket.IPPROTO_IPV6,
+            socket.IPV6_JOIN_GROUP if join else socket.IPV6_LEAVE_GROUP,
+        )
+    else:
+        request = socket.inet_aton(sacn.ipv4_group(universe)) + bytes(4)
+        level, option = (
+            socket.IPPROTO_IP,
+            socket.IP_ADD_MEMBERSHIP if join else socket.IP_DROP_MEMBERSHIP,
+        )
+    sock.setsockopt(level, option, request + struct.pack("i", interface))

@@ -1,0 +1,182 @@
+"""The backup file: what it holds of each fixture, and what of that goes to which unit.
+
+docs/rig.md describes the format. Only the keys that a recording carries are in it, so it holds no
+secret, path or device.
+"""
+
+import datetime
+import json
+import zlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from lumend.config import Config, ConfigError
+from lumend.config.errors import shown
+from lumend.config.files import write_atomically
+from lumend.config.kinds import Text, table_of
+from lumend.config.loader import layer_of
+from lumend.config.schema import key_of
+from lumend.config.sweeps import measurements_from, measurements_text
+from lumend.protocols.text import decoded
+
+from ..captures.embedded_config import CARRIED_KEYS
+from ..identity import VERSION as LUMEND_VERSION
+from ..identity import uid_from, uid_of, uid_text
+from .paths import state_dir
+from .settings import is_saved
+
+VERSION = 1
+MAX_BYTES = 8 << 20
+MAX_FIXTURES = 1024
+
+_FORMAT = "lumend backup"
+_OF_THE_UNIT = ("colour.trim", "colour.gain", "emitter.")
+_SECTIONS = ("place", "unit", "file")
+
+
+class Entry(NamedTuple):
+    uid: str
+    board: str
+    place: dict[str, Any]
+    """The patch, presets and behaviour. They go to whichever unit hangs there."""
+    unit: dict[str, Any]
+    """What was measured on this unit's LEDs."""
+    file: dict[str, Any]
+    """What only a config file can set. A restore just names those that differ."""
+    calibration: dict[str, Any] | str | None
+    """The unit's own calibration file; or "none"; or None for the board's."""
+
+    @property
+    def title(self) -> str:
+        label = self.place.get("node.label") or self.place.get("node.name")
+        return f"{self.uid} ({label})" if label else self.uid
+
+
+def entry_of(config: Config) -> Entry:
+    """Raises `ConfigError` if the calibration file cannot be read."""
+    sections: dict[str, dict[str, Any]] = {section: {} for section in _SECTIONS}
+    for name in dict.fromkeys((*CARRIED_KEYS, *config.named)):
+        if name not in ("node.device_id", "sim.timer"):
+            sections[_section_of(name)][name] = config.get(name)
+    path = config.output.calibration
+    own = table_of(config.board.calibration_file(path)) if path and path != "none" else path
+    entry = Entry(uid_text(uid_of(config)), config.board.name, *sections.values(), own)  # type: ignore[call-arg]
+    return Entry(*json.loads(json.dumps(entry)))  # as it would be read back
+
+
+def backup_text(entries: Sequence[Entry]) -> str:
+    fixtures = [entry._asdict() for entry in entries]
+    made = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
+    head = {"format": _FORMAT, "version": VERSION, "made": made, "lumend": LUMEND_VERSION}
+    return json.dumps(head | {"crc32": _crc32(fixtures), "fixtures": fixtures}, indent=1) + "\n"
+
+
+def read_backup(path: Path) -> list[Entry]:
+    try:
+        with path.open("rb") as file:
+            return entries_in(file.read(MAX_BYTES + 1), str(path))
+    except OSError as error:
+        raise ConfigError(f"{path}: {error.strerror}") from None
+
+
+def entries_in(data: bytes, origin: str) -> list[Entry]:
+    """Every fixture in a backup, checked. If anything in it is wrong, this raises `ConfigError`."""
+    if len(data) > MAX_BYTES:
+        raise ConfigError(f"{origin}: larger than the limit of {MAX_BYTES >> 20} MiB")
+    try:
+        backup = json.loads(decoded(data))
+    except (ValueError, RecursionError) as error:
+        raise ConfigError(f"{origin}: this is not a backup, or it is damaged ({error})") from None
+    if not isinstance(backup, dict) or backup.get("format") != _FORMAT:
+        raise ConfigError(f"{origin}: this is not a lumend backup")
+    version, fixtures = backup.get("version"), backup.get("fixtures")
+    if type(version) is int and version > VERSION:
+        raise ConfigError(
+            f"{origin}: this backup was written by a newer lumend (version {version}; this one "
+            f"reads {VERSION}). Upgrade, or use an older backup."
+        )
+    if version != VERSION or not isinstance(fixtures, list):
+        raise ConfigError(f"{origin}: this backup is damaged: it lacks its version or its fixtures")
+    if len(fixtures) > MAX_FIXTURES:
+        raise ConfigError(f"{origin}: more fixtures than the limit of {MAX_FIXTURES}")
+    if backup.get("crc32") != _crc32(fixtures):
+        raise ConfigError(f"{origin}: this backup is damaged or was edited: its checksum is wrong")
+    entries = [_checked(table, f"{origin}: fixture {n}") for n, table in enumerate(fixtures, 1)]
+    if not entries or len({entry.uid for entry in entries}) < len(entries):
+        raise ConfigError(f"{origin}: this backup is damaged: it has no fixture, or one twice")
+    return entries
+
+
+def values_to_restore(entry: Entry, config: Config, *, with_unit: bool) -> dict[str, object]:
+    """For the fixture that has `config`. This writes the calibration into its state directory."""
+    now = entry_of(config) if with_unit else None
+    sections = ("place", "unit") if with_unit else ("place",)
+    values: dict[str, object] = {n: None for n in config.named if _section_of(n) in sections}
+    for section in sections:
+        values |= {name: v for name, v in getattr(entry, section).items() if key_of(name)}
+    if now and entry.calibration != now.calibration:
+        values["output.calibration"] = _calibration_file(entry, config)
+    return values
+
+
+def differences(entry: Entry, config: Config, *, with_unit: bool) -> list[str]:
+    """What a restore has left unlike the backup, each as a sentence."""
+    now = entry_of(config)
+    pairs = {"the board": (entry.board, now.board)}
+    for section in ("place", "file", *["unit"] * with_unit):
+        theirs, ours = getattr(entry, section), getattr(now, section)
+        pairs |= {name: (value, ours.get(name)) for name, value in theirs.items()}
+    left = [
+        f"{n} is {shown(new)}, and was {shown(old)}"
+        for n, (old, new) in pairs.items()
+        if old != new
+    ]
+    if with_unit and bool(entry.calibration) != bool(now.calibration):
+        left.append("output.calibration is set, and was not")
+    return left
+
+
+def _section_of(name: str) -> str:
+    return "unit" if name.startswith(_OF_THE_UNIT) else "place" if is_saved(name) else "file"
+
+
+def _crc32(fixtures: object) -> str:
+    return f"{zlib.crc32(json.dumps(fixtures, sort_keys=True).encode()):08x}"
+
+
+def _checked(table: object, origin: str) -> Entry:
+    if not isinstance(table, dict) or not table.keys() >= set(Entry._fields):
+        raise ConfigError(f"{origin} is incomplete")
+    entry = Entry(*(table[name] for name in Entry._fields))
+    Text().check(origin, "board", entry.board)
+    if not (uid := uid_from(Text(20).check(origin, "uid", entry.uid))):
+        raise ConfigError(f"{origin}: {shown(entry.uid)} is not a UID")
+    for section in _SECTIONS:
+        if not isinstance(values := getattr(entry, section), dict):
+            raise ConfigError(f"{origin}: its {section} must be a table")
+        known = {name: value for name, value in values.items() if key_of(name)}  # or a later key
+        for name in known:
+            if _section_of(name) != section or name == "output.calibration":
+                raise ConfigError(f"{origin}: {name} does not belong in its {section}")
+        if not all(map(Text(100).read, values)):
+            raise ConfigError(f"{origin}: its {section} has a key that is not a name")
+        layer_of({name: value for name, value in known.items() if value is not None}, origin)
+    if isinstance(entry.calibration, dict):
+        measurements_from(entry.calibration, f"{origin}: calibration")
+    elif entry.calibration not in (None, "none"):
+        raise ConfigError(f"{origin}: its calibration must be a table")
+    return entry._replace(uid=uid_text(uid))
+
+
+def _calibration_file(entry: Entry, config: Config) -> str | None:
+    """It is named after its content, so the one in use is never overwritten with another."""
+    if not isinstance(entry.calibration, dict):
+        return entry.calibration
+    path = state_dir(config).absolute() / f"calibration-{_crc32(entry.calibration)}.toml"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(path, measurements_text(measurements_from(entry.calibration, entry.uid)))
+    except OSError as error:
+        raise ConfigError(f"cannot save {path}: {error.strerror}") from None
+    return str(path)

@@ -1,1 +1,0 @@
-"""Commands for the builder with a board on the bench."""
