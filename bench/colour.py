@@ -14,7 +14,9 @@ import numpy as np
 import scipy
 
 from lumend.config import load_config
-from lumend.daemon.fixture.renderer import Fixture
+from lumend.daemon.fixture.palette import Palette
+from lumend.daemon.fixture.request import decode
+from lumend.daemon.output.limits import Limits
 from tests.support.emitters import NM, SETS, colour, measured, observer, off, real_spectra, white
 from tests.support.rig import Rig
 from tests.support.wire import art_dmx, pairs
@@ -36,7 +38,9 @@ class Lamp:
 
     def set(self, *overrides: str) -> "Lamp":
         config = load_config(None, [*self.overrides, *overrides])
-        self._look = Fixture(config, [string.full_a for string in config.strings]).look
+        full_a = [string.full_a for string in config.strings]
+        self._personality = config.personality
+        self._palette = Palette(config, full_a, Limits(config, full_a))
         return self
 
     def white(self, kelvin: float, tint: float = 0.0) -> Any:
@@ -59,7 +63,9 @@ class Lamp:
 
     def _levels(self, *shares: float) -> Any:
         values = [*(round(65535 * share) for share in shares), 0, 0, 0]
-        return np.array(self._look.levels(self._look.positions(values)))
+        channels = zip(self._personality.channels, values, strict=True)
+        positions = [channel.position_of(value) for channel, value in channels]
+        return np.array(self._palette.levels(decode(self._personality, positions)))
 
 
 def accuracy(lamp: Lamp, steps: int) -> tuple[float, float]:
@@ -109,7 +115,7 @@ def warming(overrides: Sequence[str], kelvin: float, *more: str) -> Warmed:
         for wait_s in (0, 15):
             rig.artnet(frame)
             rig.wait(wait_s)
-            lights.append(rig.node.backend.readings())
+            lights.append(rig.node.output.backend.readings())
     cold = lights[0]
     drift = max(off(colour.xy_to_XYZ(light["xy"]), cold["xy"]) for light in lights)
     return Warmed(drift, lights[-1]["lm"] / cold["lm"])

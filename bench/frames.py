@@ -52,7 +52,7 @@ def main() -> None:
             rig = Rig(
                 board(Path(folder), names), f"dmx.personality={personality}", "dmx.smoothing=auto"
             )
-            rig.node.on_output.clear()
+            rig.node.output.on_write.clear()
             runs[title] = rig, [art_dmx(frame.ljust(512, b"\0")) for frame in frames]
     for _ in range(ROUNDS):
         for title, run in runs.items():

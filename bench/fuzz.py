@@ -34,7 +34,7 @@ with atheris.instrument_imports(include=["lumend"]), redirect_stderr(io.StringIO
     from lumend.daemon.remote.operations import Operations
     from lumend.daemon.service.control_server import answer_to
     from lumend.daemon.state.backups import entries_in
-    from lumend.daemon.state.settings_file import Store
+    from lumend.daemon.state.settings_file import SettingsFile
     from lumend.protocols import enttec, link, uart
     from lumend.protocols.captures import read_capture
     from lumend.protocols.errors import CaptureError
@@ -111,7 +111,7 @@ def _trace(path: Path) -> None:
 
 
 def _state(path: Path) -> None:
-    store = Store(path.parent)
+    store = SettingsFile(path.parent)
     store.path, store.set_aside = path, lambda why: None
     store.load()
 

@@ -9,7 +9,7 @@ import time
 from collections import Counter
 
 from tests.simulation.episode import Episode, Failed
-from tests.simulation.old_faults import FAULTS, hunt
+from tests.simulation.planted_faults import FAULTS, hunt
 from tests.support.needs import ROOT
 
 from .stand import table
@@ -46,7 +46,7 @@ def long_run(first_seed: int, steps: int) -> int:
     return failed
 
 
-def old_faults() -> int:
+def planted_faults() -> int:
     """The number that were not found."""
     found = {fault: hunt(fault, CORE, 100_000) for fault in FAULTS}
     for _, failure in filter(None, found.values()):
@@ -70,5 +70,9 @@ if __name__ == "__main__":
     arguments = parser.parse_args()
     subprocess.run(["make", "-s", "-C", ROOT / "firmware", "build/core.so"], check=True)
     sys.exit(
-        bool(old_faults() if arguments.old_faults else long_run(arguments.seed, arguments.steps))
+        bool(
+            planted_faults()
+            if arguments.planted_faults
+            else long_run(arguments.seed, arguments.steps)
+        )
     )

@@ -9,9 +9,9 @@ from time import perf_counter
 from typing import Any
 
 from lumend.daemon.cli import main
-from lumend.daemon.fixture.renderer import Fixture
-from lumend.daemon.inputs.merger import Merger
+from lumend.daemon.fixture.renderer import Renderer
 from lumend.daemon.inputs.receiver import Receiver
+from lumend.daemon.inputs.universe import Universe
 from lumend.daemon.service.udp import UdpSocket
 from lumend.hal import Calibration
 from lumend.hal.backends.pwm import PwmBackend
@@ -20,9 +20,9 @@ from lumend.hal.backends.pwm import PwmBackend
 STAGES = {
     "Receive": (UdpSocket, "_receive"),
     "Decode and order": (Receiver, "datagram"),
-    "Merge, and look for more": (Merger, "frame"),
-    "Smooth": (Fixture, "follow"),
-    "Render": (Fixture, "draw"),
+    "Merge, and look for more": (Universe, "take_frame"),
+    "Smooth": (Renderer, "follow"),
+    "Render": (Renderer, "render"),
     "Calibrate": (Calibration, "drive"),
     "Write the duties and the DAC": (PwmBackend, "write"),
 }

@@ -7,11 +7,11 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from .channels import CHANNELS
 from .emitters import KINDS
 from .errors import ConfigError, did_you_mean, mistake
 from .files import read_toml
 from .kinds import Choice, FileName, Flag, ListOf, Number, Table, Text, Whole, Word, build, key
-from .parameters import KINDS as PARAMETERS
 from .sweeps import MAX_POINTS, SPECTRUM, WIRINGS, XY, Measurements, Optics, load_measurements
 
 VERSION = 1
@@ -20,7 +20,7 @@ STRING_NAMES = ("red", "green", "blue", "white")
 """The strings of an RGBW fixture. Any other name will do as well."""
 MAX_STRINGS = 8
 STRING_NAME = Word(
-    *PARAMETERS,
+    *CHANNELS,
     *("unused", "status", "release", "identify", "recall", "store"),
     *("slot", "slots", "rgb", "rgbw", "xy"),
 )

@@ -9,6 +9,14 @@ class ConfigError(Exception):
     """A mistake in something that the user wrote. The message is complete and says what to do."""
 
 
+class BadFile(ConfigError):
+    """A file that cannot be read, or is damaged."""
+
+
+class Refused(ConfigError):
+    """A sound request that the fixture will not carry out now."""
+
+
 def shown(value: object) -> str:
     """A value as it would be written in TOML, shortened for a message."""
     text = ""

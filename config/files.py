@@ -8,7 +8,7 @@ from typing import Any
 
 from lumend.protocols.text import decoded
 
-from .errors import ConfigError, mistake
+from .errors import BadFile, mistake
 
 MAX_FILE_BYTES = 1 << 20
 MAX_KEY_PARTS = 32
@@ -23,14 +23,14 @@ def read_text(path: Path) -> str:
         with path.open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)
         if len(data) > MAX_FILE_BYTES:
-            raise ConfigError(f"{path}: larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
+            raise BadFile(f"{path}: larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
         text = decoded(data)
     except OSError as error:
-        raise ConfigError(f"{path}: {error.strerror}") from None
+        raise BadFile(f"{path}: {error.strerror}") from None
     except UnicodeDecodeError as error:
-        raise ConfigError(f"{path}: this UTF-16 file is damaged ({error.reason})") from None
+        raise BadFile(f"{path}: this UTF-16 file is damaged ({error.reason})") from None
     if "\0" in text:
-        raise ConfigError(f"{path}: this is not a text file; save it as UTF-8")
+        raise BadFile(f"{path}: this is not a text file; save it as UTF-8")
     return re.sub(r"\r+\n?", "\n", text).replace("\u00a0", " ").rstrip("\x1a")
 
 
@@ -41,7 +41,7 @@ def read_toml(path: Path, newest_version: int) -> dict[str, Any]:
         table = parse_toml(text, str(path))
     except (ValueError, RecursionError) as error:
         problem = f"{str(error)[:200]}{_advice(text, str(error))}"
-        raise ConfigError(f"{path}: not valid TOML: {problem}") from None
+        raise BadFile(f"{path}: not valid TOML: {problem}") from None
     version = table.pop("version", 1)
     if type(version) is not int or version < 1:
         raise mistake(str(path), "version", version, "must be a whole number, with no quotes.")
@@ -58,7 +58,7 @@ def parse_toml(text: str, origin: str) -> dict[str, Any]:
     """Parse TOML. A long dotted key is refused first, because `tomllib` is very slow on one."""
     if found := _LONG_KEY.search(text):
         line = text.count("\n", 0, found.start()) + 1
-        raise ConfigError(
+        raise BadFile(
             f"{origin}: line {line} has a key of more dotted parts than the limit of "
             f"{MAX_KEY_PARTS}"
         )

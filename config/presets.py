@@ -3,9 +3,9 @@
 from typing import Any
 
 from .board import STRING_NAME
+from .channels import CCT_RANGE_K
 from .errors import did_you_mean
 from .kinds import Kind, Number, Text
-from .parameters import CCT_RANGE_K
 from .sweeps import XY
 
 SavedLook = dict[str, Any]

@@ -65,9 +65,9 @@ def _check_patch(config: Config) -> None:
         problem = f"needs {needs}, and {has}; it allows {quoted(allowed)}."
         raise config.mistake("dmx.personality", problem)
     for name in config.names_under("personality"):
-        for parameter in config.all_personalities[name].parameters:
-            if not config.can_do(parameter):
-                problem = f'{has}, so it cannot do "{parameter.name}"; make that slot "unused".'
+        for channel in config.all_personalities[name].channels:
+            if not config.can_do(channel):
+                problem = f'{has}, so it cannot do "{channel.name}"; make that slot "unused".'
                 raise config.mistake(f"personality.{name}.slots", problem)
     last = _UNIVERSE_SLOTS + 1 - personality.footprint
     if config.dmx.address > last:

@@ -17,6 +17,7 @@ from .board import (
     Board,
     String,
 )
+from .channels import OF_COLOUR, OF_WHITE, PRESETS, Attribute, Channel
 from .emitters import spans_colour, spans_whites
 from .errors import ConfigError, mistake
 from .kinds import (
@@ -34,7 +35,6 @@ from .kinds import (
     key,
     keys_of,
 )
-from .parameters import PRESETS, Parameter
 from .personalities import MAX_SLOTS, PERSONALITIES, Personality, declared, direct
 from .presets import LOOK, SavedLook
 from .sweeps import WIRINGS, XY
@@ -395,7 +395,7 @@ class Config:
     @property
     def personalities(self) -> list[Personality]:
         """Those that this fixture's strings can do, in the order of their RDM numbers."""
-        able = [p for p in self.all_personalities.values() if all(map(self.can_do, p.parameters))]
+        able = [p for p in self.all_personalities.values() if all(map(self.can_do, p.channels))]
         # Without red, green and blue, the dimmers are numbers 1 and 2.
         return able if self.has_rgb else sorted(able, key=lambda p: not p.name.startswith("dimmer"))
 
@@ -403,7 +403,7 @@ class Config:
     def all_personalities(self) -> dict[str, Personality]:
         """By name, the user's own last. Raises `ConfigError` if one of those makes no sense."""
         strings = self.output.strings
-        found = PERSONALITIES | {p.name: p for p in (direct(strings, 2), direct(strings, 1))}
+        found = PERSONALITIES | {p.name: p for p in direct(strings)}
         for name in self.names_under("personality"):
             slots, title = (self.get(f"personality.{name}.{key}") for key in ("slots", "title"))
             try:
@@ -415,13 +415,14 @@ class Config:
                 raise self.mistake(f"personality.{name}.slots", str(error)) from None
         return found
 
-    def can_do(self, parameter: Parameter) -> bool:
-        if parameter.needs == "string":  # red, green and blue can stand in for white
-            stood_in = parameter.name == "white" and self.has_rgb
-            return stood_in or parameter.name in self.output.strings
-        return not parameter.needs or (
-            self.has_colour if parameter.needs == "colour" else self.has_whites
-        )
+    def can_do(self, channel: Channel) -> bool:
+        """Whether the fitted strings can make what a channel asks for."""
+        if channel.attribute is Attribute.EMITTER:  # red, green and blue can stand in for white
+            string = channel.main.target
+            return string in self.output.strings or (string == "white" and self.has_rgb)
+        if channel.attribute in OF_COLOUR:
+            return self.has_colour
+        return self.has_whites or channel.attribute not in OF_WHITE
 
     @property
     def presets(self) -> dict[int, SavedLook]:

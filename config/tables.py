@@ -7,7 +7,7 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from .errors import ConfigError
+from .errors import BadFile
 from .files import read_text
 
 MAX_TITLE_ROWS = 50
@@ -52,7 +52,7 @@ def read_table(path: Path, score: Callable[[list[str]], int], advice: str) -> Ta
     ]
     best, place, delimiter, headings = max(candidates, key=lambda candidate: candidate[:2])
     if not best:
-        raise ConfigError(f"{path}: {advice}")
+        raise BadFile(f"{path}: {advice}")
 
     def rows(number: int) -> Rows:
         try:
@@ -60,6 +60,6 @@ def read_table(path: Path, score: Callable[[list[str]], int], advice: str) -> Ta
                 number += 1
                 yield number, cells
         except csv.Error as error:
-            raise ConfigError(f"{path}: row {number + 1}: {error}") from None
+            raise BadFile(f"{path}: row {number + 1}: {error}") from None
 
     return Table(-place, headings, rows(-place))

@@ -75,7 +75,7 @@ class Wakeup:
             self._alarm.cancel()
 
 
-class Allowance:
+class RateLimit:
     """A token bucket: `burst` at once, then `per_s` each second."""
 
     def __init__(self, per_s: float, burst: float) -> None:

@@ -1,8 +1,8 @@
-"""Slow work, kept off the frame path: reading files, and working out calibrations."""
+"""Slow work that is kept off the frame path, such as reading files and making calibrations."""
 
 import logging
 from collections.abc import Callable
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, TypeVar
 
 from lumend.config import ConfigError
 
@@ -12,7 +12,7 @@ T = TypeVar("T")
 
 
 def outcome_of(job: Callable[[], T]) -> T | ConfigError:
-    """The job's result, or why it has none. Whatever a file holds, it must not end the daemon."""
+    """Run a job, and return its result or its error. No file's contents may end the daemon."""
     try:
         return job()
     except ConfigError as error:
@@ -23,33 +23,36 @@ def outcome_of(job: Callable[[], T]) -> T | ConfigError:
 
 
 class Worker:
-    """Does everything at once, which suits a virtual clock. The live loop has one with threads."""
+    """Does every job at once, which suits a virtual clock."""
 
     def start(self, job: Callable[[], T], done: Callable[[T | ConfigError], None]) -> None:
-        """Run `job`, which may touch nothing that the loop uses; then `done`, in the loop."""
+        """Run `job`, which must touch nothing that the loop uses. Then call `done` in the loop."""
         done(outcome_of(job))
 
-    def pace(self, chore: Callable[[], None]) -> bool:
-        """Run a chore in the loop, in order and between frames. False if too many are waiting."""
-        chore()
+    def pace(self, task: Callable[[], None]) -> bool:
+        """Run a short task in the loop, between frames. Returns False if too many are waiting."""
+        task()
         return True
 
 
-class _HasWorker(Protocol):
-    worker: Worker
+class Jobs:
+    """Where a node's parts send slow work. A live node swaps in a worker that has threads."""
+
+    def __init__(self) -> None:
+        self.worker = Worker()
 
 
-class Errand(Generic[T]):
-    """A job that runs once at a time. Requests made meanwhile get one more run, afterwards."""
+class CoalescedJob(Generic[T]):
+    """A job that never runs twice at once. Requests made while it runs get one more run after."""
 
     def __init__(
         self,
-        owner: _HasWorker,
+        jobs: Jobs,
         plan: Callable[[], Callable[[], T] | None],
         done: Callable[[T | ConfigError], None],
     ) -> None:
-        """`plan` is called in the loop, and gives the job, or None if there is nothing to do."""
-        self._owner, self._plan, self._done = owner, plan, done
+        """`plan` is called in the loop. It returns the job, or None if there is nothing to do."""
+        self._jobs, self._plan, self._done = jobs, plan, done
         self._running = self._again = False
 
     def request(self) -> None:
@@ -57,7 +60,7 @@ class Errand(Generic[T]):
             self._again = True
         elif job := self._plan():
             self._running = True
-            self._owner.worker.start(job, self._finished)
+            self._jobs.worker.start(job, self._finished)
 
     def _finished(self, outcome: T | ConfigError) -> None:
         self._done(outcome)

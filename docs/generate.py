@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from lumend.config.board import Board
+from lumend.config.channels import CHANNELS, STROBES, Attribute
 from lumend.config.kinds import Table, keys_of
-from lumend.config.parameters import KINDS
 from lumend.config.personalities import PERSONALITIES
 from lumend.config.schema import KEYS, OwnPersonality
 
@@ -46,19 +46,20 @@ def board(declaration: type = Board, prefix: str = "") -> Iterator[str]:
 def charts() -> Iterator[str]:
     for number, personality in enumerate(PERSONALITIES.values(), 1):
         yield f"\n### `{personality.name}`: {personality.title}, number {number}\n"
-        yield "| Slots | Parameter | Meaning | Home |\n| --- | --- | --- | --- |"
-        for p, offset in zip(personality.parameters, personality.offsets, strict=True):
+        yield "| Slots | Channel | Meaning | Home |\n| --- | --- | --- | --- |"
+        for p, offset in zip(personality.channels, personality.offsets, strict=True):
             slots = ", ".join(str(offset + 1 + byte) for byte in range(p.slots))
-            meaning = "[By range](#ranges)" if p.ranges else p.meaning
+            meaning = "[By range](#ranges)" if p.is_stepped else p.meaning
             yield f"| {slots} | {p.label} | {meaning} | {p.home} |"
 
 
 def ranges() -> Iterator[str]:
     yield "| Slot | Values | Meaning |\n| --- | --- | --- |"
-    for kind, parameter in KINDS.items():
-        for each in parameter.ranges:
-            speed = ", {:g} to {:g} Hz".format(*each.speed_hz) if each.speed_hz else ""
-            if each.action not in ("recall", "store") or each.value in (1, 2, 20):
+    for kind, channel in CHANNELS.items():
+        for each in channel.functions if channel.is_stepped else ():
+            speed = ", {:g} to {:g} Hz".format(*each.physical) if each.attribute in STROBES else ""
+            is_preset = each.attribute in (Attribute.PRESET, Attribute.STORE_PRESET)
+            if not is_preset or each.value in (1, 2, 20):
                 label = each.label + ", and so on" * (each.value == 2)
                 yield f"| `{kind}` | {each.first}–{each.last} | {label}{speed} |"
 

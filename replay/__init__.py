@@ -69,6 +69,6 @@ def play(
             records = records_for(source, playback.node.config)
         playback.start()
         trace = playback.trace(records)
-    if playback.warning and not (isinstance(source, Script) and playback.node.frames):
+    if playback.warning and not (isinstance(source, Script) and playback.node.health.frames):
         warnings.warn(playback.warning, NoLightWarning, stacklevel=2)
     return trace

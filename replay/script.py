@@ -171,7 +171,7 @@ class _Desk:
             name: tuple(first + offset for offset in places)
             for name, places in zip(personality.names, personality.places, strict=True)
         }
-        homes = personality.frame_of([parameter.home for parameter in personality.parameters])
+        homes = personality.frame_of(personality.home)
         self._slots[first : first + len(homes)] = homes
 
     def begin(self, t: float, fade_s: float, targets: dict[str | int, float]) -> None:

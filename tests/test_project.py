@@ -108,7 +108,7 @@ def test_the_docs_own_board_runs(tmp_path):
     (tmp_path / "b.toml").write_text(OWN_BOARD)
     rig = Rig(f"output.board={tmp_path / 'b.toml'}")
     rig.artnet(art_dmx(pairs(6554)))
-    assert rig.node.backend.led_a() == pytest.approx([0.035, 0.07], rel=0.01)
+    assert rig.node.output.backend.led_a() == pytest.approx([0.035, 0.07], rel=0.01)
 
 
 @pytest.mark.parametrize(

@@ -46,7 +46,7 @@ def played(records: Iterable[Record], bits: int, smoothing: str, **more: object)
     settings |= {"output.calibration": "none", **more}
     with closing(Playback(Opening(), {}, layer_of(settings, "the yardstick"))) as playback:
         node, rows = playback.node, []
-        node.on_output.append(lambda: rows.append((node.clock.now, *node.levels)))
+        node.output.on_write.append(lambda: rows.append((node.clock.now, *node.output.levels)))
         playback.start()
         for _ in playback.steps(records):
             pass

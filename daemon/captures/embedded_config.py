@@ -12,12 +12,13 @@ from lumend.config.board import board_from
 from lumend.config.errors import shown
 from lumend.config.kinds import table_of
 from lumend.config.loader import Entry, Layer, build_config, layer_of
-from lumend.config.schema import KEYS, RECORDED, is_named
+from lumend.config.schema import RECORDED, is_named
 from lumend.config.sweeps import Measurements, measurements_from
 from lumend.hal import Timer
 from lumend.hal.drive import C2000_CLOCK_HZ, PICO_CLOCK_HZ
 
 from ..identity import uid_of
+from ..state.portable_keys import OF_THE_HARDWARE, PORTABLE_KEYS
 from ..state.settings import Reading
 
 log = logging.getLogger(__name__)
@@ -25,26 +26,11 @@ log = logging.getLogger(__name__)
 ORIGIN = RECORDED
 
 _TIMERS = {C2000_CLOCK_HZ: "c2000", PICO_CLOCK_HZ: "pico"}
-_OF_THE_HARDWARE = (
-    *("output.strings", "output.wiring", "output.method", "output.frequency_hz", "sim.timer"),
-    *("dac.enabled", "dac.full_scale_v", "limits.", "emitter.", "colour.trim", "colour.gain"),
-    *("heat.start_c", "heat.cutoff_c", "heat.safe_level"),
-)
-_OF_THE_PATCH = (
-    *("node.name", "node.long_name", "node.label", "node.device_id", "node.locked"),
-    *("dmx.", "merge.", "failsafe.", "daylight.lux", "daylight.full_lux"),
-    *("colour.", "preset.", "standalone.", "personality."),
-    *("artnet.enabled", "artnet.universe", "artnet.port", "artnet.levels", "artnet.rdm"),
-    *("sacn.enabled", "sacn.universe", "sacn.port", "sacn.levels", "sacn.priority_wait_s"),
-    *("osc.port", "osc.timeout_s", "serial.kind", "serial.on_change"),
-)
-CARRIED_KEYS = tuple(name for name in KEYS if name.startswith(_OF_THE_PATCH + _OF_THE_HARDWARE))
-"""No other is written or read, but `Config.named`: so there is no secret, file or device in it."""
 
 
 def settings_note(config: Config, timer: Timer) -> dict[str, Any]:
     """Defaults too, so that a later lumend with other defaults gives the same light."""
-    return {name: config.get(name) for name in (*CARRIED_KEYS, *config.named)} | {
+    return {name: config.get(name) for name in (*PORTABLE_KEYS, *config.named)} | {
         "node.device_id": int.from_bytes(uid_of(config)[2:], "big"),
         "sim.timer": _TIMERS.get(timer.clock_hz, "pi5"),
     }
@@ -62,7 +48,7 @@ def calibration_note(config: Config, files: Sequence[Measurements]) -> dict[str,
     return dict(zip(whose, map(table_of, files), strict=False))
 
 
-class Carried:
+class EmbeddedConfig:
     """A recording's fixture, beneath the user's config file and overrides, which win key by key."""
 
     def __init__(self, file: Layer, given: Layer) -> None:
@@ -80,7 +66,7 @@ class Carried:
             origin, tables = f"{ORIGIN}'s calibration", note["calibration"]
             self._files = tables and {k: measurements_from(t, origin) for k, t in tables.items()}
         values = note.get("settings", {})
-        known = [name for name in values if name in CARRIED_KEYS or is_named(name)]
+        known = [name for name in values if name in PORTABLE_KEYS or is_named(name)]
         for name in values.keys() - set(known):
             self._tell(logging.WARNING, name, "%s has %s, which is not used", ORIGIN, shown(name))
         kept = {name: entry for name, entry in self._settings.items() if name not in values}
@@ -95,7 +81,7 @@ class Carried:
             board, calibration = self._with_calibration(self._board)
             recorded = recorded | calibration
         else:
-            recorded = {n: e for n, e in recorded.items() if not n.startswith(_OF_THE_HARDWARE)}
+            recorded = {n: e for n, e in recorded.items() if not n.startswith(OF_THE_HARDWARE)}
         for name, entry in recorded.items():
             if name in users and users[name].value != entry.value:
                 ours, origin, theirs = (

@@ -17,11 +17,11 @@ from lumend.protocols.captures import Note, Record
 
 from ..clock import Clock
 from ..inputs.receiver import ONLY_LEVELS
-from ..priority.arbiter import Rank
-from ..service.assembly import assemble
+from ..priority.arbiter import Decision, Rank
+from ..service.assembly import Assembly
 from ..state.settings import Settings
-from .apply_notes import Follower, as_damage
-from .embedded_config import Carried
+from .apply_notes import NoteApplier, as_damage
+from .embedded_config import EmbeddedConfig
 from .player import Player, report, why_dark
 from .traces.rows import Emitter, Owner, Row
 from .traces.trace import Trace
@@ -65,39 +65,40 @@ class Playback:
     ) -> None:
         # A fixture's own config file must be safe to replay with, so only `given` reaches hardware.
         given = {"output.backend": Entry("sim", "the replay")} | given
-        self._note, carried = opening.note, Carried(file, given)
+        self._note, embedded = opening.note, EmbeddedConfig(file, given)
         with as_damage():
-            carried.take(self._note or {})
-        settings = Settings(reading=carried.reading(), given=given)
+            embedded.take(self._note or {})
+        settings = Settings(reading=embedded.reading(), given=given)
         # A recording with no notes can show what its fixture was told only by the packets.
         obey = obey or (opening.is_recording and not self._note)
         backend = open_backend(settings.config)
-        self._whole = whole = assemble(
-            settings, backend, Clock(), check_show=False, only_levels=not obey
+        self._assembly = assembly = Assembly(
+            settings, backend, Clock(), needs_show=False, only_levels=not obey
         )
-        self.node = node = whole.node
-        whole.control.enabled = not self._note  # what it did is in the notes
-        self.player, self._follower = Player(node, whole.receivers), Follower(whole, carried)
-        self.player.on_note = self._follower.follow
+        self.node = node = assembly.node
+        assembly.control_channel.enabled = not self._note  # what it did is in the notes
+        self.player, self._applier = Player(node), NoteApplier(node, embedded)
+        self.player.on_note = self._applier.follow
         self._was_lit = False
-        self._owner_since: tuple[object, int] = None, 0
-        node.on_output.append(self._watch_for_light)
+        self._noted: Decision | None = None  # None again whenever the sources change
+        node.universe.on_change.append(lambda: setattr(self, "_noted", None))
+        node.output.on_write.append(self._watch_for_light)
 
     def close(self) -> None:
-        self._whole.close()
+        self._assembly.close()
 
     def start(self) -> None:
         """Take the backend, and go to where a recording's fixture was."""
-        self._whole.start()
+        self._assembly.start()
         if self._note:
             log.info("the recording carries its fixture: %s", _described(self.node.config))
-            self._follower.open(self._note)
+            self._applier.open(self._note)
 
     def steps(self, records: Iterable[Record]) -> Iterator[None]:
         yield from self.player.steps(records)
         if self._note:  # what they did is in the notes
             for protocol in ("Art-Net", "OSC"):
-                del self.node.dropped[protocol, ONLY_LEVELS]
+                del self.node.health.dropped[protocol, ONLY_LEVELS]
         report(self.node)
 
     def trace(self, records: Iterable[Record]) -> Trace:
@@ -114,10 +115,12 @@ class Playback:
         node, waiting = self.node, list[Row]()
 
         def written() -> None:
-            twin: dict[str, Any] = node.backend.readings()
-            waiting.append(Row(round(node.clock.now, 9), tuple(node.levels), *node.drive, **twin))
+            twin: dict[str, Any] = node.output.backend.readings()
+            waiting.append(
+                Row(round(node.clock.now, 9), tuple(node.output.levels), *node.output.drive, **twin)
+            )
 
-        node.on_output.append(written)
+        node.output.on_write.append(written)
         for _ in self.steps(records):
             if waiting:
                 yield from waiting
@@ -126,26 +129,26 @@ class Playback:
     @property
     def warning(self) -> str | None:
         """After the end: why the replay is probably not what was meant, if it is not."""
-        has_frames = bool(self.node.frames)
+        has_frames = bool(self.node.health.frames)
         if self._note:
             return None if has_frames or self._was_lit else why_dark(self.node)
         return None if has_frames and self._was_lit else why_dark(self.node)
 
     def _watch_for_light(self) -> None:
-        self._was_lit = self._was_lit or any(self.node.levels)
+        self._was_lit = self._was_lit or any(self.node.output.levels)
 
-    def _note_owner(self, owners: list[Owner], levels: list[float]) -> None:
-        node, merger = self.node, self.node.merger
-        if node.decision is self._owner_since[0] and merger.revision == self._owner_since[1]:
+    def _note_owner(self, owners: list[Owner]) -> None:
+        node, merger = self.node, self.node.head.merger
+        if node.head.decision is self._noted:
             return
-        self._owner_since = node.decision, merger.revision
-        rank, names = node.decision.owner.rank, tuple[str, ...]()
+        self._noted = node.head.decision
+        rank, names = node.head.decision.owner.rank, tuple[str, ...]()
         if rank is Rank.CONSOLES:  # equals merge, so all of them have a share
-            winners = {merger.winner(index) for index in range(len(merger.home))}
+            winners = set(merger.winners())
             priorities = {s.priority for s in winners if s and s.slot_priorities is None}
             names = tuple(
                 str(source)
-                for source in merger.sources.values()
+                for source in node.universe.sources.values()
                 if source in winners
                 or (source.slot_priorities is None and source.priority in priorities)
             )

@@ -9,7 +9,6 @@ from lumend.config import ConfigError
 from lumend.protocols.captures import Note, Record, Unread
 
 from ..inputs.receiver import ONLY_LEVELS
-from ..inputs.receivers import Receivers
 from ..node import Node
 
 log = logging.getLogger(__name__)
@@ -24,8 +23,8 @@ _MAX_LISTED = 20
 class Player:
     """Hands a capture's events to the same receivers that a live run has."""
 
-    def __init__(self, node: Node, receivers: Receivers) -> None:
-        self._node, self._receivers = node, receivers
+    def __init__(self, node: Node) -> None:
+        self._node, self._receivers = node, node.receivers
         self.wait: Callable[[float], None] | None = None
         """Called before the clock moves to a time, to pace the replay."""
         self.on_note: Callable[[dict[str, Any]], None] = lambda fields: None
@@ -40,7 +39,7 @@ class Player:
             if record is None:
                 continue
             if isinstance(record, Unread):
-                node.dropped["capture", record.reason] += record.records
+                node.health.dropped["capture", record.reason] += record.records
             elif isinstance(record, Note) or receivers.wants(record):
                 began, settled_at = clock.now, clock.now + _SETTLED_AFTER_S
                 while (alarm := clock.next_alarm()) <= record.t:
@@ -59,9 +58,9 @@ class Player:
                 node.flush()
                 yield
         # No alarm rings from here on: the end of the capture is not a loss of signal.
-        while node.fixture.fading(clock.now):
-            self._move_to(node.fixture.next_change)
-            node.refresh()
+        while node.head.renderer.fading(clock.now):
+            self._move_to(node.head.renderer.next_change)
+            node.head.arbiter.refresh()
             node.flush()
             yield
 
@@ -72,8 +71,8 @@ class Player:
             self._node.clock.now = t
 
     def _never_rests(self) -> bool:
-        config, fixture = self._node.config, self._node.fixture
-        strobing = fixture.next_change < math.inf and not fixture.fading(self._node.clock.now)
+        config, renderer = self._node.config, self._node.head.renderer
+        strobing = renderer.next_change < math.inf and not renderer.fading(self._node.clock.now)
         sensing = {config.heat.sensor, config.daylight.sensor} != {"none"}
         return strobing or sensing or bool(config.show.file)
 
@@ -90,19 +89,19 @@ class Player:
 
 def report(node: Node) -> None:
     """Log what was played, and what was not."""
-    for (protocol, reason), count in sorted(node.dropped.items()):
+    for (protocol, reason), count in sorted(node.health.dropped.items()):
         if reason == ONLY_LEVELS:
             log.info("%s: %d polls and commands passed over; --obey obeys them", protocol, count)
         elif reason != "other universe":
             log.info("%s: %d not used (%s)", protocol, count, reason)
-    if node.frames:
-        log.info("played %d frames in %.3f s", node.frames.total(), node.clock.now)
+    if node.health.frames:
+        log.info("played %d frames in %.3f s", node.health.frames.total(), node.clock.now)
 
 
 def why_dark(node: Node) -> str:
     """Advice, for a replay that gave no light."""
     config = node.config
-    if node.frames:
+    if node.health.frames:
         return (
             f"the fixture stayed dark, as {config.dmx.personality} at address "
             f"{config.dmx.address}. If it was patched elsewhere, `lumend inspect` shows which "
@@ -110,7 +109,9 @@ def why_dark(node: Node) -> str:
         )
     held = []
     for protocol, key in (("Art-Net", "artnet.universe"), ("sACN", "sacn.universe")):
-        if numbers := sorted(universe for heard, universe in node.heard if heard == protocol):
+        if numbers := sorted(
+            universe for heard, universe in node.universe.others if heard == protocol
+        ):
             more = f" and {len(numbers) - _MAX_LISTED} more" if len(numbers) > _MAX_LISTED else ""
             listed = ", ".join(map(str, numbers[:_MAX_LISTED])) + more
             held.append(f"{protocol} universe {listed} (try --set {key}={numbers[0]})")

@@ -12,15 +12,15 @@ from lumend.protocols.captures import recording
 from ..clock import Wakeup
 from ..service.control_server import Connection
 from ..service.daemon import Daemon
-from .write_notes import Witness
+from .write_notes import NoteWriter
 
 _BATCH_S = 0.005
 
 
-class Tap:
+class Recorder:
     def __init__(self, daemon: Daemon) -> None:
         self._daemon, self._loop = daemon, daemon.loop
-        self._witness: Witness | None = None
+        self._notes: NoteWriter | None = None
         self._readers: list[Connection] = []
         self._idle: list[Connection] = []  # those for which nothing has happened yet
         self._opening: tuple[list[Connection], float, dict[str, Any]] | None = None
@@ -31,12 +31,12 @@ class Tap:
     def add(self, reader: Connection) -> None:
         daemon = self._daemon
         self.flush()
-        if self._witness is None:
+        if self._notes is None:
             self._epoch_ns = time.time_ns() - round(self._loop.now * 1e9)
-            self._witness = Witness(daemon.node, daemon.receivers, lambda n: self._keep("note", n))
+            self._notes = NoteWriter(daemon.node, lambda n: self._keep("note", n))
             daemon.network.on_datagram = self._keep
             daemon.serial.receiver.on_frame = lambda slots: self._keep("serial", slots)
-        first = self._witness.hardware() | self._witness.opening()
+        first = self._notes.hardware() | self._notes.opening()
         self._readers.append(reader)
         self._idle.append(reader)
         reader.on_close.append(lambda: self._remove(reader))
@@ -64,18 +64,18 @@ class Tap:
         return self._epoch_ns + round(now * 1e9)
 
     def _keep(self, kind: str, data: Any, sender: str = "") -> None:
-        now, witness = self._loop.now, self._witness
-        if witness and self._idle:  # a replay's time begins here, so it needs the state of now
-            self._opening, self._idle = (self._idle, now, witness.opening()), []
-        if witness and kind != "note":
-            witness.packet_recorded()
+        now, notes = self._loop.now, self._notes
+        if notes and self._idle:  # a replay's time begins here, so it needs the state of now
+            self._opening, self._idle = (self._idle, now, notes.opening()), []
+        if notes and kind != "note":
+            notes.packet_recorded()
         self._waiting.append((now, kind, data, sender))
         self._flush.by(now + _BATCH_S)
 
     def _remove(self, reader: Connection) -> None:
         self._readers.remove(reader)
         self._idle = [other for other in self._idle if other is not reader]
-        if self._witness and not self._readers:
+        if self._notes and not self._readers:
             self._daemon.network.on_datagram = self._daemon.serial.receiver.on_frame = None
-            self._witness.close()
-            self._witness = None
+            self._notes.close()
+            self._notes = None

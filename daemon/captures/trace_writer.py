@@ -8,13 +8,13 @@ from ..node import Node
 
 def attach_trace(node: Node, write: Callable[[str], object]) -> None:
     def line() -> None:
-        duty, iadj_v = node.drive
+        duty, iadj_v = node.output.drive
         record = {
             "t": round(node.clock.now, 9),
-            "level": node.levels,
+            "level": node.output.levels,
             "duty": duty,
             "iadj_v": iadj_v,
         }
-        write(json.dumps(record | node.backend.readings()) + "\n")
+        write(json.dumps(record | node.output.backend.readings()) + "\n")
 
-    node.on_output.append(line)
+    node.output.on_write.append(line)

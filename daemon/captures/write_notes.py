@@ -1,4 +1,8 @@
-"""Watching a live node, and noting what a replay of its packets could not work out."""
+"""Writes a recording's notes: all that decides the light, apart from the packets.
+
+What a management packet did is noted, not worked out again, so a replay needs no UID and no lock.
+`apply_notes.py` acts on the notes in a replay, and docs/recording.md lists their fields.
+"""
 
 import base64
 import math
@@ -7,53 +11,55 @@ from typing import Any
 
 from lumend.config import Config
 
-from ..inputs.receivers import Receivers
 from ..node import Node
-from ..priority.arbiter import Rank, Wish
-from ..state.snapshot import Recorder, want_fields
+from ..priority.arbiter import Rank
+from ..priority.demands import Action, demand_to_json
+from ..service.crash_recovery import snapshot_of
+from ..state.snapshot import pack
 from .embedded_config import board_note, calibration_note, settings_note
 
 BY_PACKET = ("Art-Net", "sACN", "OSC", "serial")
 """The protocols whose packets are recorded. Any other source's values are noted."""
 
-_WORKED_OUT = (Rank.ADOPTED, Rank.CONSOLES, Rank.STANDALONE, Rank.FAILSAFE, Rank.POWER_ON)
+_WORKED_OUT = (Rank.CRASH_HOLD, Rank.CONSOLES, Rank.STANDALONE, Rank.FAILSAFE, Rank.POWER_ON)
 """Any other layer needs a file or a sensor that a replay lacks, so what it wants is noted."""
 _MARK_EVERY_S = 0.25
 
 _Note = dict[str, Any]
 
 
-class Witness:
-    def __init__(self, node: Node, receivers: Receivers, write: Callable[[_Note], None]) -> None:
-        self._node, self._receivers, self._write = node, receivers, write
+class NoteWriter:
+    def __init__(self, node: Node, write: Callable[[_Note], None]) -> None:
+        self._node, self._write = node, write
+        self._receivers = receivers = node.receivers
         self._settings, self._facts = self._settings_now(), self._facts_now()
-        self._files, self._decision = node.measurements, node.decision
+        self._files, self._decision = node.output.tuning.measurements, node.head.decision
         self._covered_at = -math.inf
         node.on_config.append(self._configured)
         node.on_render.append(self._rendered)
-        node.on_clear.append(self._cleared)
+        node.head.on_clear.append(self._cleared)
         receivers.artnet.on_cancel_merge = lambda: write({"cancel_merge": True})
         receivers.sacn.on_sample = lambda: write({"sampling_s": node.config.sacn.priority_wait_s})
 
     def close(self) -> None:
         self._node.on_config.remove(self._configured)
         self._node.on_render.remove(self._rendered)
-        self._node.on_clear.remove(self._cleared)
+        self._node.head.on_clear.remove(self._cleared)
         self._receivers.artnet.on_cancel_merge = self._receivers.sacn.on_sample = lambda: None
 
     def hardware(self) -> _Note:
-        config, files = self._node.config, self._node.measurements
+        config, files = self._node.config, self._node.output.tuning.measurements
         return {"board": board_note(config.board), "calibration": calibration_note(config, files)}
 
     def opening(self) -> _Note:
         """The settings and all that the node is doing, for a recording that starts now."""
         node, now = self._node, self._node.clock.now
         state = {
-            "record": base64.b64encode(Recorder(node).pack(node.levels)).decode(),
+            "record": base64.b64encode(pack(snapshot_of(node))).decode(),
             "clock_s": node.clock.origin_s + now,
             "sources": [
                 {"silent_s": now - source.last_seen, "frame": source.frame.hex()}
-                for source in node.merger.sources.values()
+                for source in node.universe.sources.values()
             ],
         }
         sampling_s = self._receivers.sacn.sampling_left_s
@@ -68,37 +74,43 @@ class Witness:
         self._covered_at = self._node.clock.now
 
     def _settings_now(self) -> _Note:
-        return settings_note(self._node.config, self._node.backend.timer)
+        return settings_note(self._node.config, self._node.output.backend.timer)
 
     def _facts_now(self) -> _Note:
         node = self._node
         return {
-            "identify": node.identifying,
-            "faders": node.faders.look or node.fixture.manual,
-            "preset": list(node.preset) if node.recalled.number else None,
-            "heat": node.fixture.heat_scale,
-            "junction_c": node.fixture.junction_c,
+            "identify": node.head.identify.is_on,
+            "faders": node.head.manual.look or node.head.manual.levels,
+            "preset": [node.head.preset.number, node.head.preset.level]
+            if node.head.preset.number
+            else None,
+            "heat": node.output.heat_scale,
+            "junction_c": node.output.junction_c,
             "layer": self._layer_now(),
             "sources": {
-                source.protocol: [source.address, source.values]
-                for source in node.merger.sources.values()
+                source.protocol: [source.address, node.head.merger.offers[source].values]
+                for source in node.universe.sources.values()
                 if source.protocol not in BY_PACKET
             },
         }
 
     def _layer_now(self) -> list[Any] | None:
-        """One that waits for the consoles to go is noted ahead, so that no failsafe slips in."""
+        """The show's or daylight control's demand.
+
+        A layer that waits for the consoles to go is noted early; otherwise a replay would run the
+        failsafe first.
+        """
         node = self._node
-        layer, want = node.decision.base
+        _, _, layer, demand = node.head.decision
         if layer.rank not in _WORKED_OUT:
-            return [layer.rank.value, want_fields(want)]
-        if node.failsafe.unattended or not (
+            return [layer.rank.value, demand_to_json(demand)]
+        if node.head.failsafe.unattended or not (
             node.config.show.file or node.config.daylight.mode != "off"
         ):
             return None
         return [
             (Rank.SHOW if node.config.show.file else Rank.DAYLIGHT).value,
-            want_fields(Wish.HOLD),
+            demand_to_json(Action.HOLD),
         ]
 
     def _configured(self, before: Config) -> None:
@@ -109,15 +121,15 @@ class Witness:
     def _cleared(self) -> None:
         self._write({"clear": True})
 
-    def _rendered(self, levels: list[float]) -> None:
+    def _rendered(self) -> None:
         node, now = self._node, self._node.clock.now
         was, self._facts = self._facts, self._facts_now()
         note = _changed(was, self._facts)
-        if node.measurements is not self._files:
-            self._files = node.measurements
+        if node.output.tuning.measurements is not self._files:
+            self._files = node.output.tuning.measurements
             note["calibration"] = calibration_note(node.config, self._files)
         # An empty note keeps a replay going while the light moves with no packet, as in a failsafe.
-        decided, self._decision = node.decision is not self._decision, node.decision
+        decided, self._decision = node.head.decision is not self._decision, node.head.decision
         moved_alone = now > self._covered_at and (decided or now > self._covered_at + _MARK_EVERY_S)
         if note or moved_alone:
             self._covered_at = now

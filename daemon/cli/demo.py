@@ -8,6 +8,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable
 
+from lumend.config.channels import RGB, Attribute
 from lumend.protocols import artnet
 
 from ..node import Node
@@ -49,20 +50,21 @@ def _send(node: Node, console: socket.socket, frame: int) -> None:
         log.info("cue %d: %s", number + 1, title)
     rgbw = cue(within / (frames_per_cue - 1))
     hue, saturation, _ = colorsys.rgb_to_hsv(*(v + rgbw[3] for v in rgbw[:3]))
-    faders = dict(zip(("red", "green", "blue", "white"), rgbw, strict=True))
-    faders = {name: rgbw[k % 4] for k, name in enumerate(config.output.strings)} | faders
-    faders |= {"intensity": max(rgbw), "hue": hue, "saturation": saturation}
-    faders |= {"crossfade": saturation}
+    emitters = {name: rgbw[k % 4] for k, name in enumerate(config.output.strings)}
+    emitters |= zip(("red", "green", "blue", "white"), rgbw, strict=True)
+    faders = dict(zip(RGB, rgbw, strict=False))
+    faders |= {Attribute.INTENSITY: max(rgbw), Attribute.HUE: hue}
+    faders |= {Attribute.SATURATION: saturation, Attribute.CROSSFADE: saturation}
 
-    values = [
-        math.ceil(faders[p.name] * p.top) if p.name in faders else p.home
-        for p in config.personality.parameters
-    ]
+    values = []
+    for channel in config.personality.channels:
+        position = faders.get(channel.attribute, emitters.get(channel.main.target))
+        values.append(channel.home if position is None else math.ceil(position * channel.top))
     slots = bytes(config.dmx.address - 1) + config.personality.frame_of(values)
     packet = artnet.Dmx(config.artnet.universe, slots.ljust(512, b"\0"), frame % 255 + 1)
     console.sendto(artnet.encode(packet), ("127.0.0.1", config.artnet.port))
     if frame % 88 == 44 and not sys.stdout.isatty():  # there is no live view to look at
-        strings = zip(config.output.strings, node.levels, strict=True)
+        strings = zip(config.output.strings, node.output.levels, strict=True)
         log.info("light: %s", ", ".join(f"{name} {level:.1%}" for name, level in strings))
     node.clock.call_at(
         (node.clock.now // FRAME_S + 1.001) * FRAME_S, lambda: _send(node, console, frame + 1)

@@ -16,7 +16,7 @@ from lumend.config import Config
 from ..errors import Failure
 from ..remote.client import Client, NotRunning
 from ..state.paths import state_dir
-from ..state.settings_file import Store
+from ..state.settings_file import SettingsFile
 from .files import config_path
 
 
@@ -34,7 +34,7 @@ def daemon_or_listener(config: Config, arguments: Namespace) -> Iterator[tuple[C
 
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as log:
         with suppress(OSError):
-            shutil.copy(Store(state_dir(config)).path, folder)
+            shutil.copy(SettingsFile(state_dir(config)).path, folder)
         harmless = [
             "output.backend=sim",
             "web.enabled=false",

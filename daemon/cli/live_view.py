@@ -38,7 +38,7 @@ def attach_display(node: Node) -> Callable[[], None]:
     def sample() -> None:
         latest[:] = [status_of(node)]
         wake.set()
-        if node.merger.sources or node.heard:
+        if node.universe.sources or node.universe.others:
             redraw.by(node.clock.now + 1)  # to keep the frame rate true
 
     def log(line: str) -> None:
@@ -51,7 +51,7 @@ def attach_display(node: Node) -> Callable[[], None]:
         thread.join(1)
 
     redraw = Wakeup(node.clock, sample)
-    for listeners in (node.on_output, node.on_status):
+    for listeners in (node.output.on_write, node.health.on_change):
         listeners.append(lambda: redraw.by(node.clock.now + REDRAW_S))
     thread = threading.Thread(target=draw, name="display", daemon=True)
     thread.start()

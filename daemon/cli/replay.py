@@ -67,14 +67,16 @@ def replay(arguments: Namespace) -> None:
 
         loop.run(lambda: None, until=1e-9)
         started = loop.now
-        playback.player.wait = wait if arguments.realtime or node.backend.outlives_process else None
+        playback.player.wait = (
+            wait if arguments.realtime or node.output.backend.outlives_process else None
+        )
         stack.callback(
             signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, signal.default_int_handler)
         )
         try:
             difference = _play(playback, records, expected, arguments)
         except BaseException:
-            node.backend.blackout()
+            node.output.backend.blackout()
             raise
     if playback.warning:
         log.warning("%s", playback.warning)

@@ -8,9 +8,10 @@ from contextlib import ExitStack, contextmanager, suppress
 
 from lumend.hal import HardwareError
 
+from ..captures.recorder import Recorder
 from ..captures.trace_writer import attach_trace
 from ..errors import EXIT_HANDED_OVER, Failure
-from ..service.background_writer import Spool
+from ..service.background_writer import BackgroundWriter
 from ..service.control import attach_control
 from ..service.daemon import Daemon, black_out_recorded
 from ..service.udp import ListenError
@@ -49,19 +50,22 @@ def running(
 ) -> Iterator[Daemon]:
     """The daemon, for last adjustments. It runs when the block ends."""
     with ExitStack() as stack:
-        logs = Spool(sys.stderr.fileno())
+        logs = BackgroundWriter(sys.stderr.fileno())
         stack.callback(logs.close)
         log_to(logs.write)
         if saved_state:
             settings.open_store()
         daemon = stack.enter_context(Daemon(settings))
-        attach_control(daemon)
+        recorder = Recorder(daemon)
+        attach_control(daemon, recorder.add)
+        # Registered after the control socket, so that it runs before that closes its clients.
+        daemon.on_started.append(lambda: daemon.cleanups.callback(recorder.flush))
         if arguments.trace:
             file = stack.enter_context(output_file(arguments.trace, [config_path(arguments)]))
-            trace = Spool(file.fileno())
+            trace = BackgroundWriter(file.fileno())
             stack.callback(trace.close)
             attach_trace(daemon.node, trace.write)
-            daemon.node.on_output.append(lambda: _watch_trace(daemon, trace))
+            daemon.node.output.on_write.append(lambda: _watch_trace(daemon, trace))
         if sys.stdout.isatty() and arguments.trace != "-":
             from .live_view import attach_display
 
@@ -84,8 +88,8 @@ def _hung_up(daemon: Daemon) -> None:
         daemon.loop.stop()
 
 
-def _watch_trace(daemon: Daemon, trace: Spool) -> None:
+def _watch_trace(daemon: Daemon, trace: BackgroundWriter) -> None:
     if trace.lost:
-        daemon.node.dropped["trace", "not written"] = trace.lost
+        daemon.node.health.dropped["trace", "not written"] = trace.lost
         why = trace.error.strerror if trace.error else "its reader is not keeping up"
-        daemon.node.fault("trace", f"lines are being lost: {why}")
+        daemon.node.health.fault("trace", f"lines are being lost: {why}")

@@ -1,1 +1,1 @@
-"""What each protocol's packets mean for the node. No socket or port is opened here."""
+"""Turns packets and serial bytes into merged values. No socket or port is opened here."""

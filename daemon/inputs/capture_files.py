@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from lumend.config import ConfigError
+from lumend.config.errors import BadFile
 from lumend.protocols.captures import Record, scan_capture
 from lumend.protocols.errors import CaptureCutOff, CaptureError
 
@@ -29,6 +29,6 @@ def records_of(path: Path, progress: Callable[[float], None] | None = None) -> I
     except CaptureCutOff as error:
         log.warning("%s: %s; played up to the cut", path, error)
     except CaptureError as error:
-        raise ConfigError(f"{path}: {error}") from None
+        raise BadFile(f"{path}: {error}") from None
     except OSError as error:
-        raise ConfigError(f"{path}: {error.strerror}") from None
+        raise BadFile(f"{path}: {error.strerror}") from None

@@ -1,4 +1,4 @@
-"""OSC: named parameters, raw slots and a status query. docs/network.md lists the addresses."""
+"""OSC: named channels, raw slots and a status query. docs/network.md lists the addresses."""
 
 import math
 from collections.abc import Iterator
@@ -8,15 +8,16 @@ from pythonosc.osc_message import OscMessage, ParseError
 from pythonosc.osc_message_builder import build_msg
 
 from lumend.config import ConfigError
-from lumend.config.parameters import PRESETS
+from lumend.config.channels import PRESETS, Attribute
 from lumend.protocols.dmx import UNIVERSE_SLOTS
 from lumend.protocols.errors import MalformedPacket
 
-from ..clock import Allowance
-from ..roles import Lamp
+from ..clock import RateLimit
+from .merger import Merger
 from .osc_patterns import is_pattern, matches
-from .receiver import ONLY_LEVELS, Port, Receiver
+from .receiver import ONLY_LEVELS, OscCommands, Port, Receiver
 from .source import Source
+from .universe import Universe
 
 PREFIX = "/lumend/"
 REPLIES_PER_S, REPLY_BURST = 20, 40
@@ -26,6 +27,8 @@ MAX_PATTERNS = 8
 
 _BUNDLE, _BUNDLE_HEADER_BYTES = b"#bundle\0", 16
 _COMMANDS = ("status", "release", "identify", "slots", "recall", "store")
+_BY_CHART = Attribute.PRESET, Attribute.SETTING
+"""For these an integer is the slot's own value, as in the chart."""
 _GROUPS = {
     "rgb": ("red", "green", "blue"),
     "rgbw": ("red", "green", "blue", "white"),
@@ -76,12 +79,12 @@ def _arguments(message: OscMessage, tags: bytes) -> list[Any]:
 
 class OscReceiver(Receiver):
     protocol = "OSC"
-    node: Lamp
 
-    def __init__(self, node: Lamp, *, only_levels: bool = False) -> None:
-        super().__init__(node)
-        self._only_levels = only_levels
-        self._replies = Allowance(REPLIES_PER_S, REPLY_BURST)
+    def __init__(self, universe: Universe, merger: Merger, commands: OscCommands | None) -> None:
+        """Without `commands`, it takes only levels."""
+        super().__init__(universe)
+        self._merger, self._commands = merger, commands
+        self._replies = RateLimit(REPLIES_PER_S, REPLY_BURST)
 
     def handle(self, data: bytes, sender: str, port: Port | None) -> None:
         try:
@@ -107,7 +110,7 @@ class OscReceiver(Receiver):
 
         A command must be named in full, so that `/lumend/*` sets levels and does nothing else.
         """
-        config, last = self.node.config, pattern.rpartition("/")[2]
+        config, last = self.config, pattern.rpartition("/")[2]
         own, first = config.personality.names, config.dmx.address
         names = [name for name in _COMMANDS if name == last]
         names += [
@@ -120,53 +123,54 @@ class OscReceiver(Receiver):
         raise MalformedPacket("unknown address")
 
     def _message(self, address: str, arguments: list[Any], sender: str, port: Port | None) -> None:
-        node, name = self.node, address.removeprefix(PREFIX)
+        name, commands = address.removeprefix(PREFIX), self._commands
         if name == address:
             raise MalformedPacket("unknown address")
-        if name == "status":
-            self._status(port)
-        elif name == "release":
-            node.merger.remove([s for s in self.sources() if s.address == sender], "released")
-        elif name in ("identify", "recall", "store") and self._only_levels:
-            self.drop(ONLY_LEVELS)
-        elif name in ("recall", "store"):
-            self._preset(name, arguments, sender)
-        elif name == "identify" and _numbers(arguments or [1], 1, 0, 1)[0]:
-            node.identify()
-        elif name == "identify":
-            node.identify(0)
+        if name == "release":
+            self.universe.remove([s for s in self.sources() if s.address == sender], "released")
         elif name == "slots" or name.startswith("slot/"):
             self._set(sender, self._from_slots(name, arguments, sender))
-        else:
+        elif name not in _COMMANDS:
             self._set(sender, self._from_names(_GROUPS.get(name, (name,)), arguments))
+        elif commands is None:
+            self.drop(ONLY_LEVELS)
+        elif name == "status":
+            self._status(commands, port)
+        elif name == "identify":
+            commands.identify(bool(_numbers(arguments or [1], 1, 0, 1)[0]))
+        else:
+            self._preset(commands, name, arguments, sender)
 
-    def _preset(self, action: str, arguments: list[Any], sender: str) -> None:
+    def _preset(
+        self, commands: OscCommands, action: str, arguments: list[Any], sender: str
+    ) -> None:
         number = _numbers(arguments, 1, int(action == "store"), PRESETS[-1])[0]
         if number % 1:
             raise MalformedPacket("out of range")
         try:
             if action == "store":
-                self.node.store_preset(int(number), f"OSC from {sender}")
+                commands.store(int(number), f"OSC from {sender}")
             else:
-                self.node.recall_preset(int(number))
+                commands.recall(int(number))
         except ConfigError:
             raise MalformedPacket("refused" if action == "store" else "empty preset") from None
 
     def _from_names(self, names: tuple[str, ...], arguments: list[Any]) -> dict[int, int]:
-        personality = self.node.config.personality
+        personality = self.config.personality
         if not set(names) <= set(personality.names):
             raise MalformedPacket("not in this personality")
-        first = personality.parameters[personality.names.index(names[0])]
-        low, high = first.span
-        if first.name in ("preset", "control") and all(type(a) is int for a in arguments):
-            high = first.top  # a slot's own value, as in the chart
-        if names == ("cct",) and _numbers(arguments, 1, 0, high)[0] <= 1:
+        indices = [personality.names.index(name) for name in names]
+        first = personality.channels[indices[0]]
+        low, high = (0, 1) if first.is_stepped else first.main.physical
+        if first.attribute in _BY_CHART and all(type(a) is int for a in arguments):
+            high = first.top
+        if first.attribute is Attribute.CCT_K and _numbers(arguments, 1, 0, high)[0] <= 1:
             low, high = 0, 1  # a fader, not kelvin
         values = {}
-        for name, number in zip(names, _numbers(arguments, len(names), low, high), strict=True):
-            index = personality.names.index(name)
-            value = round((number - low) / (high - low) * personality.parameters[index].top)
-            values[index] = max(value, 1) if name == "tint" else value  # a tint of 0 is neutral
+        for index, number in zip(indices, _numbers(arguments, len(names), low, high), strict=True):
+            channel = personality.channels[index]
+            value = round((number - low) / (high - low) * channel.top)
+            values[index] = max(value, 1) if channel.is_centred else value  # 0 would be neutral
         return values
 
     def _from_slots(self, name: str, arguments: list[Any], sender: str) -> dict[int, int]:
@@ -183,10 +187,14 @@ class OscReceiver(Receiver):
             )
             for a in arguments
         ]
-        config, merger = self.node.config, self.node.merger
-        source, values = merger.sources.get((self.protocol, sender)), {}
+        config = self.config
+        source, values = self.universe.sources.get(f"{self.protocol} {sender}"), {}
         for index, places in enumerate(config.personality.places):
-            pair = bytearray(((source and source.values[index]) or 0).to_bytes(len(places), "big"))
+            pair = bytearray(
+                ((self._merger.offers[source].values[index] if source else 0) or 0).to_bytes(
+                    len(places), "big"
+                )
+            )
             for byte, offset in enumerate(places):
                 if 0 <= (at := config.dmx.address + offset - int(first)) < len(slots):
                     pair[byte] = slots[at]
@@ -196,23 +204,22 @@ class OscReceiver(Receiver):
     def _set(self, sender: str, values: dict[int, int]) -> None:
         if not values:
             raise MalformedPacket("outside the footprint")
-        node, key = self.node, (self.protocol, sender)
-        source = node.merger.sources.get(key)
+        key = f"{self.protocol} {sender}"
+        source = self.universe.sources.get(key)
         if source is None:
-            source = Source(self.protocol, key, sender, node.config.osc.timeout_s)
+            source = Source(self.protocol, key, sender, self.config.osc.timeout_s)
             if not self.admit(source):
                 return
-        node.frames[self.protocol] += 1
+        self.health.frames[self.protocol] += 1
+        self.universe.heard(source)
         for index, value in values.items():
-            node.merger.set_parameter(source, index, value)
+            self._merger.set_value(source, index, value)
 
-    def _status(self, port: Port | None) -> None:
-        node, dmx = self.node, self.node.config.dmx
-        if not self._replies.take(node.clock.now):
+    def _status(self, commands: OscCommands, port: Port | None) -> None:
+        if not self._replies.take(self.clock.now):
             raise MalformedPacket("too many requests")
         if path := port and port.return_path():
-            facts = [node.config.node.name, dmx.personality, dmx.address, node.state]
-            path.send(build_msg(PREFIX + "status", [*facts, *node.levels]).dgram)
+            path.send(build_msg(PREFIX + "status", [*commands.status()]).dgram)
 
 
 def _numbers(arguments: list[Any], count: int, low: float, high: float) -> list[float]:

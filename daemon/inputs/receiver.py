@@ -6,8 +6,10 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple, Protocol
 
-from ..roles import Intake
+from lumend.config import Config
+
 from .source import Source
+from .universe import Universe
 
 ONLY_LEVELS = "only levels are used"
 """Why a poll or a command in a capture is dropped."""
@@ -27,7 +29,7 @@ class ReturnPath(NamedTuple):
 
 class Port(Protocol):
     def return_path(self) -> ReturnPath | None:
-        """For the datagram that is being handled."""
+        """The way back to the sender of the datagram that is being handled."""
 
 
 @lru_cache(maxsize=256)
@@ -36,15 +38,33 @@ def _is_in(sender: str, networks: tuple[str, ...]) -> bool:
     return any(address in ipaddress.ip_network(network) for network in networks)
 
 
+class OscCommands(Protocol):
+    """What OSC can do besides setting levels. `recall` and `store` raise `ConfigError`."""
+
+    def status(self) -> list[str | float]: ...
+
+    def identify(self, is_on: bool) -> None: ...
+
+    def recall(self, number: int) -> None: ...
+
+    def store(self, number: int, who: str) -> None: ...
+
+
 class Receiver(ABC):
+    """Takes one protocol's datagrams, and hands their levels to the universe."""
+
     protocol: str
 
-    def __init__(self, node: Intake) -> None:
-        self.node = node
+    def __init__(self, universe: Universe) -> None:
+        self.universe, self.clock, self.health = universe, universe.clock, universe.health
+
+    @property
+    def config(self) -> Config:
+        return self.universe.config
 
     def datagram(self, data: bytes, sender: str, port: Port | None = None) -> None:
         """Handle one datagram. Without a `port`, as in a replay, nothing is answered."""
-        allow = self.node.config.merge.allow
+        allow = self.config.merge.allow
         if allow and not _is_in(sender, allow):
             self.drop("not allowed")
         else:
@@ -54,16 +74,13 @@ class Receiver(ABC):
     def handle(self, data: bytes, sender: str, port: Port | None) -> None: ...
 
     def drop(self, reason: str) -> None:
-        self.node.dropped[self.protocol, reason] += 1
+        self.health.drop(self.protocol, reason)
 
     def sources(self) -> list[Source]:
-        return [s for s in self.node.merger.sources.values() if s.protocol == self.protocol]
+        return self.universe.of_protocol(self.protocol)
 
     def admit(self, source: Source) -> bool:
-        admitted = self.node.merger.add(source)
+        admitted = self.universe.add(source)
         if not admitted:
             self.drop("too many sources")
         return admitted
-
-    def dismiss_all(self, why: str) -> None:
-        self.node.merger.remove(self.sources(), why)

@@ -5,28 +5,29 @@ from functools import cached_property
 from lumend.protocols import artnet, sacn
 from lumend.protocols.captures import Datagram, Event, ShowFrame
 
-from ..roles import Device, Lamp
-from .artnet import SHOW_FILE, ArtnetLevels, ArtnetReceiver
-from .receiver import Receiver
+from .artnet import SHOW_FILE, ArtnetReceiver
+from .merger import Merger
+from .receiver import OscCommands, Receiver
 from .sacn import SacnReceiver
 from .serial import SerialReceiver
+from .universe import Universe
 
 
 class Receivers:
-    def __init__(self, node: Lamp, artnet_receiver: ArtnetLevels) -> None:
-        self._node, self.artnet = node, artnet_receiver
-        self.sacn, self.serial = SacnReceiver(node), SerialReceiver(node)
-
-    @classmethod
-    def of(cls, node: Device, *, only_levels: bool = False) -> "Receivers":
-        """With ArtPoll, ArtAddress, RDM and OSC's identify, unless `only_levels`."""
-        return cls(node, ArtnetLevels(node) if only_levels else ArtnetReceiver(node))
+    def __init__(self, universe: Universe, merger: Merger) -> None:
+        """`merger` is that of the head whose channels OSC's addresses name."""
+        self._universe, self._merger = universe, merger
+        self.artnet = ArtnetReceiver(universe)
+        self.sacn = SacnReceiver(universe)
+        self.serial = SerialReceiver(universe)
+        self.osc_commands: OscCommands | None = None
+        """Carries out OSC's commands. Without it, OSC only sets levels."""
 
     @cached_property
     def osc(self) -> Receiver:
-        from .osc import OscReceiver
+        from .osc import OscReceiver  # here, so that python-osc loads only if OSC is on
 
-        return OscReceiver(self._node, only_levels=not isinstance(self.artnet, ArtnetReceiver))
+        return OscReceiver(self._universe, self._merger, self.osc_commands)
 
     def wants(self, event: Event) -> bool:
         return not isinstance(event, Datagram) or self._on_port(event.port) is not None
@@ -45,7 +46,7 @@ class Receivers:
             self.serial.frame(event.slots)
 
     def _on_port(self, port: int) -> Receiver | None:
-        config = self._node.config
+        config = self._universe.config
         if port == config.osc.port:
             return self.osc
         if config.sacn.enabled and port in (sacn.PORT, config.sacn.port):

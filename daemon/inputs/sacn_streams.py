@@ -12,8 +12,9 @@ from collections.abc import Callable, Iterator
 from lumend.protocols import sacn
 from lumend.protocols.dmx import NULL_START_CODE
 
-from .sequence import Doubt
-from .source import Source, Values
+from .merger import Values
+from .sequence import BadSequenceDetector
+from .source import Source
 
 DATA_LOSS_TIMEOUT_S = 2.5  # E1.31's E131_NETWORK_DATA_LOSS_TIMEOUT
 MAX_SENDERS = 128
@@ -28,17 +29,17 @@ class Stream:
     def __init__(self, cid: bytes, source: Source) -> None:
         self.cid, self.source = cid, source
         self.joined = False
-        """Whether `source` was put in the merger."""
+        """Whether `source` was added to the universe."""
         self.sequence: int | None = None
         self.levels_at = -math.inf
-        self.doubt = Doubt(256, _WINDOW - 1)
+        self.detector = BadSequenceDetector(256, _WINDOW - 1)
         self.ended = False
         self.slots = b""
         self.raw_name = b""
         self.priority_sequence, self.priorities_at = 0, -math.inf
         self.wait_ends = -math.inf
-        self.look_before: Values | None = None
-        """What the merger held when this stream was let in ahead of its wait."""
+        self.values_before: list[Values] = []
+        """What each merger held, if this stream was let in ahead of its wait."""
         self.sync_address, self.synchronous_until = 0, -math.inf
         self.sync_seen = (b"", 0)  # CID and sequence
 

@@ -9,8 +9,11 @@ _CONVINCED, _MOST = 3, 8
 _COPIES_WITHIN_S = 0.02  # one packet can arrive by several paths
 
 
-class Doubt:
-    """Give it each late packet, and every packet while it has `strikes`."""
+class BadSequenceDetector:
+    """Detects a sender whose numbers are unreliable, so that its packets are not dropped as late.
+
+    Call `excuses` for each late packet, and for every packet while `strikes` is above 0.
+    """
 
     def __init__(self, modulus: int, window: int) -> None:
         """A number up to `window` behind the one before is a step back."""

@@ -1,1 +1,1 @@
-"""What the node does by itself: thermal protection, daylight control, a stored show."""
+"""Writes levels to the hardware, within its power and heat limits."""

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 from lumend.config import Config, ConfigError
 from lumend.config.sweeps import Measurements
-from lumend.hal import Calibration, HardwareError, Timer
+from lumend.hal import Backend, Calibration, HardwareError, Timer
 from lumend.hal.light.calibration import measurements_of
 
 from ..fixture.palette import mixer_of
-from ..jobs import Errand
-from ..roles import Tuned
+from ..health import Health
+from ..jobs import CoalescedJob, Jobs
 
 
 class Tuning(NamedTuple):
@@ -29,7 +29,7 @@ class Tuning(NamedTuple):
     """Whether the mixes that render best have been worked out, so that the mixer has them."""
 
 
-def basis_of(config: Config) -> object:
+def _basis_of(config: Config) -> object:
     """What a calibration takes from the config, apart from the frequency."""
     return replace(config.output, frequency_hz=0), config.strings
 
@@ -37,7 +37,10 @@ def basis_of(config: Config) -> object:
 def tuning_for(
     config: Config, timer: Timer, measurements: list[Measurements] | None = None
 ) -> Tuning:
-    """Slow, and safe in a thread. With no `measurements` it reads them. Raises `ConfigError`."""
+    """Make a calibration, from the config's files unless `measurements` are given.
+
+    This is slow, and safe in a thread. Raises `ConfigError`.
+    """
     hz = config.output.frequency_hz
     if measurements is None:
         measurements = [] if config.output.calibration == "none" else measurements_of(config)
@@ -48,42 +51,60 @@ def tuning_for(
         raise config.mistake("output.calibration", problem) from None
     if renders := config.colour.mix == "rendering":
         mixer_of(config, calibration.full_a)
-    return Tuning(hz, basis_of(config), measurements, calibration, renders)
+    return Tuning(hz, _basis_of(config), measurements, calibration, renders)
 
 
-class Tuner:
-    def __init__(self, node: Tuned) -> None:
-        self._node = node
-        self.tuning = tuning_for(node.config, node.backend.timer)
-        self._errand: Errand[Tuning] = Errand(node, self._plan, self._finished)
+class Recalibrator:
+    def __init__(
+        self, backend: Backend, health: Health, jobs: Jobs, on_installed: Callable[[], None]
+    ) -> None:
+        self._backend, self._health, self._on_installed = backend, health, on_installed
+        self.tuning = tuning_for(backend.config, backend.timer)
+        self._job: CoalescedJob[Tuning] = CoalescedJob(jobs, self._plan, self._finished)
 
-    def install(self, tuning: Tuning) -> None:
-        node, before, self.tuning = self._node, self.tuning, tuning
+    def needed_for(self, config: Config, prepared: Tuning | None) -> Tuning | None:
+        """The tuning that a new config needs at once; None if the one in use will do for now.
+
+        Raises `ConfigError` if the hardware cannot take the config.
+        """
+        backend, current = self._backend, self.tuning
+        backend.check(config, backend.timer)
+        if prepared is None:
+            return None if _basis_of(config) == current.basis else tuning_for(config, backend.timer)
+        return None if _is_made_alike(prepared, current) else prepared
+
+    def catch_up(self, tuning: Tuning | None = None) -> None:
+        """Install `tuning`, if any. Then make another if the frequency or the timer has changed."""
+        if tuning:
+            self._install(tuning)
+        self._job.request()
+
+    def _install(self, tuning: Tuning) -> None:
+        before, self.tuning = self.tuning, tuning
         if tuning.frequency_hz != before.frequency_hz:
             try:
-                node.backend.retune(tuning.frequency_hz)
+                self._backend.retune(tuning.frequency_hz)
             except HardwareError as error:  # the next write tries again
-                node.fault("output", str(error))
-        node.recalibrated(tuning.calibration)
-
-    def catch_up(self) -> None:
-        """Call this when the config's frequency or the backend's timer may have changed."""
-        self._errand.request()
+                self._health.fault("output", str(error))
+        self._on_installed()
 
     def _is_current(self, tuning: Tuning) -> bool:
-        hz, timer = self._node.config.output.frequency_hz, self._node.backend.timer
-        mixes = tuning.renders or self._node.config.colour.mix != "rendering"
+        config, timer = self._backend.config, self._backend.timer
+        hz, mixes = config.output.frequency_hz, tuning.renders or config.colour.mix != "rendering"
         return mixes and (tuning.frequency_hz, tuning.calibration.timer) == (hz, timer.at(hz))
 
     def _plan(self) -> Callable[[], Tuning] | None:
-        config, timer, files = self._node.config, self._node.backend.timer, self.tuning.measurements
+        config, timer, files = self._backend.config, self._backend.timer, self.tuning.measurements
         return None if self._is_current(self.tuning) else lambda: tuning_for(config, timer, files)
 
     def _finished(self, tuning: Tuning | ConfigError) -> None:
-        """A result that has been overtaken is dropped; whatever overtook it has asked again."""
+        """Drop a result that a later change has overtaken: that change has asked again."""
         if isinstance(tuning, ConfigError):
-            return self._node.fault("calibration", f"the old frequency stays: {tuning}")
-        self._node.fault("calibration", None)
-        made_from = self.tuning.basis, self.tuning.measurements
-        if (tuning.basis, tuning.measurements) == made_from and self._is_current(tuning):
-            self.install(tuning)
+            return self._health.fault("calibration", f"the old frequency stays: {tuning}")
+        self._health.fault("calibration", None)
+        if _is_made_alike(tuning, self.tuning) and self._is_current(tuning):
+            self._install(tuning)
+
+
+def _is_made_alike(one: Tuning, other: Tuning) -> bool:
+    return (one.basis, one.measurements) == (other.basis, other.measurements)

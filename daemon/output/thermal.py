@@ -6,8 +6,8 @@ Foldback is proportional, with no integrator, which is why it settles and does n
 from lumend.hal.sensors import SAMPLE_S, Gauge
 
 from ..clock import Wakeup
-from ..roles import Unattended
 from .junctions import Junctions
+from .output import Output
 
 LOWEST_FOLDBACK = 0.05
 """The share of the light that is left just below the cut-off."""
@@ -19,62 +19,57 @@ _ARRIVED = 1e-4
 _FIRST_SAMPLE_S = 0.02
 
 
-class Heat:
+class ThermalProtection:
     """A sensor that has not been read yet counts as hot, so a fresh start is dark until it has."""
 
-    def __init__(self, node: Unattended, gauge: Gauge) -> None:
-        self._node, self._gauge = node, gauge
-        self._cut_off = node.heat_known and node.fixture.heat_scale == 0
-        if not node.heat_known:
-            self._allow(0.0)
-        self._target = node.fixture.heat_scale
-        self._ramp = Wakeup(node.clock, self._step)
-        self._junctions = Junctions(node)
+    def __init__(self, output: Output, gauge: Gauge) -> None:
+        self._output, self._gauge = output, gauge
+        self._cut_off = output.heat_known and output.heat_scale == 0
+        if not output.heat_known:
+            output.allow(0.0)
+        self._target = output.heat_scale
+        self._ramp = Wakeup(output.clock, self._step)
+        self._junctions = Junctions(output)
         self._sample()
 
     def _sample(self) -> None:
-        node, heat = self._node, self._node.config.heat
-        reading = self._gauge.poll(node.clock.now)
-        is_first = node.temperature_c is None
+        output, heat = self._output, self._output.config.heat
+        reading = self._gauge.poll(output.clock.now)
+        is_first = output.health.temperature_c is None
         if reading is not None:
-            before = reading if node.temperature_c is None else node.temperature_c
-            node.temperature_c = celsius = before + (reading - before) * _SMOOTHING
+            before = reading if output.health.temperature_c is None else output.health.temperature_c
+            output.health.temperature_c = celsius = before + (reading - before) * _SMOOTHING
             self._cut_off = celsius >= (heat.start_c if self._cut_off else heat.cutoff_c)
             depth = max(celsius - heat.start_c, 0) / (heat.cutoff_c - heat.start_c)
             self._target = 0.0 if self._cut_off else 1 - depth * (1 - LOWEST_FOLDBACK)
-            if not node.heat_known or (is_first and self._cut_off):
-                self._allow(self._target)
+            if not output.heat_known or (is_first and self._cut_off):
+                output.allow(self._target)
                 self._junctions.begin()
-            node.heat_known = True
+            output.heat_known = True
             if self._cut_off:
-                node.fault("heat", f"too hot: the light is out until {heat.start_c:g} °C")
+                output.health.fault("heat", f"too hot: the light is out until {heat.start_c:g} °C")
             elif depth > 0.1:
-                node.fault("heat", f"above {heat.start_c:g} °C, so the light is held down")
+                output.health.fault("heat", f"above {heat.start_c:g} °C, so the light is held down")
             elif not depth:
-                node.fault("heat", None)
+                output.health.fault("heat", None)
         elif self._gauge.failure:
-            node.temperature_c = None
-            self._target = min(self._target if node.heat_known else 1, heat.safe_level)
-            node.heat_known = True
-            node.fault("heat", f"the sensor {self._gauge.failure}; the light is held down")
+            output.health.temperature_c = None
+            self._target = min(self._target if output.heat_known else 1, heat.safe_level)
+            output.heat_known = True
+            output.health.fault("heat", f"the sensor {self._gauge.failure}; the light is held down")
         if reading is not None or self._gauge.failure:
             self._junctions.step()
-        node.clock.call_later(SAMPLE_S if node.heat_known else _FIRST_SAMPLE_S, self._sample)
-        self._ramp.by(node.clock.now)
-
-    def _allow(self, scale: float) -> None:
-        self._node.fixture.heat_scale = scale
-        self._node.refresh()
+        output.clock.call_later(SAMPLE_S if output.heat_known else _FIRST_SAMPLE_S, self._sample)
+        self._ramp.by(output.clock.now)
 
     def _step(self) -> None:
-        node = self._node
-        gap = self._target - node.fixture.heat_scale
+        output = self._output
+        gap = self._target - output.heat_scale
         if not gap:
             return
         if abs(gap) < _ARRIVED:
-            node.fixture.heat_scale = self._target
+            output.allow(self._target)
         else:
             step = min(max(gap * _APPROACH, -_FALL_PER_S * _TICK_S), _RISE_PER_S * _TICK_S)
-            node.fixture.heat_scale += step
-            self._ramp.by(node.clock.now + _TICK_S)
-        node.refresh()
+            output.allow(output.heat_scale + step)
+            self._ramp.by(output.clock.now + _TICK_S)

@@ -1,1 +1,1 @@
-"""Decides who sets the light."""
+"""Decides whether a console, a person, a show or the failsafe sets the light."""

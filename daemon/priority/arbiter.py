@@ -1,31 +1,32 @@
-"""Who has the light: one ranked table, and nothing else.
+"""The ranked table that decides who has a head's light.
 
-Each layer says what it wants now, or nothing. The first with an answer has the light, and a layer
-that has failed wants nothing, so the next takes over. Limits and heat apply afterwards, in the
-fixture, to whatever won.
+Each layer says what it wants now, or nothing, and the highest with an answer has the light. A layer
+that has failed wants nothing, so the next takes over. A layer that answers with an `Overlay` only
+hides the rest: the first layer beneath it goes on unseen, so its look is there when that ends.
 
-A layer that answers with a `Cover` only lies over the rest. The first layer beneath it with an
-answer goes on unseen, so its look is there when the cover lifts.
-
-To add a layer: give it a row in `Rank`, subclass `Layer`, `place` it, and call the node's `refresh`
-whenever its answer may have changed. The status, the crash record and the express all ask the
-arbiter, so none of them needs to know of it.
+Asking a layer changes nothing. Its state moves in `update`, before it is asked, and in `granted`,
+after it has won. The table is asked again only after `refresh`, so a layer calls that whenever its
+answer may have changed.
 """
 
 from abc import ABC, abstractmethod
 from enum import Enum
 from typing import Any, NamedTuple
 
-from ..fixture.strobe import Cover
+from lumend.config import Config
+
+from ..clock import Clock
+from ..fixture.renderer import Overlay
+from .demands import Answer, Demand
 
 
 class Rank(Enum):
-    """From highest to lowest. The values are the names in the status and the crash record."""
+    """From highest to lowest. The values are the names in the status and in snapshots."""
 
     IDENTIFY = "identify"
-    FADERS = "faders"
-    PRESET = "preset"  # recalled by hand, until a console next changes something
-    ADOPTED = "adopted"  # what a crashed daemon left on the pins, until its owner is known
+    MANUAL = "faders"
+    PRESET = "preset"
+    CRASH_HOLD = "adopted"
     CONSOLES = "consoles"
     STANDALONE = "stand-alone"
     SHOW = "show"
@@ -34,84 +35,96 @@ class Rank(Enum):
     POWER_ON = "power-on"
 
 
-class Wish(Enum):
-    MERGE = "the merger's look, frame by frame"
-    HOLD = "the light as it is"
-
-
-class Parameters(NamedTuple):
-    """A look, as the value of each of the personality's parameters."""
-
-    values: tuple[int, ...]
-
-
-class Scene(NamedTuple):
-    """A level for each string, or one for all."""
-
-    levels: tuple[float, ...]
-    fade_s: float = 0.0
-
-
-Want = Cover | Wish | Parameters | Scene
-
-
 class Layer(ABC):
     rank: Rank
     state: str | None = None
-    """The status's `state` while it has the light. None is "holding", or "waiting" if dark."""
-    passes_through = False
-    """Whether it gives the merger's look unaltered. The express runs under no other layer."""
+    """The status's `state` while it has the light. None means "holding", or "waiting" if dark."""
+
+    def __init__(self, arbiter: "Arbiter") -> None:
+        """Take this layer's place in the table, from any other of its rank."""
+        self.arbiter, self.clock = arbiter, arbiter.clock
+        placed = arbiter.layers | {self.rank: self}
+        arbiter.layers = {rank: placed[rank] for rank in Rank if rank in placed}
+
+    @property
+    def config(self) -> Config:
+        return self.arbiter.config
 
     @abstractmethod
-    def wants(self, now: float) -> Want | None:
-        """Asked only when no higher layer has an answer, or only covers do."""
+    def wants(self, now: float) -> Answer:
+        """Say what the light should be. This must change nothing."""
 
-    def remember(self, origin_s: float) -> Any:
-        """What a successor needs, as JSON. A clock's time plus `origin_s` is the machine's."""
+    def update(self, now: float) -> None:  # noqa: B027
+        """Catch up with what has happened, before the table is asked."""
+
+    def granted(self, demand: Demand, now: float) -> None:  # noqa: B027
+        """Note that this layer's demand was chosen, perhaps beneath an overlay."""
+
+    def configured(self, before: Config) -> None:  # noqa: B027
+        """React to a change of config."""
+
+    def remember(self) -> object:
+        """Return the state to restore after a crash, as a dataclass; or None.
+
+        Add `clock.origin_s` to times, so that another process can read them.
+        """
         return None
 
-    def recall(self, memo: Any, origin_s: float) -> None:  # noqa: B027
-        """Carry on from what `remember` gave in the process before; never called with None."""
-
-
-class Claim(NamedTuple):
-    layer: Layer
-    want: Want
+    def recall(self, fields: dict[str, Any]) -> None:  # noqa: B027
+        """Carry on from the fields of what `remember` returned in the process before."""
 
 
 class Decision(NamedTuple):
     owner: Layer
-    cover: Cover | None
-    """The owner's, if it wants one."""
-    base: Claim
-    """The owner's own claim, or the one that goes on beneath its cover."""
+    """The layer whose light is seen."""
+    overlay: Overlay | None
+    base: Layer
+    """The layer whose demand is followed: the owner, or the first beneath its overlay."""
+    demand: Demand
 
 
 class Arbiter:
-    def __init__(self) -> None:
+    def __init__(self, config: Config, clock: Clock) -> None:
+        self.config, self.clock = config, clock
         self.layers: dict[Rank, Layer] = {}
         """In order of rank."""
+        self.is_stale = True
 
-    def place(self, layer: Layer) -> None:
-        """In place of any other of its rank."""
-        placed = self.layers | {layer.rank: layer}
-        self.layers = {rank: placed[rank] for rank in Rank if rank in placed}
+    def refresh(self) -> None:
+        """Have the table asked again before the next light is rendered."""
+        self.is_stale = True
 
-    def decide(self, now: float) -> Decision:
-        owner, cover = None, None
+    def ask(self, now: float) -> Decision:
+        """Find who would have the light. This changes nothing."""
+        owner, overlay = None, None
         for layer in self.layers.values():
-            want = layer.wants(now)
-            if isinstance(want, Cover):
-                owner, cover = owner or layer, cover or want
-            elif want is not None:
-                return Decision(owner or layer, cover, Claim(layer, want))
+            answer = layer.wants(now)
+            if isinstance(answer, Overlay):
+                owner, overlay = owner or layer, overlay or answer
+            elif answer is not None:
+                return Decision(owner or layer, overlay, layer, answer)
         raise LookupError("the lowest layer must always want something")
 
-    def remember(self, origin_s: float) -> dict[str, Any]:
-        memos = {rank.value: layer.remember(origin_s) for rank, layer in self.layers.items()}
-        return {name: memo for name, memo in memos.items() if memo is not None}
+    def settle(self, now: float) -> Decision:
+        """Update the layers, and give the light to the one that wins."""
+        for layer in self.layers.values():
+            layer.update(now)
+        decision = self.ask(now)
+        decision.base.granted(decision.demand, now)
+        self.is_stale = False
+        return decision
 
-    def recall(self, memos: dict[str, Any], origin_s: float) -> None:
+    def configure(self, config: Config) -> None:
+        before, self.config = self.config, config
+        for layer in self.layers.values():
+            layer.configured(before)
+        self.refresh()
+
+    def remember(self) -> dict[str, Any]:
+        layers = self.layers.items()
+        return {rank.value: memo for rank, layer in layers if (memo := layer.remember())}
+
+    def recall(self, memos: dict[str, Any]) -> None:
         for rank, layer in self.layers.items():
             if rank.value in memos:
-                layer.recall(memos[rank.value], origin_s)
+                layer.recall(memos[rank.value])

@@ -4,11 +4,15 @@
 as they warm and age, so it is slower, and stays near the level that should give that reading.
 """
 
+from collections.abc import Callable
+
 from lumend.config import Config
 from lumend.hal.sensors import SAMPLE_S, Gauge
 
-from ..roles import Unattended
-from .arbiter import Layer, Rank, Scene, Want, Wish
+from ..health import Health
+from .arbiter import Arbiter, Layer, Rank
+from .demands import Action, Answer, Demand, Scene
+from .failsafe import Failsafe
 
 # Share of the error that each sample corrects, and the range, as multiples of the nominal level.
 _MODES = {"harvest": (0.15, 0.0, 1e9), "constant": (0.02, 0.5, 1.5)}
@@ -20,48 +24,55 @@ _COVERED_BELOW = 0.2
 class Daylight(Layer):
     rank = Rank.DAYLIGHT
 
-    def __init__(self, node: Unattended, gauge: Gauge) -> None:
-        self._node, self._gauge = node, gauge
-        self._want: Want = Wish.HOLD
+    def __init__(
+        self,
+        arbiter: Arbiter,
+        failsafe: Failsafe,
+        health: Health,
+        gauge: Gauge,
+        shown: Callable[[], tuple[float, float]],
+    ) -> None:
+        """`shown` returns the head's highest steady level, and the share that heat allows."""
+        super().__init__(arbiter)
+        self._failsafe, self._health, self._gauge, self._shown = failsafe, health, gauge, shown
+        self._demand: Demand = Action.HOLD
         self._error = 0.0
         self._damping = 1.0
         self._covered = False
-        node.arbiter.place(self)
-        node.failsafe.on_unattended.append(self._start_over)
-        node.on_config.append(self._configured)
+        failsafe.on_unattended.append(self._start_over)
         self._start_over()
         self._sample()
 
-    def wants(self, now: float) -> Want | None:
-        return self._want if self._running else None
+    def wants(self, now: float) -> Answer:
+        return self._demand if self._running else None
+
+    def configured(self, before: Config) -> None:
+        if self.config.daylight.mode != before.daylight.mode:
+            self._start_over()
 
     @property
     def _running(self) -> bool:
-        return self._node.config.daylight.mode != "off" and self._node.failsafe.unattended
+        return self.config.daylight.mode != "off" and self._failsafe.unattended
 
     def _start_over(self) -> None:
-        self._want, self.state = Wish.HOLD, self._node.config.daylight.mode
-        self._node.refresh()
-
-    def _configured(self, before: Config) -> None:
-        if self._node.config.daylight.mode != before.daylight.mode:
-            self._start_over()
+        self._demand, self.state = Action.HOLD, self.config.daylight.mode
+        self.arbiter.refresh()
 
     def _sample(self) -> None:
-        node, daylight, gauge = self._node, self._node.config.daylight, self._gauge
-        node.clock.call_later(SAMPLE_S, self._sample)
-        lux = gauge.poll(node.clock.now)
+        daylight, gauge, now = self.config.daylight, self._gauge, self.clock.now
+        self.clock.call_later(SAMPLE_S, self._sample)
+        lux = gauge.poll(now)
         if lux is not None or gauge.failure:
-            node.lux = lux
-        shown = max(node.fixture.steady)
-        level = self._want.levels[0] if isinstance(self._want, Scene) else shown
-        # A cover, or a cut-off for heat, changes the light behind the loop's back.
-        in_charge = self._running and node.decision.owner is self and node.fixture.heat_scale > 0
+            self._health.lux = lux
+        shown, heat_scale = self._shown()
+        level = self._demand.levels[0] if isinstance(self._demand, Scene) else shown
+        # An overlay, or a cut-off for heat, changes the light without the loop's knowing.
+        in_charge = self._running and self.arbiter.ask(now).owner is self and heat_scale > 0
         if in_charge and lux is not None:
-            own_lux = shown * node.fixture.heat_scale * daylight.full_lux
+            own_lux = shown * heat_scale * daylight.full_lux
             self._covered = lux < _COVERED_BELOW * own_lux and own_lux > daylight.lux / 4
         problem = gauge.failure or ("is covered" if self._running and self._covered else None)
-        node.fault("daylight", problem and f"the sensor {problem}")
+        self._health.fault("daylight", problem and f"the sensor {problem}")
         if not in_charge or (lux is None and not problem):
             return
 
@@ -72,13 +83,13 @@ class Daylight(Layer):
         else:
             wanted = level + gain * self._correction(lux)
             wanted = min(max(wanted, lowest * nominal), highest * nominal, 1.0)
-        if (want := Scene((wanted,), SAMPLE_S)) != self._want:
-            self._want = want
-            node.failsafe.arm()
-            node.refresh()
+        if (scene := Scene((wanted,), SAMPLE_S)) != self._demand:
+            self._demand = scene
+            self._failsafe.arm()
+            self.arbiter.refresh()
 
     def _correction(self, lux: float) -> float:
-        daylight = self._node.config.daylight
+        daylight = self.config.daylight
         error = daylight.lux - lux
         if abs(error) < _DEAD_BAND * daylight.lux:
             return 0.0

@@ -2,123 +2,141 @@
 
 import logging
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
+from lumend.config import Config
+
 from ..clock import Wakeup
-from ..roles import Stage
-from .arbiter import Layer, Rank, Scene, Want, Wish
+from .arbiter import Arbiter, Layer, Rank
+from .demands import DARK, Action, Answer, Demand, Scene
 
 log = logging.getLogger(__name__)
 
-DARK = Scene((0.0,))
+_SHOWN_MODES = "scene", "level"
+
+
+@dataclass
+class _Memo:
+    unattended: bool
+    lost_at: float
+    grace_s: float
+    scene_since: float
 
 
 class Failsafe(Layer):
-    """It wants nothing until a console, a show or daylight control has had the light.
+    """Carries out `failsafe.mode`, once a console, a show or daylight control has had the light.
 
-    It also times `failsafe.hold_s`, during which the show and daylight control wait as well.
+    It also times `failsafe.hold_s`, which the stand-alone look, the show and daylight wait for too.
     """
 
     rank = Rank.FAILSAFE
 
-    def __init__(self, node: Stage) -> None:
-        self._node = node
-        self.armed = False
-        self.engaged = False
-        """Whether it has the light, and is doing more than holding it."""
+    def __init__(self, arbiter: Arbiter) -> None:
+        super().__init__(arbiter)
         self.unattended = True
-        """No source has been heard, or the last one has been gone for the hold time."""
+        """Whether no source has been heard, or the last one has been gone for the hold time."""
         self.on_unattended: list[Callable[[], None]] = []
+        self._armed = False
         self._lost_at, self._grace_s = math.inf, 0.0
-        self._scene_since: float | None = None
+        self._scene_since = math.inf  # until the stored scene or level has begun
         self._doing = ""
-        self._hold_ends = Wakeup(node.clock, self._check_hold)
-        self._scene_ends = Wakeup(node.clock, node.refresh)
-        node.on_config.append(lambda before: self._check_hold())
-        node.arbiter.place(self)
+        self._hold_ends = Wakeup(self.clock, self._check_hold)
+        self._scene_ends = Wakeup(self.clock, arbiter.refresh)
 
     def signal_lost(self, grace_s: float = 0.0) -> None:
         """Hold the look for `failsafe.hold_s`, or for `grace_s` if that is longer."""
         self.signal_found()
-        self._lost_at, self._grace_s = self._node.clock.now, grace_s
+        self._lost_at, self._grace_s = self.clock.now, grace_s
         self._hold_ends.by(self._held_until)
 
     def signal_found(self) -> None:
         self.arm()
         self.unattended, self._lost_at = False, math.inf
-        self._node.refresh()
+        self.arbiter.refresh()
 
     def arm(self) -> None:
-        """A higher layer has the light. If it lets go, the failsafe starts from its beginning."""
-        self.armed, self.engaged = True, False
-        self.state, self._scene_since, self._doing = None, None, ""
+        """Note that a higher layer has the light. If that lets go, the failsafe starts afresh."""
+        self._armed, self.state, self._scene_since, self._doing = True, None, math.inf, ""
 
-    def wants(self, now: float) -> Want | None:
-        if not (self.armed and self.unattended):
-            return Wish.HOLD if self.armed else None
-        want, doing = self._plan(now)
-        self.engaged = want is not Wish.HOLD
-        self.state = "failsafe" if self.engaged else None
+    def wants(self, now: float) -> Answer:
+        if not self._armed:
+            return None
+        return self._plan(now)[0] if self.unattended else Action.HOLD
+
+    def granted(self, demand: Demand, now: float) -> None:
+        if not self.unattended:
+            return
+        is_shown = self.config.failsafe.mode in _SHOWN_MODES
+        self._scene_since = min(self._scene_since, now) if is_shown else math.inf
+        self.state = None if demand is Action.HOLD else "failsafe"
+        _, doing, until = self._plan(now)
+        self._scene_ends.by(until)
         if doing != self._doing:
             self._doing = doing
             log.info("no signal: %s", doing)
-        return want
 
-    def remember(self, origin_s: float) -> Any:
-        if not self.armed:
+    def configured(self, before: Config) -> None:
+        self._check_hold()
+
+    def remember(self) -> _Memo | None:
+        if not self._armed:
             return None
-        since = math.inf if self._scene_since is None else self._scene_since
-        return [self.unattended, self._lost_at + origin_s, self._grace_s, since + origin_s]
+        lost_at, since = (when + self.clock.origin_s for when in (self._lost_at, self._scene_since))
+        return _Memo(self.unattended, lost_at, self._grace_s, since)
 
-    def recall(self, memo: Any, origin_s: float) -> None:
-        self.unattended, lost_at, self._grace_s, since = memo
-        self.armed, self._lost_at = True, lost_at - origin_s
-        self._scene_since = since - origin_s if since < math.inf else None
+    def recall(self, fields: dict[str, Any]) -> None:
+        memo, origin_s = _Memo(**fields), self.clock.origin_s
+        self._armed, self.unattended, self._grace_s = True, memo.unattended, memo.grace_s
+        self._lost_at, self._scene_since = memo.lost_at - origin_s, memo.scene_since - origin_s
         self._hold_ends.by(self._held_until)
 
     @property
     def _held_until(self) -> float:
-        return self._lost_at + max(self._node.config.failsafe.hold_s, self._grace_s)
+        return self._lost_at + max(self.config.failsafe.hold_s, self._grace_s)
 
     def _check_hold(self) -> None:
-        if self._node.clock.now < self._held_until:
+        if self.clock.now < self._held_until:
             return self._hold_ends.by(self._held_until)
         self.unattended, self._lost_at = True, math.inf
         for listener in self.on_unattended:
             listener()
-        self._node.refresh()
+        self.arbiter.refresh()
 
-    def _plan(self, now: float) -> tuple[Want, str]:
-        failsafe = self._node.config.failsafe
-        if failsafe.mode not in ("scene", "level"):
-            self._scene_since = None
-        elif self._scene_since is None:
-            self._scene_since = now
+    def _plan(self, now: float) -> tuple[Demand, str, float]:
+        """What to do with no signal, the log's words for that, and until when."""
+        failsafe = self.config.failsafe
         if failsafe.mode == "hold":
-            return Wish.HOLD, "holding the last look"
-        if self._scene_since is not None:
-            shown_s = math.inf if isinstance(failsafe.scene_s, str) else failsafe.scene_s
-            if now < (until := self._scene_since + failsafe.fade_s + shown_s):
-                self._scene_ends.by(until)
-                levels = failsafe.scene if failsafe.mode == "scene" else (failsafe.level,)
-                return Scene(levels, failsafe.fade_s), f"going to the stored {failsafe.mode}"
-        return Scene(DARK.levels, failsafe.fade_s), "fading to black"
+            return Action.HOLD, "holding the last look", math.inf
+        shown_s = math.inf if isinstance(failsafe.scene_s, str) else failsafe.scene_s
+        until = min(self._scene_since, now) + failsafe.fade_s + shown_s
+        if failsafe.mode in _SHOWN_MODES and now < until:
+            levels = failsafe.scene if failsafe.mode == "scene" else (failsafe.level,)
+            return Scene(levels, failsafe.fade_s), f"going to the stored {failsafe.mode}", until
+        return Scene(DARK.levels, failsafe.fade_s), "fading to black", math.inf
+
+
+@dataclass
+class _PowerOnMemo:
+    levels: tuple[float, ...]
 
 
 class PowerOn(Layer):
-    """A new `failsafe.power_on` is for the next fresh start: setting it does not light the lamp."""
+    """Shows `failsafe.power_on` as it was at the start, so that setting it lights nothing."""
 
     rank = Rank.POWER_ON
 
-    def __init__(self, levels: Sequence[float]) -> None:
+    def __init__(self, arbiter: Arbiter) -> None:
+        super().__init__(arbiter)
+        levels = self.config.failsafe.power_on
         self._scene = Scene(tuple(levels)) if any(levels) else DARK
 
-    def wants(self, now: float) -> Want:
+    def wants(self, now: float) -> Answer:
         return self._scene
 
-    def remember(self, origin_s: float) -> Any:
-        return self._scene.levels
+    def remember(self) -> _PowerOnMemo:
+        return _PowerOnMemo(self._scene.levels)
 
-    def recall(self, memo: Any, origin_s: float) -> None:
-        self._scene = Scene(tuple(memo))
+    def recall(self, fields: dict[str, Any]) -> None:
+        self._scene = Scene(tuple(_PowerOnMemo(**fields).levels))

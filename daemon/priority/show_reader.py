@@ -1,13 +1,11 @@
 """Reading a stored show: from its file to the looks that it holds for this fixture.
 
-The file plays through a merger and receivers of its own. So nothing in it can change a setting,
+The file plays through a universe and a merger of its own. So nothing in it can change a setting,
 no recorded source competes with a live one, and a thread can do the reading.
 """
 
 import itertools
 import logging
-from collections import Counter
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -16,14 +14,14 @@ from lumend.config import Config, ConfigError
 from lumend.protocols.captures import Event
 
 from ..clock import Clock
-from ..inputs.artnet import ArtnetLevels
+from ..health import Health
 from ..inputs.capture_files import records_of
-from ..inputs.merger import Merger
-from ..inputs.receiver import ONLY_LEVELS
+from ..inputs.merger import Merger, Values
 from ..inputs.receivers import Receivers
-from ..inputs.source import Values
+from ..inputs.universe import Universe
 
-log = logging.getLogger(__name__)
+_SILENT = logging.getLogger(__name__)
+_SILENT.disabled = True  # a recording's sources come and go on every pass
 
 RECORDS_AT_ONCE = 250
 FRAME_S = 0.025
@@ -41,59 +39,32 @@ class Cue(NamedTuple):
 class Stretch(NamedTuple):
     cues: list[Cue]
     length_s: float | None
-    """That of the whole pass, once its end has been read."""
+    """The length of the whole pass; None until its end has been read."""
 
 
-class _Intake:
-    """All that the receivers need of a node, with no light behind it."""
-
-    state = "show"
-
-    def __init__(self, config: Config) -> None:
-        self.config, self.clock = config, Clock()
-        self.merger = Merger(config, self.clock, lambda: None)
-        self.merger.report = log.debug
-        self.on_config: list[Callable[[Config], None]] = []
-        self.dropped: Counter[tuple[str, str]] = Counter()
-        self.frames: Counter[str] = Counter()
-        self.levels: list[float] = []
-
-    def fault(self, part: str, message: str | None) -> None:
-        log.debug("in the show, %s: %s", part, message)
-
-    def note_other_universe(self, protocol: str, universe: int, sender: str) -> None:
-        self.dropped[protocol, "other universe"] += 1
-
-    def identify(self, seconds: float = 0.0) -> None:
-        self.dropped["OSC", ONLY_LEVELS] += 1
-
-    def recall_preset(self, number: int, level: float = 1.0) -> None:
-        self.identify()
-
-    def store_preset(self, number: int, who: str) -> None:
-        self.identify()
-
-
-class Reel:
+class ShowReader:
     """One pass through the file."""
 
     def __init__(self, path: Path, config: Config) -> None:
         # Who may send, and which protocol a console has selected, are rules for live sources.
-        self._intake = intake = _Intake(
-            replace(
-                config,
-                merge=replace(config.merge, allow=()),
-                artnet=replace(config.artnet, levels=True),
-                sacn=replace(config.sacn, levels=True),
-            )
+        config = replace(
+            config,
+            merge=replace(config.merge, allow=()),
+            artnet=replace(config.artnet, levels=True),
+            sacn=replace(config.sacn, levels=True),
         )
-        self._receivers = Receivers(intake, ArtnetLevels(intake))
+        self._clock = Clock()
+        self._merged: Values | None = None
+        merger = Merger(config, self._clock, self._take_values, lambda: None)
+        self._receivers = Receivers(
+            Universe(config, self._clock, Health(_SILENT), [merger]), merger
+        )
         self._path, self._records = path, records_of(path)
         self._shift_s = self._last_s = 0.0
         self._shown: Values | None = None
 
     def read_on(self) -> Stretch:
-        """The next few records' worth. Raises `ConfigError`."""
+        """Read the next few records. Raises `ConfigError`."""
         cues: list[Cue] = []
         records = list(itertools.islice(self._records, RECORDS_AT_ONCE))
         for record in records:
@@ -106,7 +77,7 @@ class Reel:
         return Stretch(cues, max(self._last_s + FRAME_S, _SHORTEST_PASS_S))
 
     def _play(self, event: Event, cues: list[Cue]) -> None:
-        clock, step_s = self._intake.clock, event.t + self._shift_s - self._last_s
+        clock, step_s = self._clock, event.t + self._shift_s - self._last_s
         if not -_MOST_STEP_BACK_S <= step_s <= _MOST_STEP_ON_S:
             self._shift_s = self._last_s + FRAME_S - event.t
         self._last_s = max(self._last_s, event.t + self._shift_s)
@@ -119,8 +90,10 @@ class Reel:
             self._receivers.play(event)
             self._note(cues)
 
+    def _take_values(self, values: Values, timing: object) -> None:
+        self._merged = values
+
     def _note(self, cues: list[Cue]) -> None:
-        merger = self._intake.merger
-        if merger.changed and (values := merger.merge()) != self._shown:
-            self._shown = values
-            cues.append(Cue(self._intake.clock.now, values))
+        if self._merged and self._merged != self._shown:
+            self._shown = self._merged
+            cues.append(Cue(self._clock.now, self._merged))

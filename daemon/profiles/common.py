@@ -4,34 +4,34 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from lumend.config import Config
-from lumend.config.parameters import Parameter, Range
+from lumend.config.channels import Attribute, Channel, Function
 from lumend.config.personalities import Personality
 
 
-def channel_names(config: Config) -> dict[Parameter, str]:
-    """A name for each distinct parameter. In QLC+ and OFL, modes share channels by name."""
-    names: dict[Parameter, str] = {}
+def channel_names(config: Config) -> dict[Channel, str]:
+    """A name for each distinct channel. In QLC+ and OFL, modes share channels by name."""
+    names: dict[Channel, str] = {}
     for personality in config.personalities:
-        for parameter in personality.parameters:
+        for channel in personality.channels:
             # OFL's validator takes a name with "8-bit" in it for a misplaced fine channel.
-            variant = " coarse" if parameter.slots == 1 and not parameter.ranges else " mix"
-            choices = (parameter.label + end for end in ("", variant, f" {personality.name}"))
-            if parameter not in names:
-                names[parameter] = next(name for name in choices if name not in names.values())
+            variant = " coarse" if channel.slots == 1 and not channel.is_stepped else " mix"
+            choices = (channel.label + end for end in ("", variant, f" {personality.name}"))
+            if channel not in names:
+                names[channel] = next(name for name in choices if name not in names.values())
     return names
 
 
-def slot_channels(names: dict[Parameter, str], personality: Personality) -> list[str | None]:
+def slot_channels(names: dict[Channel, str], personality: Personality) -> list[str | None]:
     """Each slot's channel; None for one that is unused."""
     return [
-        slot and names[personality.parameters[slot[0]]] + " fine" * slot[1]
+        slot and names[personality.channels[slot[0]]] + " fine" * slot[1]
         for slot in personality.slots
     ]
 
 
-def range_label(config: Config, each: Range) -> str:
-    """With the name that the user gave a preset."""
-    look = config.presets.get(int(each.value), {}) if each.action == "recall" else {}
+def range_label(config: Config, each: Function) -> str:
+    """A function's label, with the name that the user gave its preset."""
+    look = config.presets.get(int(each.value), {}) if each.attribute is Attribute.PRESET else {}
     return f"{each.label}: {look['name']}" if look.get("name") else each.label
 
 

@@ -9,21 +9,23 @@ from xml.etree.ElementTree import Element
 
 from lumend.config import Config
 from lumend.config.board import String
+from lumend.config.channels import CHANNELS, STROBES, Attribute, Channel
 from lumend.config.emitters import WAVELENGTHS_NM
-from lumend.config.parameters import KINDS, Attribute, Parameter
 from lumend.config.personalities import Personality
 
 from ..fixture.colour import SPACES
 from ..identity import ESTA_PROTOTYPE_ID, MANUFACTURER, VERSION_NUMBER, model_id_of, model_of
 from .common import add, lumens, power_w, range_label, xml_of
+from .vocabulary import NO_FEATURE, TERMS, GdtfAttribute, terms_of
 
 _BODY, _BEAM = "Body", "Beam"
-_DIMMER = KINDS["intensity"]
+_DIMMER = CHANNELS["intensity"]
 _STROBES = {
-    action: Attribute(f"Shutter1Strobe{ending}", f"{ending or 'Strobe'}1", "Beam.Beam", "Frequency")
-    for action, ending in (("regular", ""), ("random", "Random"), ("pulse", "Pulse"))
+    kind: GdtfAttribute(
+        f"Shutter1Strobe{ending}", f"{ending or 'Strobe'}1", "Beam.Beam", "Frequency"
+    )
+    for kind, ending in zip(STROBES, ("", "Random", "Pulse"), strict=True)
 }
-_UNUSED = Attribute("NoFeature", "NoFeature", "Control.Control")
 
 
 def name_of(config: Config) -> str:
@@ -77,11 +79,14 @@ def _colour(string: String, config: Config) -> str:
 
 
 def _attribute_definitions(fixture: Element, config: Config) -> None:
-    parameters = [_DIMMER, *(p for each in config.personalities for p in each.parameters)]
-    strobes = [_STROBES[r.action] for p in parameters for r in p.ranges if r.speed_hz]
-    attributes = list(dict.fromkeys([*(p.gdtf for p in parameters), *strobes, _UNUSED]))
+    channels = [_DIMMER, *(p for each in config.personalities for p in each.channels)]
+    strobes = [
+        _STROBES[f.attribute] for p in channels for f in p.functions if f.attribute in STROBES
+    ]
+    own = {p: terms_of(p, config).gdtf for p in channels}
+    attributes = list(dict.fromkeys([*own.values(), *strobes, NO_FEATURE]))
     strings = {s.name: s for s in config.strings}
-    emitters = {p.gdtf: strings.get(p.name) for p in parameters if p.needs == "string"}
+    emitters = {own[p]: strings.get(p.main.target) for p in own if p.attribute is Attribute.EMITTER}
 
     definitions = add(fixture, "AttributeDefinitions")
     activations = add(definitions, "ActivationGroups")
@@ -100,7 +105,7 @@ def _attribute_definitions(fixture: Element, config: Config) -> None:
         if a.group:
             element.set("ActivationGroup", a.group)
         if a in strobes:
-            element.set("MainAttribute", KINDS["strobe"].gdtf.name)
+            element.set("MainAttribute", TERMS[Attribute.OPEN].gdtf.name)
         if string := emitters.get(a):
             element.set("Color", _colour(string, config))
 
@@ -143,64 +148,65 @@ def _mode(modes: Element, personality: Personality, config: Config) -> None:
     mode = add(
         modes, "DMXMode", Name=personality.name, Description=personality.title, Geometry=_BODY
     )
-    channels = add(mode, "DMXChannels")
-    for parameter, places in zip(personality.parameters, personality.places, strict=True):
-        _channel(channels, parameter, ",".join(str(place + 1) for place in places), config)
+    parent = add(mode, "DMXChannels")
+    for channel, places in zip(personality.channels, personality.places, strict=True):
+        _channel(parent, channel, ",".join(str(place + 1) for place in places), config)
     if personality.slots[-1] is None:  # a console takes the footprint from the last channel
-        _channel(channels, Parameter("", "", "", slots=1), str(personality.footprint), config)
-    if "intensity" not in personality.names:  # a virtual dimmer, for a grand master to act on
-        _channel(channels, replace(_DIMMER, home=_DIMMER.top), "None", config)
+        _channel(parent, Channel("", "", "", (), slots=1), str(personality.footprint), config)
+    if not personality.indices_of(Attribute.INTENSITY):  # a virtual dimmer, for a grand master
+        _channel(parent, replace(_DIMMER, home=_DIMMER.top), "None", config)
         relations = add(mode, "Relations")
-        for parameter in personality.parameters:
-            if parameter.needs == "string":
+        for channel in personality.channels:
+            if channel.attribute is Attribute.EMITTER:
                 add(
                     relations,
                     "Relation",
-                    Name=f"Dimmer {parameter.name}",
-                    Master=f"{_BEAM}_{_DIMMER.gdtf.name}",
-                    Follower=_function_path(parameter),
+                    Name=f"Dimmer {channel.main.target}",
+                    Master=f"{_BEAM}_{TERMS[Attribute.INTENSITY].gdtf.name}",
+                    Follower=_function_path(channel, config),
                     Type="Multiply",
                 )
 
 
-def _function_path(parameter: Parameter) -> str:
-    return f"{_BEAM}_{parameter.gdtf.name}.{parameter.gdtf.name}.{parameter.gdtf.name}"
+def _function_path(channel: Channel, config: Config) -> str:
+    name = terms_of(channel, config).gdtf.name
+    return f"{_BEAM}_{name}.{name}.{name}"
 
 
-def _channel(channels: Element, parameter: Parameter, offset: str, config: Config) -> None:
-    attribute, path = parameter.gdtf, _function_path(parameter)
-    channel = add(
-        channels, "DMXChannel", DMXBreak=1, Offset=offset, Geometry=_BEAM, InitialFunction=path
+def _channel(parent: Element, channel: Channel, offset: str, config: Config) -> None:
+    attribute, path = terms_of(channel, config).gdtf, _function_path(channel, config)
+    element = add(
+        parent, "DMXChannel", DMXBreak=1, Offset=offset, Geometry=_BEAM, InitialFunction=path
     )
-    if parameter.name == "intensity" or parameter.needs == "string":
-        channel.set("Highlight", f"{parameter.top}/{parameter.slots}")
-    master = "Grand" if parameter.name == "intensity" else "None"
-    snap = "Yes" if parameter.ranges else "No"
-    logical = add(channel, "LogicalChannel", Attribute=attribute.name, Master=master, Snap=snap)
+    if channel.attribute in (Attribute.INTENSITY, Attribute.EMITTER):
+        element.set("Highlight", f"{channel.top}/{channel.slots}")
+    master = "Grand" if channel.attribute is Attribute.INTENSITY else "None"
+    snap = "Yes" if channel.is_stepped else "No"
+    logical = add(element, "LogicalChannel", Attribute=attribute.name, Master=master, Snap=snap)
 
-    def function(name: str, of: Attribute, first: int, span: tuple[float, float]) -> Element:
+    def function(name: str, of: GdtfAttribute, first: int, span: tuple[float, float]) -> Element:
         return add(
             logical,
             "ChannelFunction",
             Name=name,
             Attribute=of.name,
-            DMXFrom=f"{first}/{parameter.slots}",
-            Default=f"{max(first, parameter.home)}/{parameter.slots}",
+            DMXFrom=f"{first}/{channel.slots}",
+            Default=f"{max(first, channel.home)}/{channel.slots}",
             PhysicalFrom=span[0],
             PhysicalTo=span[1],
         )
 
-    if any(each.speed_hz for each in parameter.ranges):
-        for each in parameter.all_ranges():
-            of = _STROBES[each.action] if each.speed_hz else attribute
+    if channel.attribute is Attribute.OPEN:
+        for each in channel.functions_with_gaps():
+            of = _STROBES.get(each.attribute, attribute)
             name = f"{of.name} {each.first}" if each.first and of is attribute else of.name
-            function(name, of, each.first, each.speed_hz or (1, 1))
+            function(name, of, each.first, (1, 1) if of is attribute else each.physical)
         return
-    if parameter.name == "tint":  # 0 is neutral, not the most magenta
-        function("Neutral", attribute, 0, (0, 0)).set("Default", f"0/{parameter.slots}")
-    first = int(parameter.name == "tint")
-    whole = function(attribute.name, attribute, first, attribute.span or parameter.span)
-    if parameter.needs == "string" and parameter.name in config.output.strings:
-        whole.set("Emitter", parameter.name)
-    for each in parameter.all_ranges() if parameter.ranges else ():
+    if channel.is_centred:  # 0 is neutral, not the most magenta
+        function("Neutral", attribute, 0, (0, 0)).set("Default", f"0/{channel.slots}")
+    first = int(channel.is_centred)
+    whole = function(attribute.name, attribute, first, attribute.physical or channel.main.physical)
+    if channel.attribute is Attribute.EMITTER and channel.main.target in config.output.strings:
+        whole.set("Emitter", channel.main.target)
+    for each in channel.functions_with_gaps() if channel.is_stepped else ():
         add(whole, "ChannelSet", Name=_name(range_label(config, each)), DMXFrom=f"{each.first}/1")

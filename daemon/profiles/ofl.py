@@ -5,10 +5,11 @@ from datetime import date
 from typing import Any
 
 from lumend.config import Config
-from lumend.config.parameters import HOLD_S, Parameter, Range
+from lumend.config.channels import HOLD_S, STROBES, Attribute, Channel, Function
 
 from ..identity import MANUFACTURER, model_id_of, model_of
 from .common import channel_names, lumens, power_w, range_label, slot_channels
+from .vocabulary import EMITTERS, terms_of
 
 _SCHEMA = (
     "https://raw.githubusercontent.com/OpenLightingProject/open-fixture-library/master/"
@@ -43,44 +44,43 @@ def build(config: Config) -> bytes:
     return (json.dumps(fixture, indent=2, ensure_ascii=False) + "\n").encode()
 
 
-def _channel(config: Config, parameter: Parameter, name: str) -> dict[str, Any]:
-    channel: dict[str, Any] = (
-        {"fineChannelAliases": [f"{name} fine"]} if parameter.slots == 2 else {}
-    )
-    channel["defaultValue"] = parameter.home
-    if not parameter.ranges:
-        return channel | {"capability": _capability(parameter)}
-    return channel | {
+def _channel(config: Config, channel: Channel, name: str) -> dict[str, Any]:
+    entry: dict[str, Any] = {"fineChannelAliases": [f"{name} fine"]} if channel.slots == 2 else {}
+    entry["defaultValue"] = channel.home
+    if not channel.is_stepped:
+        return entry | {"capability": _capability(config, channel)}
+    return entry | {
         "capabilities": [
-            {"dmxRange": [each.first, each.last]} | _of_range(config, parameter, each)
-            for each in parameter.all_ranges()
+            {"dmxRange": [each.first, each.last]} | _of_range(config, channel, each)
+            for each in channel.functions_with_gaps()
         ]
     }
 
 
-def _capability(parameter: Parameter) -> dict[str, str]:
-    capability = {"type": parameter.ofl}
-    if parameter.ofl == "ColorIntensity":
-        colour = parameter.label + " White" * (parameter.name in ("warm", "cool"))
-        capability["color"] = colour.replace("Cool", "Cold")
-    elif parameter.ofl == "ColorTemperature":
-        start, end = (f"{kelvin}K" for kelvin in parameter.span)
+def _capability(config: Config, channel: Channel) -> dict[str, str]:
+    capability = {"type": terms_of(channel, config).ofl}
+    if capability["type"] == "ColorIntensity":
+        string = channel.main.target
+        capability["color"] = EMITTERS[string][2] if string else channel.attribute.title()
+    elif capability["type"] == "ColorTemperature":
+        start, end = (f"{kelvin}K" for kelvin in channel.main.physical)
         capability |= {"colorTemperatureStart": start, "colorTemperatureEnd": end}
-    elif parameter.ofl == "Generic":
-        capability["comment"] = parameter.meaning
+    elif capability["type"] == "Generic":
+        capability["comment"] = channel.meaning
     return capability
 
 
-def _of_range(config: Config, parameter: Parameter, each: Range) -> dict[str, Any]:
-    if each.speed_hz:
-        start, end = (f"{hz:g}Hz" for hz in each.speed_hz)
-        effect = "Pulse" if each.action == "pulse" else "Strobe"
-        timing = {"randomTiming": True} if each.action == "random" else {}
+def _of_range(config: Config, channel: Channel, each: Function) -> dict[str, Any]:
+    kind = terms_of(channel, config).ofl
+    if each.attribute in STROBES:
+        start, end = (f"{hz:g}Hz" for hz in each.physical)
+        effect = "Pulse" if each.attribute is Attribute.PULSE else "Strobe"
+        timing = {"randomTiming": True} if each.attribute is Attribute.RANDOM_STROBE else {}
         speeds = {"speedStart": start, "speedEnd": end}
-        return {"type": parameter.ofl, "shutterEffect": effect} | speeds | timing
-    if parameter.ofl == "ShutterStrobe":
-        return {"type": parameter.ofl, "shutterEffect": "Open"}
-    if not each.action:
+        return {"type": kind, "shutterEffect": effect} | speeds | timing
+    if each.attribute is Attribute.OPEN:
+        return {"type": kind, "shutterEffect": "Open"}
+    if each.attribute is Attribute.NONE:
         return {"type": "NoFunction"}
-    hold = {"hold": f"{HOLD_S:g}s"} if parameter.ofl == "Maintenance" else {}
-    return {"type": parameter.ofl, "comment": range_label(config, each)} | hold
+    hold = {"hold": f"{HOLD_S:g}s"} if channel.attribute is Attribute.SETTING else {}
+    return {"type": kind, "comment": range_label(config, each)} | hold

@@ -4,16 +4,17 @@ from itertools import count
 from xml.etree.ElementTree import Element
 
 from lumend.config import Config
-from lumend.config.parameters import Parameter
+from lumend.config.channels import Attribute, Channel
 
 from ..identity import MANUFACTURER, VERSION, model_of
 from .common import add, channel_names, lumens, power_w, range_label, slot_channels, xml_of
+from .vocabulary import terms_of
 
-_GROUPS = {"ShutterStrobe": "Shutter", "Maintenance": "Maintenance"}
+_GROUPS = {Attribute.OPEN: "Shutter", Attribute.SETTING: "Maintenance"}
 _STROBES = {
-    "regular": "StrobeFreqRange",
-    "random": "StrobeRandomSlowToFast",
-    "pulse": "PulseFreqRange",
+    Attribute.STROBE: "StrobeFreqRange",
+    Attribute.RANDOM_STROBE: "StrobeRandomSlowToFast",
+    Attribute.PULSE: "PulseFreqRange",
 }
 
 
@@ -27,9 +28,9 @@ def build(config: Config) -> bytes:
     add(root, "Type", "Color Changer" if config.has_colour else "Dimmer")
 
     names = channel_names(config)
-    for parameter, name in names.items():
-        for byte in range(parameter.slots):
-            _channel(root, config, parameter, name + " fine" * byte, byte)
+    for channel, name in names.items():
+        for byte in range(channel.slots):
+            _channel(root, config, channel, name + " fine" * byte, byte)
     for number in range(max(p.slots.count(None) for p in config.personalities)):
         add(root, "Channel", Name=f"Unused {number + 1}", Preset="NoFunction")
     for personality in config.personalities:
@@ -40,23 +41,24 @@ def build(config: Config) -> bytes:
     return xml_of(root, "<!DOCTYPE FixtureDefinition>\n")
 
 
-def _channel(root: Element, config: Config, parameter: Parameter, name: str, byte: int) -> None:
-    channel = add(root, "Channel", Name=name)
-    if default := parameter.home.to_bytes(parameter.slots, "big")[byte]:
-        channel.set("Default", str(default))
-    if parameter.qlcplus:  # QLC+ pairs a preset with the one of the same name and "Fine"
-        return channel.set("Preset", parameter.qlcplus + "Fine" * byte)
-    add(channel, "Group", _GROUPS.get(parameter.ofl, "Colour"), Byte=byte)
-    if not parameter.ranges:
-        add(channel, "Capability", parameter.meaning, Min=0, Max=255)
+def _channel(root: Element, config: Config, channel: Channel, name: str, byte: int) -> None:
+    element = add(root, "Channel", Name=name)
+    if default := channel.home.to_bytes(channel.slots, "big")[byte]:
+        element.set("Default", str(default))
+    if preset := terms_of(channel, config).qlcplus:
+        # QLC+ pairs a preset with the one of the same name and "Fine".
+        return element.set("Preset", preset + "Fine" * byte)
+    add(element, "Group", _GROUPS.get(channel.attribute, "Colour"), Byte=byte)
+    if not channel.is_stepped:
+        add(element, "Capability", channel.meaning, Min=0, Max=255)
         return
-    for each in parameter.all_ranges():
+    for each in channel.functions_with_gaps():
         label = range_label(config, each)
-        capability = add(channel, "Capability", label, Min=each.first, Max=each.last)
-        if parameter.ofl == "ShutterStrobe":
-            capability.set("Preset", _STROBES.get(each.action, "ShutterOpen"))
-        if each.speed_hz and each.action != "random":
-            capability.attrib |= {"Res1": str(each.speed_hz[0]), "Res2": str(each.speed_hz[1])}
+        capability = add(element, "Capability", label, Min=each.first, Max=each.last)
+        if channel.attribute is Attribute.OPEN:
+            capability.set("Preset", _STROBES.get(each.attribute, "ShutterOpen"))
+        if each.attribute in (Attribute.STROBE, Attribute.PULSE):
+            capability.attrib |= {"Res1": str(each.physical[0]), "Res2": str(each.physical[1])}
 
 
 def _physical(physical: Element, config: Config) -> None:

@@ -1,17 +1,16 @@
-"""The rest of Art-Net: being found (ArtPoll), being set up (ArtAddress), and carrying RDM."""
+"""Art-Net's management: being found (ArtPoll), being set up (ArtAddress), and carrying RDM."""
 
 import logging
 import random
-from typing import Protocol
 
 from lumend.config import ConfigError
 from lumend.protocols import artnet
 from lumend.protocols.artnet import Command
 
-from ..clock import Allowance, Wakeup
+from ..clock import RateLimit, Wakeup
 from ..identity import VERSION_NUMBER, uid_of
 from ..inputs.receiver import Port, ReturnPath
-from ..roles import Device
+from ..node import Node
 from .fault_codes import report_of
 from .rdm import Responder
 
@@ -39,29 +38,18 @@ _SETTINGS: dict[int, dict[str, object]] = {
 }
 
 
-class _Receiver(Protocol):
-    node: Device
-
-    @property
-    def merging(self) -> bool: ...
-
-    def cancel_merge(self) -> None: ...
-
-    def drop(self, reason: str) -> None: ...
-
-
-class Management:
-    def __init__(self, receiver: _Receiver) -> None:
-        self._receiver, self._node = receiver, receiver.node
+class ArtnetManagement:
+    def __init__(self, node: Node) -> None:
+        self._node, self._receiver = node, node.receivers.artnet
         self._pending: dict[str, ReturnPath] = {}
         self._subscribers: dict[str, tuple[ReturnPath, float]] = {}
-        self._requests = Allowance(REQUESTS_PER_S, REQUEST_BURST)
+        self._requests = RateLimit(REQUESTS_PER_S, REQUEST_BURST)
         self._responder = Responder(self._node)
         self._replies = 0
         self._muted = False
         self._save_error: str | None = None
         self._save_check = Wakeup(self._node.clock, self._check_save)
-        self._node.on_status.append(self._tell_subscribers)
+        self._node.health.on_change.append(self._tell_subscribers)
 
     def handle(self, message: artnet.Message, sender: str, port: Port | None) -> None:
         node = self._node
@@ -70,7 +58,7 @@ class Management:
         if not self._requests.take(node.clock.now):
             return self._receiver.drop("too many requests")
         path = port.return_path() if port else None
-        if not node.worker.pace(lambda: self._carry_out(message, sender, path)):
+        if not node.jobs.worker.pace(lambda: self._carry_out(message, sender, path)):
             self._receiver.drop("too many requests")
 
     def _carry_out(self, message: artnet.Message, sender: str, path: ReturnPath | None) -> None:
@@ -135,7 +123,7 @@ class Management:
         code, text = report_of(node)
         self._save_error = node.settings.error
         self._check_save()
-        indicator = 0b01 if node.identifying else 0b10 if self._muted else 0b11
+        indicator = 0b01 if node.head.identify.is_on else 0b10 if self._muted else 0b11
         authority = 0b10 if node.settings.is_remote("artnet.universe") else 0b01
         failsafe = {"hold": 0b00, "fade": 0b01}.get(config.failsafe.mode, 0b11)
         shown = {"scene": config.failsafe.scene, "level": (config.failsafe.level,)}
@@ -157,12 +145,12 @@ class Management:
                 b2=True,  # can use DHCP
                 b3=True,  # 15-bit Port-Addresses
                 b4=config.sacn.enabled and can_change,
-                b5=node.identifying,
+                b5=node.head.identify.is_on,
                 b7=can_change,  # RDM can be switched
             ),
             status3=failsafe << 6 | _bits(b5=True),  # has a failsafe
             good_output_a=_bits(
-                b7=node.merger.has_signal,
+                b7=node.head.merger.has_signal,
                 b3=self._receiver.merging,
                 b1=config.merge.mode == "ltp",
                 b0=not config.artnet.levels,
@@ -178,15 +166,15 @@ class Management:
             self._receiver.cancel_merge()
         elif command in (Command.LED_NORMAL, Command.LED_MUTE):
             self._muted = command == Command.LED_MUTE
-            node.identify(0)
+            node.head.identify.pulse(0)
         elif command == Command.LED_LOCATE:
-            node.identify()
+            node.head.identify.switch(True)
         elif command == Command.CLEAR:
-            node.clear_output()
+            node.head.clear()
 
         values = dict(_SETTINGS.get(command, {}))
         if command == Command.FAIL_RECORD:
-            values["failsafe.scene"] = list(node.fixture.steady)
+            values["failsafe.scene"] = list(node.head.renderer.steady)
         if command == Command.SELECT_SACN and not node.config.sacn.enabled:
             values.clear()  # it would leave the fixture deaf
         if address.short_name.strip():

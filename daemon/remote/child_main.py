@@ -13,7 +13,7 @@ from ..errors import Failure
 from .client import Client
 
 
-def run_helper(serve: Callable[[Client], Awaitable[None]]) -> None:
+def run_child(serve: Callable[[Client], Awaitable[None]]) -> None:
     """Serve until standard input ends or SIGTERM comes.
 
     The daemon holds the other end of standard input, so the child never outlives it. The one

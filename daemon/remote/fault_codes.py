@@ -1,8 +1,8 @@
-"""How each part's fault is told to a console: by Art-Net's report code and RDM's status ID."""
+"""The codes that tell a console of each fault: Art-Net's report code and RDM's status ID."""
 
 from typing import NamedTuple
 
-from ..roles import Device
+from ..node import Node
 
 # Art-Net's NodeReport codes: RcPowerOk, RcPowerFail, RcUdpFail, RcDmxError and RcConfigErr.
 ALL_WELL, _HARDWARE, _SOCKET, _RECEIVING, _CONFIG = 0x0001, 0x0002, 0x0005, 0x0008, 0x000C
@@ -10,7 +10,7 @@ ALL_WELL, _HARDWARE, _SOCKET, _RECEIVING, _CONFIG = 0x0001, 0x0002, 0x0005, 0x00
 OVERHEATED, _NO_SENSOR = 0x0021, 0x0002
 
 
-class Trouble(NamedTuple):
+class FaultCode(NamedTuple):
     parts: tuple[str, ...]
     report_code: int
     status_id: int
@@ -21,42 +21,44 @@ class Trouble(NamedTuple):
     """How the fault's message starts, where a part can fail in several ways."""
 
 
-TROUBLES = (
-    Trouble(("output", "link", "DAC"), _HARDWARE, 0x8000, True, "The LED output is failing"),
-    Trouble(("heat",), _HARDWARE, OVERHEATED, True, "Too hot", "too hot"),
-    Trouble(("heat",), _HARDWARE, _NO_SENSOR, True, "A sensor has failed", "the sensor"),
-    Trouble(("heat",), _HARDWARE, OVERHEATED, False, "Too hot"),
-    Trouble(("daylight",), _HARDWARE, _NO_SENSOR, False, "A sensor has failed"),
-    Trouble(
+FAULT_CODES = (
+    FaultCode(("output", "link", "DAC"), _HARDWARE, 0x8000, True, "The LED output is failing"),
+    FaultCode(("heat",), _HARDWARE, OVERHEATED, True, "Too hot", "too hot"),
+    FaultCode(("heat",), _HARDWARE, _NO_SENSOR, True, "A sensor has failed", "the sensor"),
+    FaultCode(("heat",), _HARDWARE, OVERHEATED, False, "Too hot"),
+    FaultCode(("daylight",), _HARDWARE, _NO_SENSOR, False, "A sensor has failed"),
+    FaultCode(
         ("network", "artnet.bind", "sacn.bind", "osc.bind"),
         *(_SOCKET, 0x8001, False, "A network input cannot listen"),
     ),
-    Trouble(("serial",), _RECEIVING, 0x8002, False, "The DMX512 input is failing"),
-    Trouble(("sACN CID", "sACN sequence"), _RECEIVING, 0x8003, False, "An sACN sender is at fault"),
-    Trouble(("config", "calibration"), _CONFIG, 0x8004, False, "The config was not taken"),
-    Trouble(("show",), _CONFIG, 0x8005, False, "The stored show cannot play"),
-    Trouble(("state",), _CONFIG, 0x8006, False, "Settings cannot be saved"),
-    Trouble((), _CONFIG, 0x8007, False, "Another fault; see the panel"),
+    FaultCode(("serial",), _RECEIVING, 0x8002, False, "The DMX512 input is failing"),
+    FaultCode(
+        ("sACN CID", "sACN sequence"), _RECEIVING, 0x8003, False, "An sACN sender is at fault"
+    ),
+    FaultCode(("config", "calibration"), _CONFIG, 0x8004, False, "The config was not taken"),
+    FaultCode(("show",), _CONFIG, 0x8005, False, "The stored show cannot play"),
+    FaultCode(("state",), _CONFIG, 0x8006, False, "Settings cannot be saved"),
+    FaultCode((), _CONFIG, 0x8007, False, "Another fault; see the panel"),
 )
 """The worst comes first. The last is for any other part."""
 
 
-def trouble_of(part: str, message: str) -> Trouble:
-    fitting = (t for t in TROUBLES if part in t.parts and message.startswith(t.starts))
-    return next(fitting, TROUBLES[-1])
+def code_of(part: str, message: str) -> FaultCode:
+    fitting = (t for t in FAULT_CODES if part in t.parts and message.startswith(t.starts))
+    return next(fitting, FAULT_CODES[-1])
 
 
-def faults_of(node: Device) -> dict[str, str]:
+def faults_of(node: Node) -> dict[str, str]:
     """What is failing now, by part, the worst first."""
     unsaved = node.settings.error
-    faults = node.faults | ({"state": unsaved} if unsaved else {})
-    return dict(sorted(faults.items(), key=lambda fault: TROUBLES.index(trouble_of(*fault))))
+    faults = node.health.faults | ({"state": unsaved} if unsaved else {})
+    return dict(sorted(faults.items(), key=lambda fault: FAULT_CODES.index(code_of(*fault))))
 
 
-def report_of(node: Device) -> tuple[int, str]:
+def report_of(node: Node) -> tuple[int, str]:
     """A code and a line of ASCII: every failing part, and then the worst one's message."""
     if not (faults := faults_of(node)):
         return ALL_WELL, "OK"
     part, message = next(iter(faults.items()))
     text = f"{', '.join(faults)}: {message}".replace("°", "")
-    return trouble_of(part, message).report_code, text.encode("ascii", "replace").decode()
+    return code_of(part, message).report_code, text.encode("ascii", "replace").decode()

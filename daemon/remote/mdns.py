@@ -20,7 +20,7 @@ _SETTINGS = (
 )
 
 
-class Neighbour(NamedTuple):
+class Announcement(NamedTuple):
     uid: str
     ip: str
     port: int
@@ -41,9 +41,9 @@ def facts_of(status: dict[str, Any]) -> dict[str, str]:
     }
 
 
-async def browse(seconds: float) -> list[Neighbour]:
+async def browse(seconds: float) -> list[Announcement]:
     """Those that answer within so long, on any of this machine's networks."""
-    found: dict[str, Neighbour] = {}
+    found: dict[str, Announcement] = {}
     asking: dict[str, asyncio.Task[None]] = {}
 
     async def resolve(name: str) -> None:
@@ -51,7 +51,7 @@ async def browse(seconds: float) -> list[Neighbour]:
         if info and info.port and (addresses := info.parsed_addresses(IPVersion.V4Only)):
             facts = {text_of(key): text_of(value or b"") for key, value in info.properties.items()}
             if uid := uid_from(facts.get("uid", "")):
-                found[uid_text(uid)] = Neighbour(uid_text(uid), addresses[0], info.port, facts)
+                found[uid_text(uid)] = Announcement(uid_text(uid), addresses[0], info.port, facts)
 
     def heard(name: str, state_change: ServiceStateChange, **_: object) -> None:
         is_new = state_change is ServiceStateChange.Added and name not in asking

@@ -6,15 +6,16 @@ from collections.abc import Callable
 from typing import Any
 
 from lumend.config import ConfigError
+from lumend.config.channels import PRESETS, Attribute
+from lumend.config.errors import Refused
 from lumend.config.kinds import Choice, Kind, ListOf, Number, Text, Whole
-from lumend.config.parameters import PRESETS
 from lumend.config.presets import LOOK
 
 from ..inputs.source import Source
 from ..jobs import outcome_of
 from ..node import Node
 from ..output.recalibration import Tuning, tuning_for
-from ..roles import Plan
+from ..state.settings import Plan
 from .status import status_of
 
 log = logging.getLogger(__name__)
@@ -46,7 +47,7 @@ class Operations:
             "settings": self._settings,
             "reset": self._reset,
             "manual": self._manual,
-            "release": lambda request: node.faders.set(None),
+            "release": lambda request: node.head.manual.release(),
             "keep": self._keep,
             "recall": self._recall,
             "store": self._store,
@@ -57,21 +58,24 @@ class Operations:
 
     def release_ble(self, who: str | None = None) -> None:
         """Take a phone's level out of the merge; with `who`, only if that phone set it."""
-        merger = self._node.merger
-        phones = [source for source in merger.sources.values() if source.protocol == BLE]
-        merger.remove([phone for phone in phones if who in (None, phone.address)], "released")
+        universe = self._node.universe
+        phones = [phone for phone in universe.of_protocol(BLE) if who in (None, phone.address)]
+        universe.remove(phones, "released")
 
     def refuse_if_late(self, request: Request) -> None:
         """`before` is a time by the status's `clock_s`, after which its sender has given up."""
         clock = self._node.clock
         if "before" in request and clock.origin_s + clock.now > _field(request, "before", _TIME):
-            raise ConfigError("this arrived too late, so nothing was done; try again.")
+            raise Refused("this arrived too late, so nothing was done; try again.")
 
     def restore(self, request: Request, answer: Callable[[object], None]) -> None:
         """The worker makes the calibration. `answer` gets None, or a `ConfigError`."""
         node, who = self._node, _field(request, "who", _WHO, "a local program")
-        node.admit_change()
-        make_plan, timer = node.settings.planner(_values_of(request), who), node.backend.timer
+        node.settings.admit_change(node.clock.now)
+        make_plan, timer = (
+            node.settings.planner(_values_of(request), who),
+            node.output.backend.timer,
+        )
 
         def prepare() -> tuple[Plan, Tuning]:
             plan = make_plan()
@@ -85,14 +89,16 @@ class Operations:
                 plan.values, who, lambda c: node.configure(c, tuning if c == plan.config else None)
             )
 
-        node.worker.start(prepare, lambda prepared: answer(outcome_of(lambda: finish(prepared))))
+        node.jobs.worker.start(
+            prepare, lambda prepared: answer(outcome_of(lambda: finish(prepared)))
+        )
 
     def _config(self, request: Request) -> object:
         config = self._node.config
         return {name: config.get(name) for name in config.origins}
 
     def _identify(self, request: Request) -> None:
-        self._node.identify(_field(request, "seconds", Number(0, 3600), 10))
+        self._node.head.identify.pulse(_field(request, "seconds", Number(0, 3600), 10))
 
     def _settings(self, request: Request) -> None:
         self._node.change(_values_of(request), _field(request, "who", _WHO, "a local program"))
@@ -107,48 +113,50 @@ class Operations:
         """With `polite`, it moves faders that are held, but takes the light from no console."""
         node, count = self._node, len(self._node.config.strings)
         seconds = _field(request, "seconds", Number(0, MAX_MANUAL_S), MANUAL_S)
-        if request.get("polite") and node.merger.has_signal and not node.fixture.manual:
-            raise ConfigError("a console has the light; take control first.")
+        if request.get("polite") and node.head.merger.has_signal and not node.head.manual.levels:
+            raise Refused("a console has the light; take control first.")
         if "look" in request:
-            node.faders.show(_field(request, "look", LOOK), seconds)
+            node.head.manual.show(_field(request, "look", LOOK), seconds)
         else:
-            node.faders.set(_field(request, "levels", ListOf(_SHARE, count, count)), seconds)
+            node.head.manual.set(_field(request, "levels", ListOf(_SHARE, count, count)), seconds)
 
     def _keep(self, request: Request) -> None:
         """Make the light as it is the stand-alone look, and let go of it."""
         node, who = self._node, _field(request, "who", _WHO, "a local program")
-        node.change({"standalone.look": node.look_to_save()}, who)
-        node.faders.set(None)
-        node.recall_preset(0)
+        node.change({"standalone.look": node.head.look_to_save()}, who)
+        node.head.manual.release()
+        node.head.preset.show(0)
 
     def _recall(self, request: Request) -> None:
         number = _field(request, "number", Whole(0, PRESETS[-1]))
-        self._node.recall_preset(number, _field(request, "level", _SHARE, 1))
-        self._node.faders.set(None)
+        self._node.head.preset.show(number, _field(request, "level", _SHARE, 1))
+        self._node.head.manual.release()
 
     def _store(self, request: Request) -> None:
         number = _field(request, "number", Whole(PRESETS[0], PRESETS[-1]))
         name = _field(request, "name", Text(32, 0)) if "name" in request else None
-        self._node.store_preset(number, _field(request, "who", _WHO, "a local program"), name)
+        self._node.presets.store(number, _field(request, "who", _WHO, "a local program"), name)
 
     def _ble_level(self, request: Request) -> None:
-        """The intensity; or without one the white; or else every string."""
+        """Set a phone's level: the intensity; or without one the white; or else every string."""
         node, personality = self._node, self._node.config.personality
         level, address = _field(request, "level", _SHARE), _field(request, "who", _WHO)
-        source = node.merger.sources.get(BLE) or Source(BLE, BLE, address, math.inf)
-        if BLE not in node.merger.sources and not node.merger.add(source):
-            raise ConfigError("there are too many sources")
-        faders = [p.name for p in personality.parameters if p.needs == "string"]
-        names = [name for name in ("intensity", "white") if name in personality.names][:1] or faders
+        source = node.universe.sources.get(BLE) or Source(BLE, BLE, address, math.inf)
+        if BLE not in node.universe.sources and not node.universe.add(source):
+            raise Refused("there are too many sources")
+        emitters = personality.indices_of(Attribute.EMITTER)
+        white = [k for k in emitters if personality.channels[k].main.target == "white"]
         source.address, source.timeout_s = address, math.inf
-        node.frames[BLE] += 1
-        for index in map(personality.names.index, names):
-            value = round(level * personality.parameters[index].top)
-            node.merger.set_parameter(source, index, value)
+        node.health.frames[BLE] += 1
+        node.universe.heard(source)
+        for index in personality.indices_of(Attribute.INTENSITY) or white or emitters:
+            node.head.merger.set_value(
+                source, index, round(level * personality.channels[index].top)
+            )
 
     def _report(self, request: Request) -> None:
-        """A helper says that it is failing, or that it works."""
+        """A child process says that it is failing, or that it works."""
         part = _field(request, "part", Choice("panel", "mdns", "ble"))
-        self._node.fault(part, Text(400).read(request.get("fault")))
+        self._node.health.fault(part, Text(400).read(request.get("fault")))
         if news := Text(400).read(request.get("news")):
             log.info("%s: %s", part, news)

@@ -5,12 +5,12 @@ from collections import Counter
 from typing import Any
 
 from lumend.config import Config
-from lumend.config.parameters import CCT_RANGE_K
+from lumend.config.channels import CCT_RANGE_K
 
 from ..fixture.preview_colour import screen_rgb
 from ..identity import VERSION, uid_of, uid_text
-from ..inputs.source import Source
-from ..inputs.universe import ARTNET, SACN, universes_in_use, universes_of
+from ..inputs.source import ARTNET, SACN, Source
+from ..inputs.universe import universes_of
 from ..node import Node
 from ..state.settings import REMOTE_KEYS
 from .fault_codes import faults_of
@@ -20,59 +20,61 @@ MAX_HEARD_SHOWN = 64
 
 
 def status_of(node: Node) -> dict[str, Any]:
-    config, merger, now = node.config, node.merger, node.clock.now
+    config, merger, now = node.config, node.head.merger, node.clock.now
     personality = config.personality
-    winners = [merger.winner(index) for index in range(len(personality.parameters))]
-    link_errors = Counter({("link", why): n for why, n in node.backend.errors().items()})
-    manual = node.fixture.manual
+    winners = merger.winners()
+    link_errors = Counter({("link", why): n for why, n in node.output.backend.errors().items()})
+    manual = node.head.manual.levels
     heard = [
         {"protocol": protocol, "universe": universe, "address": sender}
-        for (protocol, universe), (sender, when) in sorted(node.heard.items())
+        for (protocol, universe), (sender, when) in sorted(node.universe.others.items())
         if now - when < HEARD_RECENTLY_S
     ]
     return {
-        **_describe(config),
+        **_of_config(config),
         "pid": os.getpid(),
         "uptime_s": round(now, 3),
         "clock_s": round(node.clock.origin_s + now, 3),
         "saving": node.settings.saving,
         "overridden": node.settings.overridden,
-        "in_use": universes_in_use(node),
+        "in_use": node.universe.in_use(),
         "state": node.state,
-        "owner": node.decision.owner.rank.value,
-        "preset": node.recalled.number or None,
-        "identifying": node.identifying,
+        "owner": node.head.decision.owner.rank.value,
+        "preset": node.head.preset.number or None,
+        "identifying": node.head.identify.is_on,
         "signal": merger.has_signal,
-        "faders": manual and {"levels": manual, "look": node.faders.look},
-        "look": node.look_to_save(),
-        "steady": node.fixture.steady,
+        "faders": manual and {"levels": manual, "look": node.head.manual.look},
+        "look": node.head.look_to_save(),
+        "steady": node.head.renderer.steady,
         "limited_by": _limited_by(node),
-        "level": node.levels,
-        "duty": node.drive.duty,
-        "iadj_v": node.drive.iadj_v,
+        "level": node.output.levels,
+        "duty": node.output.drive.duty,
+        "iadj_v": node.output.drive.iadj_v,
         "colour": swatch(node),
         "parameters": [
             {"name": p.name, "slot": config.dmx.address + offset, "slots": p.slots, "value": value}
             for p, offset, value in zip(
-                personality.parameters, personality.offsets, merger.values, strict=True
+                personality.channels, personality.offsets, merger.values, strict=True
             )
         ],
-        "sources": [_source(node, source, source in winners) for source in merger.sources.values()],
+        "sources": [
+            _source(node, source, source in winners) for source in node.universe.sources.values()
+        ],
         "heard": heard[:MAX_HEARD_SHOWN],
-        "temperature_c": node.temperature_c,
-        "heat_scale": node.fixture.heat_scale,
-        "junction_c": node.fixture.junction_c,
-        "lux": node.lux,
-        "frames": dict(node.frames),
+        "temperature_c": node.health.temperature_c,
+        "heat_scale": node.output.heat_scale,
+        "junction_c": node.output.junction_c,
+        "lux": node.health.lux,
+        "frames": dict(node.health.frames),
         "dropped": [
             {"input": where, "reason": reason, "count": count}
-            for (where, reason), count in sorted((node.dropped + link_errors).items())
+            for (where, reason), count in sorted((node.health.dropped + link_errors).items())
         ],
         "faults": faults_of(node),
     }
 
 
-def _describe(config: Config) -> dict[str, Any]:
+def _of_config(config: Config) -> dict[str, Any]:
     inputs: dict[str, Any] = {ARTNET: config.artnet, SACN: config.sacn}
     return {
         "version": VERSION,
@@ -93,10 +95,14 @@ def _describe(config: Config) -> dict[str, Any]:
 
 
 def _limited_by(node: Node) -> list[str]:
-    """A look is limited at full, before its intensity, so that is where it is tested."""
-    fixture, intensity = node.fixture, (node.faders.look or {}).get("intensity", 1)
-    asked = [level / (intensity or 1) for level in fixture.manual or fixture.steady]
-    return list(filter(None, (fixture.limits.reached_by(asked), "heat" * (fixture.heat_scale < 1))))
+    """The limits that hold the light down. A look is fitted to them at full intensity."""
+    head, output, intensity = (
+        node.head,
+        node.output,
+        (node.head.manual.look or {}).get("intensity", 1),
+    )
+    asked = [level / (intensity or 1) for level in head.manual.levels or head.renderer.steady]
+    return list(filter(None, (output.limits.reached_by(asked), "heat" * (output.heat_scale < 1))))
 
 
 def _source(node: Node, source: Source, winning: bool) -> dict[str, Any]:
@@ -116,7 +122,7 @@ def _source(node: Node, source: Source, winning: bool) -> dict[str, Any]:
 
 def swatch(node: Node) -> str:
     """The light's colour for a screen, as `#rrggbb`: its hue, as bright as its strongest string."""
-    return _hex(screen_rgb(node.config.strings, node.levels))
+    return _hex(screen_rgb(node.config.strings, node.output.levels))
 
 
 def _hex(rgb: list[float]) -> str:

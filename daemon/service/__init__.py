@@ -1,1 +1,1 @@
-"""Running for real: the loop, sockets, ports, signals and systemd."""
+"""Runs a node in real time: the loop, sockets, ports, signals, threads and systemd."""

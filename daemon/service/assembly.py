@@ -1,27 +1,29 @@
-"""The one place where a whole node is put together, started, reloaded and stopped.
+"""Gives a node its remote controls, show and sensors; and starts, reloads and stops it.
 
-`lumend run`, `lumend replay` and the tests all use it, so what is tested is what runs.
+`lumend run`, `lumend replay` and the tests all use this, so what is tested is what runs.
 """
 
 import logging
 from collections.abc import Callable
 from contextlib import ExitStack
-from typing import NamedTuple
 
 from lumend.config import Config, ConfigError
 from lumend.hal import Backend
-from lumend.hal.sensors import SENSOR_KEYS
+from lumend.hal.sensors import SENSOR_KEYS, light_gauge, temperature_gauge
 
 from ..clock import Clock
-from ..inputs.receivers import Receivers
-from ..jobs import Errand
+from ..jobs import CoalescedJob
 from ..node import Node
 from ..output.recalibration import Tuning, tuning_for
+from ..output.thermal import ThermalProtection
+from ..priority.daylight import Daylight
 from ..priority.show import Show, check_show
-from ..remote.control_channel import Control
-from ..state.output_lock import HARDWARE_KEYS, Memory
+from ..remote.artnet_management import ArtnetManagement
+from ..remote.control_channel import ControlChannel
+from ..remote.osc_commands import NodeOscCommands
+from ..state.output_lock import HARDWARE_KEYS, OutputLock
 from ..state.settings import Reading, Settings
-from .sensing import attach_sensors
+from .crash_recovery import adopt, keep_snapshots
 
 log = logging.getLogger(__name__)
 
@@ -32,52 +34,50 @@ RESTART_KEYS = (
 )
 
 
-def assemble(
-    settings: Settings,
-    backend: Backend,
-    clock: Clock,
-    *,
-    check_show: bool = True,
-    only_levels: bool = False,
-) -> "Assembly":
-    """Build a node with all its parts. This checks everything, and moves nothing until `start`.
-
-    Without `check_show`, a `show.file` that cannot be opened is a fault and not a `ConfigError`.
-    With `only_levels`, no packet can identify the fixture or change a setting.
-    """
-    node = Node(settings, backend, clock)
-    receivers = Receivers.of(node, only_levels=only_levels)
-    return Assembly(settings, node, receivers, Show(node, check=check_show))
-
-
-class _Reload(NamedTuple):
-    reading: Reading
-    tuning: Tuning
-
-
 class Assembly:
-    def __init__(self, settings: Settings, node: Node, receivers: Receivers, show: Show) -> None:
-        self.settings, self.node, self.receivers, self._show = settings, node, receivers, show
-        self.control = Control(node)
-        self.on_reloaded: Callable[[], None] = lambda: None
-        """Called when a reload has ended, taken or not."""
-        self._memory: Memory | None = None
-        self._cleanups = ExitStack()
-        self._reload: Errand[_Reload] = Errand(node, self._plan_reload, self._finish_reload)
+    def __init__(
+        self,
+        settings: Settings,
+        backend: Backend,
+        clock: Clock,
+        *,
+        needs_show: bool = True,
+        only_levels: bool = False,
+    ) -> None:
+        """Build a node with all its parts. This checks everything, and moves nothing.
 
-    def start(self, memory: Memory | None = None) -> None:
-        """Take the hardware, adopting the light that `memory` knows of. Then call `node.flush`."""
-        node, self._memory = self.node, memory
-        adopting = memory is not None and memory.has_look(node.config)
-        self._cleanups.callback(node.backend.close)
-        node.start_backend(adopt=adopting)
-        if memory:
+        Without `needs_show`, a `show.file` that cannot be opened is a fault, not a `ConfigError`.
+        With `only_levels`, no packet can identify the fixture or change a setting.
+        """
+        self.node = node = Node(settings, backend, clock)
+        if needs_show:
+            check_show(node.config)
+        if not only_levels:
+            node.receivers.artnet.manage = ArtnetManagement(node).handle
+            node.receivers.osc_commands = NodeOscCommands(node)
+        self._show = Show(node.head.arbiter, node.head.failsafe, node.health, node.jobs)
+        self.control_channel = ControlChannel(node)
+        self.on_reloaded: Callable[[], None] = lambda: None
+        """Called when a reload has ended, whether or not the new config was taken."""
+        self._lock: OutputLock | None = None
+        self._cleanups = ExitStack()
+        self._reload = CoalescedJob[tuple[Reading, Tuning]](
+            node.jobs, self._plan_reload, self._finish_reload
+        )
+
+    def start(self, lock: OutputLock | None = None) -> None:
+        """Take the hardware, and adopt the light that `lock` knows of. Then call `node.flush`."""
+        node, self._lock = self.node, lock
+        adopting = lock is not None and lock.has_snapshot(node.config)
+        self._cleanups.callback(node.output.backend.close)
+        node.output.start(adopt=adopting)
+        if lock:
             if adopting:
-                as_recorded = memory.recall(node).matches_pins
+                as_recorded = adopt(node, lock.read_snapshot())
                 log.info("adopted the running output%s", "" if as_recorded else ", as on the pins")
-            memory.take_over(node.backend)
-            memory.follow(node)
-        attach_sensors(node, self._cleanups)
+            lock.take_over(node.output.backend)
+            keep_snapshots(node, lock)
+        self._start_sensors()
         self._show.begin()
 
     def reload(self) -> None:
@@ -86,45 +86,58 @@ class Assembly:
 
     def stop(self) -> None:
         """Black out every pin that was driven. Raises `HardwareError` if one of ours refuses."""
-        memory = self._memory
-        if memory:  # first, so that no later start can bring the look back
-            memory.forget_look()
+        lock, output = self._lock, self.node.output
+        if lock:  # first, so that no later start can bring the look back
+            lock.forget_snapshot()
         try:
-            self.node.black_out()
+            output.black_out()
         finally:
-            if memory:
-                memory.darken_earlier(self.node.backend)
-        if memory:
-            memory.forget_hardware()
+            if lock:
+                lock.darken_earlier(output.backend)
+        if lock:
+            lock.forget_hardware()
 
     def close(self) -> None:
         """Let go of the devices. The light stays as it is."""
         self._cleanups.close()
 
-    def _plan_reload(self) -> Callable[[], _Reload]:
-        before, timer, read = self.node.config, self.node.backend.timer, self.settings.reader()
+    def _start_sensors(self) -> None:
+        head, output = self.node.head, self.node.output
 
-        def prepare() -> _Reload:
+        def shown() -> tuple[float, float]:
+            return max(head.renderer.steady), output.heat_scale
+
+        if gauge := temperature_gauge(output.backend):
+            self._cleanups.callback(gauge.close)
+            ThermalProtection(output, gauge)
+        if gauge := light_gauge(output.backend):
+            self._cleanups.callback(gauge.close)
+            Daylight(head.arbiter, head.failsafe, self.node.health, gauge, shown)
+
+    def _plan_reload(self) -> Callable[[], tuple[Reading, Tuning]]:
+        node = self.node
+        before, timer, read = node.config, node.output.backend.timer, node.settings.reader()
+
+        def prepare() -> tuple[Reading, Tuning]:
             reading = read()
-            config = reading.config
-            _refuse_other_hardware(config, before)
-            if config.show != before.show:
-                check_show(config)
-            return _Reload(reading, tuning_for(config, timer))
+            _refuse_other_hardware(reading.config, before)
+            if reading.config.show != before.show:
+                check_show(reading.config)
+            return reading, tuning_for(reading.config, timer)
 
         return prepare
 
-    def _finish_reload(self, reload: _Reload | ConfigError) -> None:
+    def _finish_reload(self, prepared: tuple[Reading, Tuning] | ConfigError) -> None:
         node = self.node
         try:
-            if isinstance(reload, ConfigError):
-                raise reload
-            reading, tuning = reload
-            self.settings.reload(lambda config: node.configure(config, tuning), reading)
-            node.fault("config", None)
+            if isinstance(prepared, ConfigError):
+                raise prepared
+            reading, tuning = prepared
+            node.settings.reload(lambda config: node.configure(config, tuning), reading)
+            node.health.fault("config", None)
             log.info("config reloaded")
         except ConfigError as error:
-            node.fault("config", f"not reloaded, so the old one stays: {error}")
+            node.health.fault("config", f"not reloaded, so the old one stays: {error}")
         self.on_reloaded()
 
 

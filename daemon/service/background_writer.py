@@ -9,7 +9,7 @@ MAX_WAITING_BYTES = 4 << 20
 _CLOSE_WAIT_S = 1.0
 
 
-class Spool:
+class BackgroundWriter:
     """If the reader falls too far behind, the oldest records are dropped, whole, and counted."""
 
     def __init__(self, descriptor: int) -> None:

@@ -20,7 +20,7 @@ from .loop import Loop
 FIRST_RETRY_S, LAST_RETRY_S = 1.0, 60.0
 
 
-class Helper:
+class ChildProcess:
     def __init__(
         self,
         node: Node,
@@ -40,7 +40,7 @@ class Helper:
 
     def start(self) -> None:
         if not self._wanted(self._node.config):
-            return self._node.fault(self._part, None)
+            return self._node.health.fault(self._part, None)
         command = [sys.executable, "-P", "-m", f"lumend.daemon.remote.{self._part}"]
         try:
             ours, theirs = socket.socketpair()
@@ -56,7 +56,7 @@ class Helper:
                 )
             os.setpriority(os.PRIO_PROCESS, self._process.pid, 19)
         except OSError as error:
-            self._node.fault(self._part, f"cannot be started: {error.strerror}")
+            self._node.health.fault(self._part, f"cannot be started: {error.strerror}")
 
     def stop(self) -> None:
         self._retry.cancel()
@@ -73,8 +73,8 @@ class Helper:
     def _ended(self) -> None:
         self._connection = None
         self.stop()
-        if self._part not in self._node.faults:
-            self._node.fault(self._part, "its process has ended; starting it again")
+        if self._part not in self._node.health.faults:
+            self._node.health.fault(self._part, "its process has ended; starting it again")
         self._retry.by(self._loop.now + self._retry_s)
         self._retry_s = min(2 * self._retry_s, LAST_RETRY_S)
 

@@ -14,10 +14,10 @@ from lumend.config import Config
 from lumend.hal import HardwareError, open_backend
 
 from ..identity import VERSION
-from ..state.output_lock import Memory, is_held, recorded_hardware
+from ..state.output_lock import OutputLock, is_held, recorded_hardware
 from ..state.paths import runtime_dir
 from ..state.settings import Settings
-from .assembly import assemble
+from .assembly import Assembly
 from .loop import Loop
 from .network import Network
 from .serial_port import SerialPort
@@ -42,17 +42,19 @@ class Daemon:
             self.backend = open_backend(settings.config, self.loop)
             # A show that is away for now is no reason to leave a running light unattended.
             is_fresh = recorded_hardware(runtime_dir(settings.config)) is None
-            self._whole = whole = assemble(settings, self.backend, self.loop, check_show=is_fresh)
-            self.node, self.receivers = whole.node, whole.receivers
-            self.network = Network(self.node, self.loop, whole.receivers)
+            self._assembly = assembly = Assembly(
+                settings, self.backend, self.loop, needs_show=is_fresh
+            )
+            self.node = assembly.node
+            self.network = Network(self.node, self.loop)
         except BaseException:
             self.cleanups.close()
             raise
-        whole.on_reloaded = lambda: notify("READY=1")
+        assembly.on_reloaded = lambda: notify("READY=1")
         self.cleanups.callback(self.network.close)
-        self.serial = SerialPort(self.node, self.loop, whole.receivers.serial)
+        self.serial = SerialPort(self.node, self.loop)
         self.cleanups.callback(self.serial.close)
-        self.on_started: list[Callable[[], None]] = []
+        self.on_started: list[Callable[[], object]] = []
         """Called once the light is running. None of these may hold it up."""
         self._counted_s = 0
         self._leaving = self._stop_asked = False
@@ -65,17 +67,17 @@ class Daemon:
 
     def run(self) -> None:
         """Until told to stop, which blacks out. An exception leaves the light for a successor."""
-        loop, whole = self.loop, self._whole
+        loop, assembly = self.loop, self._assembly
         loop.on_signal(signal.SIGTERM, self._stop)
         loop.on_signal(signal.SIGINT, self._stop)
-        if store := whole.settings.store:
+        if store := self.node.settings.store:
             self.cleanups.callback(store.close)
             loop.call_later(HOURS_SAVED_EVERY_S, self._count_hours)
-        memory = self._take_memory()
+        lock = self._take_lock()
         self.network.update()
-        self.cleanups.callback(whole.close)
+        self.cleanups.callback(assembly.close)
         loop.catch_up()
-        whole.start(memory)
+        assembly.start(lock)
         loop.catch_up()
         if not loop.stopped:
             self._serve()
@@ -87,7 +89,7 @@ class Daemon:
             return
         notify("STOPPING=1")
         try:
-            whole.stop()
+            assembly.stop()
         finally:
             if loop.now >= 60:
                 self._count_hours()
@@ -107,7 +109,7 @@ class Daemon:
     def reload(self) -> None:
         """While the loop runs, a thread reads the files, and the new config follows shortly."""
         notify("RELOADING=1")
-        self._whole.reload()
+        self._assembly.reload()
 
     def _stop(self) -> None:
         self._stop_asked = True
@@ -117,27 +119,27 @@ class Daemon:
         self._leaving = True
         self.loop.stop()
 
-    def _take_memory(self) -> Memory | None:
+    def _take_lock(self) -> OutputLock | None:
         loop, folder = self.loop, runtime_dir(self.node.config)
         if not self.backend.outlives_process:
             # A service that has been switched to the simulator still owes its pins a blackout.
-            if self._whole.settings.store and recorded_hardware(folder) and not is_held(folder):
+            if self.node.settings.store and recorded_hardware(folder) and not is_held(folder):
                 try:
                     black_out_recorded(folder)
                 except HardwareError as error:
                     log.warning("an output that an earlier lumend drove may be lit: %s", error)
             return None
-        memory = Memory(folder, lambda config: open_backend(config, loop))
-        self.cleanups.callback(memory.close)
-        return memory
+        lock = OutputLock(folder, lambda config: open_backend(config, loop))
+        self.cleanups.callback(lock.close)
+        return lock
 
     def _serve(self) -> None:
         loop, node = self.loop, self.node
         node.flush()
-        node.worker = ThreadWorker(loop)
+        node.jobs.worker = ThreadWorker(loop)
         loop.on_signal(signal.SIGHUP, self.reload)
         loop.on_signal(HAND_OVER, self._hand_over)
-        self._whole.receivers.sacn.sample()
+        self.node.receivers.sacn.sample()
         self.serial.open()
         self._take_priority()
         self._announce()
@@ -184,7 +186,7 @@ class Daemon:
         )
 
     def _count_hours(self) -> None:
-        settings, now_s = self._whole.settings, int(self.loop.now)
+        settings, now_s = self.node.settings, int(self.loop.now)
         settings.seconds_run += now_s - self._counted_s
         self._counted_s = now_s
         settings.save()
@@ -199,18 +201,18 @@ def black_out(config: Config) -> None:
         if not backend.outlives_process:
             return
         folder = runtime_dir(config)
-        with contextlib.closing(Memory(folder, lambda c: open_backend(c, loop))) as memory:
-            memory.forget_look()
+        with contextlib.closing(OutputLock(folder, lambda c: open_backend(c, loop))) as lock:
+            lock.forget_snapshot()
             backend.start()
-            memory.take_over(backend)
+            lock.take_over(backend)
             backend.blackout()
-            memory.forget_hardware()
+            lock.forget_hardware()
 
 
 def black_out_recorded(folder: Path) -> None:
     """The same for all that the run-time directory says was left lit. It needs no config."""
     with (
         contextlib.closing(Loop()) as loop,
-        contextlib.closing(Memory(folder, lambda config: open_backend(config, loop))) as memory,
+        contextlib.closing(OutputLock(folder, lambda config: open_backend(config, loop))) as lock,
     ):
-        memory.black_out()
+        lock.black_out()

@@ -11,7 +11,6 @@ from lumend.protocols import sacn
 
 from ..clock import Wakeup
 from ..inputs.receiver import Port, Receiver
-from ..inputs.receivers import Receivers
 from ..node import Node
 from .interfaces import Interfaces
 from .linux import artnet_filter, sacn_filter, set_filter
@@ -44,9 +43,9 @@ class Network:
     Where there are none no filter is attached, since it would delay each frame a little.
     """
 
-    def __init__(self, node: Node, loop: Loop, receivers: Receivers) -> None:
+    def __init__(self, node: Node, loop: Loop) -> None:
         self._node, self._loop = node, loop
-        self._all = receivers
+        self._all = receivers = node.receivers
         self.on_datagram: Callable[[str, bytes, str], None] | None = None
         """Given the protocol, payload and sender of each datagram, before it is handled."""
         self.interfaces = Interfaces(loop)
@@ -61,7 +60,7 @@ class Network:
         self.interfaces.on_change.append(self._update_or_warn)
         self.interfaces.on_connected.append(self._sacn.sample)
         node.on_config.append(lambda before: self._update_soon.by(loop.now))
-        node.on_other_universe.append(self._sampled)
+        node.universe.on_other.append(self._sampled)
 
     def update(self) -> None:
         """Open and close what the config now asks for. Raises `ListenError`."""
@@ -93,9 +92,9 @@ class Network:
     def _update_or_warn(self) -> None:
         try:
             self.update()
-            self._node.fault("network", None)
+            self._node.health.fault("network", None)
         except ListenError as error:
-            self._node.fault("network", str(error))
+            self._node.health.fault("network", str(error))
             self._update_soon.by(self._loop.now + REOPEN_S)
 
     def _wanted(self) -> list[_Spec]:
@@ -111,7 +110,7 @@ class Network:
             holder = self.interfaces.holding(bind)
             missing = port and bind != ANY and holder is None
             problem = f"no interface has the address {bind}; waiting for one"
-            self._node.fault(f"{section}.bind", problem if missing else None)
+            self._node.health.fault(f"{section}.bind", problem if missing else None)
             if missing or not port:
                 continue
             device, number = (holder[0].name, holder[0].number) if holder else (None, 0)
@@ -160,7 +159,7 @@ class Network:
                 self._survey.by(self._loop.now + SURVEY_EVERY_S)
 
     def _survey_if_silent(self) -> None:
-        if self._node.merger.sources:
+        if self._node.universe.sources:
             self._survey.by(self._loop.now + SURVEY_EVERY_S)
         else:
             self.survey()

@@ -12,7 +12,6 @@ from lumend.config import Config
 from lumend.protocols import enttec, uart
 
 from ..clock import Wakeup
-from ..inputs.serial import SerialReceiver
 from ..node import Node
 from .loop import Loop
 
@@ -42,11 +41,9 @@ def is_mini_uart(device: str, tty_class: Path) -> bool:
 
 
 class SerialPort:
-    def __init__(
-        self, node: Node, loop: Loop, receiver: SerialReceiver, tty_class: Path = TTY_CLASS
-    ) -> None:
+    def __init__(self, node: Node, loop: Loop, tty_class: Path = TTY_CLASS) -> None:
         self._node, self._loop, self._tty_class = node, loop, tty_class
-        self.receiver = receiver
+        self.receiver = node.receivers.serial
         self._port: serial.Serial | None = None
         self._retry = Wakeup(loop, self.open)
         node.on_config.append(self._configured)
@@ -60,14 +57,16 @@ class SerialPort:
                 raise OSError(0, MINI_UART_PROBLEM)
             self._port = port = _open_port(config.device, config.kind, config.on_change)
         except (OSError, termios.error, ValueError) as error:
-            if error.args[0] != errno.ENOENT or "serial" not in self._node.faults:
-                self._node.fault("serial", f"{config.device} {_problem(error)}; waiting for it")
+            if error.args[0] != errno.ENOENT or "serial" not in self._node.health.faults:
+                self._node.health.fault(
+                    "serial", f"{config.device} {_problem(error)}; waiting for it"
+                )
             self._retry.by(self._loop.now + RETRY_S)
             return
         ftdi = config.kind == "uart" and driver_of(config.device, self._tty_class) == "ftdi_sio"
         self.receiver.connected(ftdi=ftdi)
         self._loop.add_reader(port.fileno(), self._read)
-        self._node.faults.pop("serial", None)
+        self._node.health.faults.pop("serial", None)
         log.info("serial: reading %s DMX from %s", config.kind, config.device)
         if ftdi:
             log.warning(
@@ -92,7 +91,7 @@ class SerialPort:
         if data:
             return self.receiver.feed(data)
         self.close()
-        self._node.fault(
+        self._node.health.fault(
             "serial", f"{self._node.config.serial.device} was unplugged; waiting for it"
         )
         self.receiver.disconnected()
@@ -101,7 +100,7 @@ class SerialPort:
     def _configured(self, before: Config) -> None:
         if before.serial != self._node.config.serial:
             self.close()
-            self._node.faults.pop("serial", None)
+            self._node.health.faults.pop("serial", None)
             self.receiver.disconnected()
             self.open()
 

@@ -1,1 +1,1 @@
-"""What outlasts the process: settings made by consoles, and the look to adopt after a crash."""
+"""Holds what must outlast the process: remote settings, presets, and the light after a crash."""

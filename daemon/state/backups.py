@@ -20,10 +20,10 @@ from lumend.config.schema import key_of
 from lumend.config.sweeps import measurements_from, measurements_text
 from lumend.protocols.text import decoded
 
-from ..captures.embedded_config import CARRIED_KEYS
 from ..identity import VERSION as LUMEND_VERSION
 from ..identity import uid_from, uid_of, uid_text
 from .paths import state_dir
+from .portable_keys import PORTABLE_KEYS
 from .settings import is_saved
 
 VERSION = 1
@@ -56,7 +56,7 @@ class Entry(NamedTuple):
 def entry_of(config: Config) -> Entry:
     """Raises `ConfigError` if the calibration file cannot be read."""
     sections: dict[str, dict[str, Any]] = {section: {} for section in _SECTIONS}
-    for name in dict.fromkeys((*CARRIED_KEYS, *config.named)):
+    for name in dict.fromkeys((*PORTABLE_KEYS, *config.named)):
         if name not in ("node.device_id", "sim.timer"):
             sections[_section_of(name)][name] = config.get(name)
     path = config.output.calibration

@@ -1,8 +1,8 @@
-"""The run-time directory's files, which let a new process take over a running light.
+"""The output's lock, and the run-time files that let a new process take over a running light.
 
 `output.json` describes the hardware, so that even a daemon whose config has gone bad can be
 blacked out. It also lists `earlier` hardware, of daemons that died with another config, until
-that is known to be dark. `look` is the crash record, rewritten in place after every change.
+that is known to be dark. `look` is locked, and holds the last snapshot.
 """
 
 import fcntl
@@ -21,10 +21,8 @@ from lumend.config.loader import build_config, layer_of
 from lumend.config.schema import COPROCESSORS, KEYS
 from lumend.hal import Backend, HardwareError
 
-from ..roles import Recorded
-from ..service.crash_recovery import Adoption, adopt
 from .paths import make_private
-from .snapshot import Recorder, parse
+from .snapshot import Snapshot, pack, unpack
 
 log = logging.getLogger(__name__)
 
@@ -39,7 +37,7 @@ HARDWARE_KEYS = tuple(
 """The keys that say what output is connected."""
 
 _FREQUENCY = "output.frequency_hz"
-_MOST_RECORD_BYTES = 1 << 20
+_MOST_SNAPSHOT_BYTES = 1 << 20
 _WHOLE_FILE_LOCK = struct.pack("hhqqi4x", fcntl.F_WRLCK, 0, 0, 0, 0)
 
 _Hardware = dict[str, Any]
@@ -80,12 +78,10 @@ def _is_same(one: _Hardware, other: _Hardware) -> bool:
     return defaults | one | {_FREQUENCY: 0} == defaults | other | {_FREQUENCY: 0}
 
 
-class Memory:
-    """Holding one is holding the output: a second daemon is refused."""
+class OutputLock:
+    """Keeps a second daemon from driving the same pins, and keeps the crash-recovery files."""
 
-    def __init__(
-        self, folder: Path, open_backend: Callable[[Config], Backend] | None = None
-    ) -> None:
+    def __init__(self, folder: Path, open_backend: Callable[[Config], Backend]) -> None:
         """`open_backend` is for reaching recorded hardware, to darken it."""
         self._folder, self._open_backend = folder, open_backend
         try:
@@ -105,49 +101,24 @@ class Memory:
         self._own: _Hardware | None = None
         self._earlier = _all_recorded(folder)
 
-    def has_look(self, config: Config) -> bool:
+    def has_snapshot(self, config: Config) -> bool:
         """Whether a daemon died while it drove this very hardware."""
         last = recorded_hardware(self._folder)
         return bool(last and _is_same(last, _hardware_of(config)) and os.fstat(self._file).st_size)
 
-    def recall(self, node: Recorded) -> Adoption:
-        """Give the node the last one's state. Start its backend first, so that the pins count."""
-        if not self.has_look(node.config):
-            return Adoption(found=False, matches_pins=False)
-        return adopt(node, parse(os.pread(self._file, _MOST_RECORD_BYTES, 0)))
+    def read_snapshot(self) -> Snapshot | None:
+        """The last process's snapshot; None if it cannot be read."""
+        return unpack(os.pread(self._file, _MOST_SNAPSHOT_BYTES, 0))
 
     def take_over(self, backend: Backend) -> None:
         """A backend has started: darken whatever else earlier daemons left lit."""
-        if not self.has_look(backend.config):
-            self.forget_look()
-        with suppress(OSError):  # `follow` reports it
-            self.describe(backend.config)
+        if not self.has_snapshot(backend.config):
+            self.forget_snapshot()
+        with suppress(OSError):  # `keep_snapshots` reports it
+            self.note_hardware(backend.config)
         self.darken_earlier(backend)
 
-    def follow(self, node: Recorded) -> None:
-        """Keep the files up to date with the node, from now on."""
-        recorder, file = Recorder(node), self._file
-
-        def failed(error: OSError) -> None:
-            node.fault("runtime_dir", f"{error.strerror}; a crash would blink the light")
-
-        def record(levels: list[float]) -> None:
-            try:
-                os.pwrite(file, recorder.pack(levels), 0)
-            except OSError as error:
-                failed(error)
-
-        def describe(before: Config) -> None:
-            try:
-                self.describe(node.config)
-            except OSError as error:
-                failed(error)
-
-        node.on_render.append(record)
-        node.on_config.append(describe)
-        describe(node.config)
-
-    def describe(self, config: Config) -> None:
+    def note_hardware(self, config: Config) -> None:
         """Note the hardware that this process drives. Raises `OSError`."""
         own = _hardware_of(config)
         if own != self._own:
@@ -155,14 +126,14 @@ class Memory:
             self._write([own, *self._earlier])
             self._own = own
 
-    def record(self, node: Recorded) -> None:
-        """Write the crash record once. Raises `OSError`."""
-        os.pwrite(self._file, Recorder(node).pack(node.levels or node.fixture.steady), 0)
+    def write_snapshot(self, snapshot: Snapshot) -> None:
+        """Write in place, with one system call that a crash cannot cut short. Raises `OSError`."""
+        os.pwrite(self._file, pack(snapshot), 0)
 
     def darken_earlier(self, successor: Backend | None = None) -> list[str]:
         """Black out recorded hardware, less what `successor` drives. Gives what went wrong."""
         problems: list[str] = []
-        if self._earlier and self._open_backend:
+        if self._earlier:
             in_use = successor.outputs if successor else ()
             outcomes = [(self._darken(keys, in_use), keys) for keys in self._earlier]
             problems = [problem for problem, _ in outcomes if problem]
@@ -175,11 +146,11 @@ class Memory:
 
     def black_out(self) -> None:
         """With no daemon running, darken all recorded hardware. Raises `HardwareError`."""
-        self.forget_look()
+        self.forget_snapshot()
         if problems := self.darken_earlier():
             raise HardwareError(" ".join(problems))
 
-    def forget_look(self) -> None:
+    def forget_snapshot(self) -> None:
         """The next start is a fresh one."""
         with suppress(OSError):
             os.ftruncate(self._file, 0)
@@ -194,7 +165,6 @@ class Memory:
         os.close(self._file)
 
     def _darken(self, keys: _Hardware, in_use: Collection[str]) -> str | None:
-        assert self._open_backend
         try:
             config = build_config(layer_of(keys, str(self._folder / "output.json")))
             with closing(self._open_backend(config)) as backend:

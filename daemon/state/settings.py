@@ -9,15 +9,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from lumend.config import Board, Config, ConfigError
-from lumend.config.errors import mistake, shown
+from lumend.config.errors import Refused, mistake, shown
 from lumend.config.loader import Layer, build_config, file_layer, layer_of, override_layer
 from lumend.config.schema import KEYS, key_of
 from lumend.hal import backend_class
 from lumend.hal.light.calibration import measurements_of
 
-from ..roles import Plan
+from ..clock import RateLimit
 from .paths import runtime_dir, state_dir
-from .settings_file import Store
+from .settings_file import SettingsFile
 
 log = logging.getLogger(__name__)
 
@@ -39,6 +39,8 @@ REMOTE_KEYS = frozenset(
 _RESTORED = ("personality.", "emitter.", "output.calibration")
 """What a backup may bring besides. It is saved too, and RDM's factory defaults leave it."""
 
+CHANGES_PER_S, CHANGE_BURST = 20, 300
+
 _SECRET = ("web.token", "ble.passkey")
 _SAVED = "saved state"
 
@@ -47,6 +49,13 @@ class Reading(NamedTuple):
     """The config file as it has just been read, and the config that it would give."""
 
     file: Layer
+    config: Config
+
+
+class Plan(NamedTuple):
+    """The settings to restore, with None where the config file agrees already; and the result."""
+
+    values: dict[str, object]
     config: Config
 
 
@@ -81,12 +90,13 @@ class Settings:
         self._pinned = dict(self._given)  # `--set` outranks saved state, but not a change made now
         self._file_values: dict[str, Any] = {}
         self.config = _checked(self._file | self._given, reading.config.board if reading else None)
-        self.store: Store | None = None
+        self.store: SettingsFile | None = None
+        self._changes = RateLimit(CHANGES_PER_S, CHANGE_BURST)
         self.seconds_run = 0
-        """Over the fixture's whole life, up to the last save."""
+        """Running time over the fixture's whole life, up to the last save."""
 
-    def open_store(self, store: Store | None = None) -> None:
-        self.store = store or Store(state_dir(self.config), runtime_dir(self.config))
+    def open_store(self, store: SettingsFile | None = None) -> None:
+        self.store = store or SettingsFile(state_dir(self.config), runtime_dir(self.config))
         state = self.store.load()
         self.seconds_run = state.get("seconds", 0)
         saved = state.get("settings", {})
@@ -140,6 +150,13 @@ class Settings:
         """What a key would be had no console set it."""
         entry = (self._file | self._given).get(name)
         return entry.value if entry else KEYS[name].default
+
+    def admit_change(self, now: float) -> None:
+        """Raises `Refused` unless a remote user may change settings now."""
+        if self.config.node.locked:
+            raise Refused("node.locked is set, so settings can be changed only in the file.")
+        if not self._changes.take(now):
+            raise Refused("too many changes at once; try again.")
 
     def change(
         self, values: Mapping[str, object], who: str, apply: Callable[[Config], None]

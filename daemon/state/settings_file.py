@@ -18,7 +18,7 @@ from typing import Any
 from lumend.config import ConfigError
 from lumend.config.files import read_text, write_atomically
 
-from ..clock import Allowance
+from ..clock import RateLimit
 from .paths import make_private
 
 log = logging.getLogger(__name__)
@@ -28,7 +28,7 @@ SAVES_PER_S, SAVE_BURST = 0.1, 10
 RETRY_S = 10.0
 
 
-class Store:
+class SettingsFile:
     def __init__(self, folder: Path, runtime_folder: Path | None = None) -> None:
         self.path = folder / "state.json"
         name = f"unsaved-{zlib.crc32(os.fsencode(folder)):08x}.json"
@@ -118,7 +118,7 @@ class Store:
             self._thread.join(timeout=3)
 
     def _run(self) -> None:
-        allowance = Allowance(SAVES_PER_S, SAVE_BURST)
+        allowance = RateLimit(SAVES_PER_S, SAVE_BURST)
         while True:
             with self._changed:
                 self._changed.wait_for(lambda: self._unsaved or self._closing)

@@ -1,212 +1,107 @@
-"""The crash record's format: what a node was doing, for its successor.
+"""A snapshot of what a node is doing, for the next process after a crash, and for recordings.
 
-Version 2 is a header, JSON for what changes seldom, numbers for what changes with each frame, and
-a CRC-32. The JSON is made again only when the arbiter or the sources have changed. Version 1, which
-lumend 0.1.0 writes, has only the look.
+It is stored as one line: a CRC-32 in hex, a space, and JSON. Anything after the line is left over
+from a longer snapshot. Version 2 was binary; `snapshot_v2.py` reads it.
 """
 
-import ast
-import itertools
 import json
-import math
 import struct
 import zlib
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
-from ..inputs.source import Partial, Source, Values
-from ..priority.arbiter import Parameters, Scene, Want, Wish
-from ..roles import Recorded
+from . import snapshot_v2
 
-VERSION = 2
-
-_HEADER = struct.Struct("<BIII")  # version, bytes of JSON, floats, integers
-# Version, personality, whether the numbers are a scene's levels, whether the light was just that,
-# the share that heat allows, and the numbers.
-_FIRST = struct.Struct("<B16s??d8d")
-_UNSET = -1
+VERSION = 3
 
 
-class FirstRecord(NamedTuple):
-    personality: str
-    is_scene: bool
-    heat_scale: float
-    numbers: list[float]
-    """A scene's levels, or else the positions of the personality's parameters; padded with 0."""
-
-
-class RecordedSource(NamedTuple):
-    source: Source
+@dataclass
+class SourceState:
+    protocol: str
+    key: str
+    address: str
+    timeout_s: float
+    name: str
+    priority: int
+    slot_priorities: str | None
+    """In hex."""
     is_sole: bool
-    values: Partial
+
+
+@dataclass
+class Offer:
+    """What one source gives one head."""
+
+    values: tuple[int | None, ...]
+    """None for a channel that it has not sent."""
     changed_at: list[int]
+    """For LTP: the higher the number, the later that channel changed."""
 
 
-class Record(NamedTuple):
+@dataclass
+class LightState:
+    positions: list[float]
+    steady: list[float]
+    steady_mixed: bool
+    is_moving: bool
+    scene_end: list[float] | None
+    """None if the head showed a look."""
+    scene_left_s: float
+
+
+@dataclass
+class HeadState:
     personality: str
-    covered: bool
-    want: Want
-    """What the fixture was last given, beneath any cover."""
+    values: tuple[int, ...]
+    offers: list[Offer]
+    """In the order of the sources."""
     layers: dict[str, Any]
+    demand: list[Any]
+    has_overlay: bool
+    light: LightState
+
+
+@dataclass
+class OutputState:
+    levels: list[float]
+    mixed: bool
     heat_scale: float
     heat_known: bool
-    mixed: bool
-    steady_mixed: bool
-    moving: bool
-    scene_left_s: float | None
-    """How much of a scene's fade remained; None if the fixture showed a look."""
-    levels: list[float]
-    steady: list[float]
-    scene_end: list[float]
-    positions: list[float]
-    values: Values
-    sources: list[RecordedSource]
-    junction_c: list[float] | None = None
+    junction_c: list[float] | None
 
 
-class Recorder:
-    def __init__(self, node: Recorded) -> None:
-        self._node = node
-        self._decision: object = None
-        self._revision = 0
-        self._head, self._pack = b"", _HEADER.pack
-
-    def pack(self, levels: list[float]) -> bytes:
-        """This runs after every frame, so it does little but one `struct` call."""
-        node = self._node
-        fixture, merger = node.fixture, node.merger
-        if node.decision is not self._decision or merger.revision != self._revision:
-            self._make_head()
-        scene = fixture.scene
-        of_sources: list[int | None] = []
-        for source in merger.sources.values():
-            of_sources += source.values
-            of_sources += source.changed_at
-        if None in of_sources:
-            of_sources = [_UNSET if value is None else value for value in of_sources]
-        data = self._pack(
-            self._head,
-            fixture.heat_scale,
-            node.heat_known,
-            fixture.mixed,
-            fixture.steady_mixed,
-            fixture.next_change < math.inf,
-            max(scene.ends - node.clock.now, 0) if scene else _UNSET,
-            *levels,
-            *fixture.steady,
-            *(scene.end if scene else levels),
-            *fixture.positions,
-            *merger.values,
-            *of_sources,
-        )
-        return data + zlib.crc32(data).to_bytes(4, "little")
-
-    def _make_head(self) -> None:
-        node, merger, text = self._node, self._node.merger, self._describe()
-        self._decision, self._revision = node.decision, merger.revision
-        floats = 6 + 3 * len(node.config.strings) + len(merger.home)
-        integers = len(merger.home) * (1 + 2 * len(merger.sources))
-        self._head = _HEADER.pack(VERSION, len(text), floats, integers) + text
-        self._pack = struct.Struct(f"<{len(self._head)}s{floats}d{integers}q").pack
-
-    def _describe(self) -> bytes:
-        node = self._node
-        want, now = node.decision.base.want, node.clock.now
-        description = {
-            "personality": node.config.dmx.personality,
-            "strings": len(node.config.strings),
-            "parameters": len(node.merger.home),
-            "covered": node.decision.cover is not None,
-            "want": want_fields(want),
-            "junction_c": node.fixture.junction_c,
-            "layers": node.arbiter.remember(node.clock.origin_s),
-            "sources": [
-                {
-                    "who": [s.protocol, repr(s.key), s.address, s.timeout_s],
-                    "name": s.name,
-                    "priority": s.priority,
-                    "slots": None if s.slot_priorities is None else s.slot_priorities.hex(),
-                    "sole": now < s.sole_until,
-                }
-                for s in node.merger.sources.values()
-            ],
-        }
-        return json.dumps(description).encode()
+@dataclass
+class Snapshot:
+    sources: list[SourceState]
+    head: HeadState
+    output: OutputState
 
 
-def parse(data: bytes) -> Record | FirstRecord | None:
-    """None if it is damaged, or of a later version."""
+_encode = json.JSONEncoder(default=vars, check_circular=False).encode
+
+
+def pack(snapshot: Snapshot) -> bytes:
+    text = _encode({"version": VERSION} | vars(snapshot)).encode()
+    return b"%08x %s\n" % (zlib.crc32(text), text)
+
+
+def unpack(data: bytes) -> Snapshot | None:
+    """Returns None if the data is damaged, or of a version that this lumend cannot read."""
     try:
-        return _parse_first(data) if data[0] == 1 else _parse(data)
-    except (struct.error, ValueError, LookupError, TypeError, SyntaxError):
+        fields = snapshot_v2.fields_of(data) if data[0] == 2 else _fields_of(data)
+        head = fields["head"]
+        parts = {
+            "offers": [Offer(**o) for o in head["offers"]],
+            "light": LightState(**head["light"]),
+        }
+        sources = [SourceState(**source) for source in fields["sources"]]
+        return Snapshot(sources, HeadState(**head | parts), OutputState(**fields["output"]))
+    except (struct.error, ValueError, LookupError, TypeError, SyntaxError, RecursionError):
         return None
 
 
-def _parse_first(data: bytes) -> FirstRecord | None:
-    _, personality, is_scene, _, heat_scale, *numbers = _FIRST.unpack_from(data)
-    if not all(0 <= number <= 1 for number in (heat_scale, *numbers)):
-        return None
-    return FirstRecord(personality.rstrip(b"\0").decode(), is_scene, heat_scale, numbers)
-
-
-def _parse(data: bytes) -> Record | None:
-    version, json_bytes, floats, integers = _HEADER.unpack_from(data)
-    end = _HEADER.size + json_bytes + 8 * (floats + integers)
-    if version != VERSION or data[end : end + 4] != zlib.crc32(data[:end]).to_bytes(4, "little"):
-        return None
-    head = json.loads(data[_HEADER.size :][:json_bytes])
-    numbers = iter(struct.unpack_from(f"<{floats}d{integers}q", data, _HEADER.size + json_bytes))
-
-    def take(how_many: int) -> list[float]:
-        return list(itertools.islice(numbers, how_many))
-
-    heat_scale, heat_known, mixed, steady_mixed, moving, scene_left_s = take(6)
-    levels, steady, scene_end = (take(head["strings"]) for _ in range(3))
-    positions, values = take(head["parameters"]), tuple(map(int, take(head["parameters"])))
-    sources = [
-        RecordedSource(
-            _source_of(fields),
-            fields["sole"],
-            tuple(None if value == _UNSET else int(value) for value in take(len(values))),
-            list(map(int, take(len(values)))),
-        )
-        for fields in head["sources"]
-    ]
-    return Record(
-        head["personality"],
-        head["covered"],
-        want_of(*head["want"]),
-        head["layers"],
-        heat_scale,
-        bool(heat_known),
-        bool(mixed),
-        bool(steady_mixed),
-        bool(moving),
-        None if scene_left_s == _UNSET else scene_left_s,
-        levels,
-        steady,
-        scene_end,
-        positions,
-        values,
-        sources,
-        head.get("junction_c"),
-    )
-
-
-def _source_of(fields: dict[str, Any]) -> Source:
-    protocol, key, address, timeout_s = fields["who"]
-    source = Source(protocol, ast.literal_eval(key), address, timeout_s)
-    source.name, source.priority = fields["name"], fields["priority"]
-    source.slot_priorities = None if fields["slots"] is None else bytes.fromhex(fields["slots"])
-    return source
-
-
-def want_fields(want: Want) -> list[Any]:
-    """A layer's want, if it is no cover, for JSON."""
-    return [want.name] if isinstance(want, Wish) else [type(want).__name__, *want]
-
-
-def want_of(kind: str, numbers: Any = (), fade_s: float = 0.0) -> Want:
-    """The reverse of `want_fields`."""
-    if kind == Scene.__name__:
-        return Scene(tuple(numbers), fade_s)
-    return Parameters(tuple(numbers)) if kind == Parameters.__name__ else Wish[kind]
+def _fields_of(data: bytes) -> dict[str, Any]:
+    crc, _, text = data.partition(b"\n")[0].partition(b" ")
+    if int(crc, 16) != zlib.crc32(text) or (fields := json.loads(text))["version"] != VERSION:
+        raise ValueError("not a snapshot of this version")
+    return dict(fields)

@@ -35,7 +35,7 @@ def test_every_value_of_a_pair_has_its_own_level_and_duty_never_falls(wiring):
     rig, before = Rig(f"output.wiring={wiring}"), None
     for value in range(65536):
         rig.artnet(art_dmx(pairs(*[value] * 4)))
-        now = rig.levels, rig.node.drive.duty
+        now = rig.levels, rig.node.output.drive.duty
         if before:
             assert all(a < b for a, b in zip(before[0], now[0], strict=True))
             assert all(a <= b and b > 0 for a, b in zip(before[1], now[1], strict=True))

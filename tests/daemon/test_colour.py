@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from bench import colour as judge
 from lumend.config import ConfigError, load_config
 from lumend.daemon.fixture.colour import Mixer, xyz_of
-from lumend.daemon.fixture.renderer import Fixture
+from lumend.daemon.fixture.palette import mixer_of
 from lumend.hal.colour import spectra
 from lumend.replay import Script, play
 from tests.support import emitters
@@ -130,8 +130,8 @@ def test_constant_flux_holds_under_a_power_limit():
     rig, lumens = Rig("dmx.personality=cct16", "colour.output=constant", "limits.power_w=12"), []
     for kelvin, tint in itertools.product((2700, 4000, 6500), (1, 32768, 65535)):
         rig.artnet(art_dmx(pairs(65535, kelvin_value(kelvin), tint)))
-        assert rig.node.fixture.limits.power_w(rig.levels) <= 12.001
-        lumens.append(rig.node.backend.readings()["lm"])
+        assert rig.node.output.limits.power_w(rig.levels) <= 12.001
+        lumens.append(rig.node.output.backend.readings()["lm"])
     assert min(lumens) > 0.98 * max(lumens)  # the twin is not quite what TI measured
 
 
@@ -174,7 +174,7 @@ def test_a_warm_white_fades_out_as_white(more):
     rig = Rig("dmx.personality=cct16", more)
     for value in (3000, 1000, 300, 100, 10, 1):
         rig.artnet(art_dmx(pairs(value, kelvin_value(3200), 0)))
-        twin = rig.node.backend.readings()
+        twin = rig.node.output.backend.readings()
         assert twin["lm"] and off(colour.xy_to_XYZ(twin["xy"]), white(3200)) < 0.04
 
 
@@ -187,7 +187,7 @@ def test_full16_has_its_curve_on_the_intensity_alone():
 def test_the_best_rendering_is_worked_out_off_the_loop_and_the_light_waits_for_it():
     rig, jobs = Rig("dmx.personality=cct16"), []
     before = rig.artnet(art_dmx(pairs(65535, kelvin_value(5600), 0)))
-    rig.node.worker.start = lambda job, done: jobs.append((job, done))
+    rig.node.jobs.worker.start = lambda job, done: jobs.append((job, done))
     rig.node.change({"colour.mix": "rendering"}, "a test")
     rig.node.flush()
     assert rig.values == before
@@ -208,4 +208,4 @@ def test_the_cies_tables_and_the_model_spectra(tmp_path):
 def test_emitters_that_cannot_mix_are_refused():
     config = load_config(None, ["emitter.green.xy=[0.4215, 0.167]"])
     with pytest.raises(ConfigError, match=r"emitter.green.xy.*cannot mix"):
-        Fixture(config, [1] * 4)
+        mixer_of(config, [1] * 4)

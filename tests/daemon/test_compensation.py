@@ -30,12 +30,12 @@ def test_the_twins_red_dims_and_deepens_by_the_assumed_figures():
     cold, hot = (Rig("output.calibration=none", f"sim.ambient_c={celsius}") for celsius in (25, 85))
     for rig in (cold, hot):
         rig.artnet(art_dmx(pairs(65535, 0, 0, 0)))
-    before, after = (rig.node.backend.readings() for rig in (cold, hot))
+    before, after = (rig.node.output.backend.readings() for rig in (cold, hot))
     assert after["lm"] / before["lm"] == pytest.approx(0.62, abs=0.005)
     nm = [colour.dominant_wavelength(light["xy"], (1 / 3, 1 / 3))[0] for light in (before, after)]
     assert nm[1] - nm[0] == pytest.approx(8, abs=2)
     cold.wait(9)
-    assert cold.node.backend.readings()["lm"] < 0.9 * before["lm"]  # by its own power
+    assert cold.node.output.backend.readings()["lm"] < 0.9 * before["lm"]  # by its own power
 
 
 @pytest.mark.parametrize("real", [False, True], ids=["nominal", "LZ7"])
@@ -52,22 +52,22 @@ def test_whites_hold_from_25_to_85_degrees_even_with_wrong_coefficients(tmp_path
 @pytest.mark.parametrize("limit", ["limits.current_a=0.3", "limits.power_w=9", "node.label=none"])
 def test_it_keeps_the_colour_and_gives_up_flux_at_a_limit(limit):
     cold, rig = lit(limit, "sim.ambient_c=25", intensity=65535), lit(ON, limit, intensity=65535)
-    wanted = cold.node.backend.readings()["xy"]
+    wanted = cold.node.output.backend.readings()["xy"]
     rig.wait(9)
     levels = np.array([levels for _, levels in rig.history])
     assert levels.max() <= 1 and levels[:, 2].max() == 0
     assert "current" not in limit or levels.max() * 0.718 <= 0.3001
     assert "power" not in limit or (levels @ (11.99, 15.76, 14.11, 19.33)).max() <= 9.01
-    assert off(colour.xy_to_XYZ(rig.node.backend.readings()["xy"]), wanted) < 0.004
+    assert off(colour.xy_to_XYZ(rig.node.output.backend.readings()["xy"]), wanted) < 0.004
 
 
 def test_constant_output_leaves_room_for_the_correction():
     cold, hot = (
         lit(ON, "colour.output=constant", f"sim.ambient_c={c}", intensity=65535) for c in (25, 65)
     )
-    wanted = cold.node.backend.readings()["lm"]
+    wanted = cold.node.output.backend.readings()["lm"]
     hot.wait(9)
-    assert hot.node.backend.readings()["lm"] == pytest.approx(wanted, rel=0.02)
+    assert hot.node.output.backend.readings()["lm"] == pytest.approx(wanted, rel=0.02)
 
 
 def test_no_step_shows_as_it_warms_is_switched_or_loses_its_sensor(monkeypatch):
@@ -87,7 +87,7 @@ def test_no_step_shows_as_it_warms_is_switched_or_loses_its_sensor(monkeypatch):
     force(monkeypatch, simulated.HeatSink, None)
     rig.wait(60)
     assert rig.levels == plain.levels and largest_step(rig, 1e-9) < 0.002
-    assert rig.node.fixture.junction_c is None and "heat" in rig.node.faults
+    assert rig.node.output.junction_c is None and "heat" in rig.node.health.faults
 
 
 def test_a_settled_fixture_writes_nothing_and_a_dark_one_stays_dark():

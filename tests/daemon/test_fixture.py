@@ -118,7 +118,7 @@ def test_tungsten_lags_reddens_and_ends_dark():
 def test_a_current_cap_holds_on_the_twin():
     rig = Rig("limits.current_a=[0.2, 0.3, 0.4, 5]")
     show(rig, *[65535] * 4)
-    assert rig.node.backend.led_a() == pytest.approx([0.2, 0.3, 0.4, 0.77], rel=0.03)
+    assert rig.node.output.backend.led_a() == pytest.approx([0.2, 0.3, 0.4, 0.77], rel=0.03)
 
 
 def test_the_power_cap_keeps_the_hue():

@@ -39,9 +39,9 @@ def force(monkeypatch, sensor, reading):
 def test_with_cooling_lost_the_heat_sink_stays_under_its_limit_without_hunting(cooling):
     rig = Rig(*HOT)
     rig.artnet(art_dmx(pairs(65535)))
-    assert rig.wait(300) == [65535] and rig.node.temperature_c == pytest.approx(42, abs=1)
+    assert rig.wait(300) == [65535] and rig.node.health.temperature_c == pytest.approx(42, abs=1)
     simulate(rig, cooling=cooling)
-    celsius, level = watch(rig, 900, lambda: (rig.node.temperature_c, rig.levels[0]), 1).T
+    celsius, level = watch(rig, 900, lambda: (rig.node.health.temperature_c, rig.levels[0]), 1).T
     assert 70 < celsius.max() < 85 and level.min() > 0.1
     assert np.diff(level).clip(0).sum() < 0.02 and np.ptp(level[-100:]) < 0.001
     steps = np.diff([levels[0] for _, levels in rig.history[1:]])
@@ -75,7 +75,7 @@ def test_a_failed_sensor_counts_as_hot_but_a_glitch_does_not(monkeypatch):
         force(monkeypatch, simulated.HeatSink, celsius)
         rig.wait(seconds)
         shown += rig.levels
-    assert shown == [1, 1, 0.1, 1, 0, 0] and "unplugged" in rig.node.faults["heat"]
+    assert shown == [1, 1, 0.1, 1, 0, 0] and "unplugged" in rig.node.health.faults["heat"]
 
 
 @pytest.mark.parametrize("lamp_lux", [600, 1000, 2000])
@@ -84,14 +84,14 @@ def test_after_a_step_in_daylight_the_room_is_back_in_10_s_with_no_oscillation(l
     rig = Rig(*HARVEST, f"sim.lamp_lux={lamp_lux}", f"output.method={method}")
     for daylight_lux in (0, 300, 450, 0, 5000, 100):
         simulate(rig, daylight_lux=daylight_lux)
-        lux, level = watch(rig, 20, lambda: (rig.node.lux, rig.levels[0])).T
+        lux, level = watch(rig, 20, lambda: (rig.node.health.lux, rig.levels[0])).T
         assert lux[49:] == pytest.approx(max(500, daylight_lux), rel=0.05)
         assert np.abs(np.diff(level)).sum() == pytest.approx(abs(level[-1] - level[0]), abs=0.01)
 
 
 def test_a_lamp_far_brighter_than_configured_still_settles():
     rig = Rig(*HARVEST, "sim.lamp_lux=20000")
-    assert watch(rig, 30, lambda: rig.node.lux)[-50:] == pytest.approx(500, rel=0.05)
+    assert watch(rig, 30, lambda: rig.node.health.lux)[-50:] == pytest.approx(500, rel=0.05)
 
 
 @pytest.mark.parametrize("reading", [0, None], ids=["covered", "unplugged"])
@@ -102,14 +102,14 @@ def test_a_bad_light_sensor_gives_the_night_level_and_recovers(monkeypatch, read
     with monkeypatch.context() as patch:
         force(patch, simulated.Room, reading)
         levels = watch(rig, 60, lambda: rig.levels[0])
-    assert levels.max() < 0.52 and levels[-1] == 0.5 and "daylight" in rig.node.faults
-    assert rig.wait(20) == pytest.approx(before, rel=0.03) and not rig.node.faults
+    assert levels.max() < 0.52 and levels[-1] == 0.5 and "daylight" in rig.node.health.faults
+    assert rig.wait(20) == pytest.approx(before, rel=0.03) and not rig.node.health.faults
 
 
 def test_constant_lumen_makes_up_for_ageing_within_bounds():
     rig = Rig(*ROOM, "daylight.mode=constant", "sim.lamp_lux=800")
     rig.wait(120)
-    assert rig.node.lux == pytest.approx(500, rel=0.02)
+    assert rig.node.health.lux == pytest.approx(500, rel=0.02)
     simulate(rig, lamp_lux=400)
     rig.wait(120)
     assert rig.levels == [0.75]
@@ -120,7 +120,7 @@ def test_a_console_overrides_the_loop_until_it_is_gone():
     rig.wait(10)
     assert rig.artnet(art_dmx(pairs(0))) == rig.wait(9) == [0]
     rig.wait(10)
-    assert rig.node.lux == pytest.approx(500, rel=0.05)
+    assert rig.node.health.lux == pytest.approx(500, rel=0.05)
 
 
 def test_sensors_show_in_rdm():

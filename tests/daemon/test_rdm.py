@@ -38,7 +38,7 @@ def test_curve_frequency_fail_mode_and_label_take_effect():
     desk.ask(SET, 0x0141, struct.pack(">HHHB", 0, 20, 0xFFFF, 51))
     desk.ask(SET, 0x0082, b"Cyc 3")
     assert desk.rig.artnet(art_dmx(pairs(13107, 0, 0, 0)))[0] == 2621
-    assert desk.rig.node.backend.timer.period_cycles == 1000
+    assert desk.rig.node.output.backend.timer.period_cycles == 1000
     assert desk.rig.wait(16) == [13107] * 4 and desk.ask(GET, 0x0082) == b"Cyc 3"
 
 

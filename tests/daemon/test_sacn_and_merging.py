@@ -71,7 +71,7 @@ def test_a_stale_packet_is_dropped(rig):
 def test_the_data_of_a_terminating_packet_is_not_used(rig):
     desk = Desk(rig)
     desk.red(7)
-    assert desk.red(0, options=0x40) == 7 and not rig.node.merger.sources
+    assert desk.red(0, options=0x40) == 7 and not rig.node.universe.sources
 
 
 def test_levels_wait_for_sync_only_while_sync_comes(rig):
@@ -131,7 +131,7 @@ def test_when_all_fall_silent_together_the_merged_look_holds(rig):
 def test_the_table_of_sources_is_bounded_and_a_higher_priority_still_gets_in(rig):
     for k in range(500):
         rig.sacn(sacn(pairs(k), cid=k.to_bytes(16, "big")))
-    assert len(rig.node.merger.sources) == 32
+    assert len(rig.node.universe.sources) == 32
     assert Desk(rig, cid=OTHER, priority=101).red(3) == 3
 
 

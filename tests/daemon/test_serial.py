@@ -6,7 +6,6 @@ from contextlib import closing
 
 import pytest
 
-from lumend.daemon.inputs.serial import SerialReceiver
 from lumend.daemon.node import Node
 from lumend.daemon.service.loop import Loop
 from lumend.daemon.service.serial_port import SerialPort
@@ -27,14 +26,14 @@ class Wired:
         self.line, self.loop = line, Loop()
         settings = Settings(None, ["dmx.smoothing=off", f"serial.device={line.path}", *overrides])
         self.node = Node(settings, SimBackend(settings.config), self.loop)
-        self.port = SerialPort(self.node, self.loop, SerialReceiver(self.node), **options)
+        self.port = SerialPort(self.node, self.loop, **options)
         self.port.open()
 
     def send(self, data):
         self.line.write(data)
         while self.line.unread():
             self.loop.run(self.node.flush, until=self.loop.now + 1e-9)
-        return [round(level * 65535) for level in self.node.levels]
+        return [round(level * 65535) for level in self.node.output.levels]
 
     def close(self):
         self.port.close()
@@ -103,7 +102,7 @@ def test_short_frames_at_250_hz_are_all_understood_with_no_backlog(kind, pack):
         rig.wait(0.004)
     changes = len(rig.history)
     assert rig.serial(b"".join(pack(pairs(v).ljust(29, b"\0")) for v in range(250)))[0] == 249
-    assert rig.node.frames["serial"] == 750 and len(rig.history) == changes + 1
+    assert rig.node.health.frames["serial"] == 750 and len(rig.history) == changes + 1
 
 
 @KINDS
@@ -135,8 +134,8 @@ def test_the_mini_uart_is_refused_with_the_overlay_that_helps(line, tmp_path):
     device.mkdir(parents=True)
     (device / "driver").symlink_to("/nowhere/bcm2835-aux-uart")
     with closing(Wired(line, "serial.kind=uart", tty_class=tmp_path / "tty")) as wired:
-        assert "mini-UART" in wired.node.faults["serial"]
-        assert "dtoverlay=disable-bt" in wired.node.faults["serial"]
+        assert "mini-UART" in wired.node.health.faults["serial"]
+        assert "dtoverlay=disable-bt" in wired.node.health.faults["serial"]
 
 
 def test_a_dongle_that_is_absent_pulled_mid_frame_and_plugged_back(processes, tmp_path):

@@ -52,13 +52,13 @@ def test_a_show_loops_until_a_console_comes_and_again_when_it_has_gone(show):
     rig = Rig(show, "failsafe.hold_s=2")
     rig.wait(1.27)
     assert [round(levels[0] * 65535) for _, levels in rig.history] == [0, *[1, 2, 3, 4, 5] * 3]
-    assert rig.node.config.node.name == "lumend" and not rig.node.merger.sources
+    assert rig.node.config.node.name == "lumend" and not rig.node.universe.sources
     assert rig.sacn(sacn(pairs(0, 7, 0, 0))) == rig.wait(4.4) == [0, 7, 0, 0]
     assert rig.wait(0.25) == [2, 0, 0, 0]
 
 
 def test_a_show_that_cannot_play_says_why(show, tmp_path):
     rig = Rig(show, "artnet.universe=9")
-    assert rig.wait(5) == [0] * 4 and "holds nothing" in rig.node.faults["show"]
+    assert rig.wait(5) == [0] * 4 and "holds nothing" in rig.node.health.faults["show"]
     with pytest.raises(ConfigError, match=r"show\.file.*No such file"):
         Rig(f"show.file={tmp_path / 'missing'}")

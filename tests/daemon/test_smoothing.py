@@ -12,8 +12,9 @@ from bench import fades
 from bench.yardstick import targets
 from bench.yardstick.scores import played
 from bench.yardstick.senders import EVEN, SENDERS
+from lumend.config.channels import CHANNELS
 from lumend.daemon.fixture.smoothing import Smoother
-from lumend.daemon.inputs.frame_timing import Cadence
+from lumend.daemon.inputs.frame_timing import SenderTiming
 from lumend.protocols.captures import Datagram
 from lumend.replay import Script, play
 from tests.support import needs
@@ -117,7 +118,7 @@ def test_four_frames_lost_in_a_fade_of_five_seconds(counts):
 def bunch(rig, first, looks):
     """As the live loop takes a burst: every packet, and then one write."""
     for k, red in enumerate(looks, first):
-        rig.whole.receivers.artnet.datagram(art_dmx(pairs(red), sequence=k % 255 + 1), DESK)
+        rig.whole.node.receivers.artnet.datagram(art_dmx(pairs(red), sequence=k % 255 + 1), DESK)
     rig.node.flush()
     rig.wait(len(looks) / 44)
 
@@ -134,7 +135,7 @@ def test_a_burst_that_gets_one_write_is_still_told_from_a_bump():
 
 
 def test_a_sender_with_one_counter_for_all_its_universes_loses_no_frames():
-    cadence = Cadence()
+    cadence = SenderTiming()
     beats = [cadence.hear(k / 40, 3 * k % 256) for k in range(100) if k != 90]
     assert (cadence.frame_s, cadence.wait_s) == pytest.approx((0.025, 0.025), abs=0.001)
     assert [beat[3] for beat in beats[20:]].count(0) == 78 and beats[90][3] == 1
@@ -159,8 +160,14 @@ def test_synchronised_frames_and_osc_faders_are_smoothed_too(via):
     assert np.diff(reds(rig))[3:].max() < 0.01 / 2
 
 
+def smoother_of(mode, **positions):
+    smoother = Smoother([CHANNELS[name] for name in positions], list(positions.values()))
+    smoother.mode = mode
+    return smoother
+
+
 def test_a_hue_fades_the_short_way_round_and_the_strobe_never_fades():
-    smoother = Smoother("auto", [0.95, 0.0], circular=0, stepped=1)
+    smoother = smoother_of("auto", hue=0.95, strobe=0.0)
     hues = []
     for k in range(1, 11):
         smoother.aim([(0.95 + 0.01 * k) % 1, 0.01 * k], k / 44)
@@ -199,9 +206,9 @@ def test_a_slow_fade_survives_a_reload_heat_and_a_second_source():
         rig.artnet(art_dmx(bytes([0, 255 * (k // 7 % 2)])), "10.0.0.9")
         rig.whole.reload() if k == 210 else None
         rig.wait(0.025)
-        assert rig.levels[1] / rig.node.fixture.heat_scale == pytest.approx(k // 7 % 2)
+        assert rig.levels[1] / rig.node.output.heat_scale == pytest.approx(k // 7 % 2)
     steps = np.diff(reds(rig)[[t > 3 for t, _ in rig.history]])
-    assert steps.min() > -0.25 / 255 and steps.max() < 1e-5 and rig.node.fixture.heat_scale < 0.9
+    assert steps.min() > -0.25 / 255 and steps.max() < 1e-5 and rig.node.output.heat_scale < 0.9
 
 
 @given(
@@ -217,7 +224,13 @@ def test_a_slow_fade_survives_a_reload_heat_and_a_second_source():
     mode=st.sampled_from(["auto", "auto", 30.0, 2000.0]),
 )
 def test_whatever_is_sent_it_stays_in_range_never_turns_back_and_ends_on_the_value(frames, mode):
-    smoother, cadence, now, value, sent = Smoother(mode, [0.0]), Cadence(), 0.0, 257 * 8, [0.0]
+    smoother, cadence, now, value, sent = (
+        smoother_of(mode, intensity=0.0),
+        SenderTiming(),
+        0.0,
+        257 * 8,
+        [0.0],
+    )
     for (_, sequence, change), (gap_s, *_) in itertools.pairwise([*frames, (3,)]):
         value = min(max(value + change, 0), 65535)
         sent.append(target := value / 65535)

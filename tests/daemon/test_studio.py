@@ -40,7 +40,7 @@ def test_any_number_of_strings_has_a_fader_each_in_dmx_osc_rdm_and_the_status(tm
     assert rig.osc(osc("/lumend/mint", "f", 1.0))[0] == 65535
     assert desk.ask(GET, 0x0121, pairs(1))[2:] == b"Mint fine"
     assert status_of(rig.node)["strings"] == names and view_of(status_of(rig.node))
-    assert rig.node.backend.led_a()[0] == 0.5
+    assert rig.node.output.backend.led_a()[0] == 0.5
 
 
 @pytest.mark.parametrize(

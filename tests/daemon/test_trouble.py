@@ -5,7 +5,7 @@ import struct
 import pytest
 
 from lumend.daemon.state.settings import Settings
-from lumend.daemon.state.settings_file import Store
+from lumend.daemon.state.settings_file import SettingsFile
 from tests.support.controller import GET, SET, Controller
 from tests.support.process import until
 from tests.support.rig import Rig
@@ -30,7 +30,7 @@ def test_heat_reaches_a_console_by_a_reply_and_by_rdm():
     rig = desk.rig
     assert statuses(desk) == [] and desk.waiting == 0
     rig.artnet(art_poll(ON_CHANGE))
-    while "heat" not in rig.node.faults:
+    while "heat" not in rig.node.health.faults:
         rig.artnet(art_dmx(pairs(*[65535] * 4)))
         rig.wait(1)
     rig.wait(0.1)
@@ -41,13 +41,13 @@ def test_heat_reaches_a_console_by_a_reply_and_by_rdm():
 
     rig.replies.clear()
     assert desk.ask(GET, 0x00F0) and desk.waiting == 1 and statuses(desk, ERROR) == []
-    warning = (3, 0x0021, 1, round(rig.node.temperature_c))
+    warning = (3, 0x0021, 1, round(rig.node.health.temperature_c))
     assert statuses(desk) == statuses(desk, LAST) == [warning] and desk.waiting == 0
     assert desk.ask(GET, 0x0200, b"\1").endswith(b"Heat sink") and statuses(desk) == []
     assert statuses(desk, controller=2) == [warning]
 
     rig.artnet(art_dmx(bytes(8)))
-    while rig.node.faults:
+    while rig.node.health.faults:
         rig.artnet(art_poll(ON_CHANGE))
         rig.wait(10)
     rig.wait(0.1)
@@ -71,7 +71,7 @@ def test_each_fault_has_its_code_and_its_status(part, message, code, status):
     desk = Controller()
     desk.rig.artnet(art_poll(ON_CHANGE))
     desk.rig.wait(1)
-    desk.rig.node.fault(part, message)
+    desk.rig.node.health.fault(part, message)
     desk.rig.wait(0.1)
     assert len(desk.rig.replies) == 2
     assert report(desk.rig.replies[1]).startswith(f"#{code} [0002] {part}: ")
@@ -81,8 +81,8 @@ def test_each_fault_has_its_code_and_its_status(part, message, code, status):
 
 def test_the_worst_of_several_faults_is_reported_and_all_can_be_cleared():
     desk = Controller()
-    desk.rig.node.fault("show", "it is gone")
-    desk.rig.node.fault("link", "it is silent")
+    desk.rig.node.health.fault("show", "it is gone")
+    desk.rig.node.health.fault("link", "it is silent")
     desk.rig.artnet(art_poll())
     desk.rig.wait(1)
     assert report(desk.rig.replies.pop()) == "#0002 [0001] link, show: it is silent"
@@ -91,7 +91,7 @@ def test_the_worst_of_several_faults_is_reported_and_all_can_be_cleared():
 
 def test_a_save_that_fails_later_is_told_too(tmp_path):
     settings = Settings(None, [f"state_dir={tmp_path / 'gone'}"])
-    settings.open_store(Store(tmp_path / "gone"))
+    settings.open_store(SettingsFile(tmp_path / "gone"))
     (tmp_path / "gone").touch()
     rig = Rig(settings=settings)
     rig.artnet(art_poll(ON_CHANGE))

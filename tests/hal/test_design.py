@@ -118,4 +118,4 @@ def test_the_board_that_it_writes_runs(tmp_path, command, amps):
     assert main(arguments) == 0 and main(arguments) == 2
     rig = Rig(f"output.board={tmp_path / 'b.toml'}")
     rig.artnet(art_dmx(pairs(65535)))
-    assert rig.node.backend.led_a() == pytest.approx([amps], rel=0.05)
+    assert rig.node.output.backend.led_a() == pytest.approx([amps], rel=0.05)

@@ -10,9 +10,9 @@ from types import SimpleNamespace
 import pytest
 
 from lumend.config.schema import KEYS
-from lumend.daemon.captures.embedded_config import CARRIED_KEYS
+from lumend.daemon.captures.embedded_config import PORTABLE_KEYS
 from lumend.daemon.captures.playback import opening_of
-from lumend.daemon.captures.recorder import Tap
+from lumend.daemon.captures.recorder import Recorder
 from lumend.daemon.inputs.capture_files import records_of
 from lumend.daemon.remote.operations import Operations
 from lumend.daemon.state.settings import Settings
@@ -38,9 +38,9 @@ class Recorded(Rig):
     def __init__(self, *overrides, settings=None):
         super().__init__("node.device_id=1", *overrides, settings=settings)
         self.data, self._network = bytearray(), SimpleNamespace(on_datagram=None)
-        receivers = self.whole.receivers
+        receivers = self.whole.node.receivers
         parts = {"network": self._network, "serial": SimpleNamespace(receiver=receivers.serial)}
-        self._tap = Tap(
+        self._tap = Recorder(
             SimpleNamespace(node=self.node, loop=self.clock, receivers=receivers, **parts)
         )
 
@@ -159,7 +159,7 @@ def something_happens(rig, random, config, calibration):
                 rig.whole.reload(),
             ),
             lambda: (config.write_text(f"limits.power_w = {choice([20, 90])}"), rig.whole.reload()),
-            lambda: rig.whole.receivers.sacn.sample(),
+            lambda: rig.whole.node.receivers.sacn.sample(),
             lambda: rig.wait(12),
         ]
     )()
@@ -199,7 +199,7 @@ def test_whatever_happens_to_a_fixture(saved, tmp_path, seed):
     trace = play(path := rig.saved_as(tmp_path / "r.pcapng"))
     live = as_replayed(rig.history, path).between(0, min(trace.end_s, rig.clock.now))
     assert not trace.between(0, live.end_s).differs_from(live, 1e-4) and len(trace) > 30
-    assert trace[-1].duty == pytest.approx(rig.node.drive.duty, abs=0.02)
+    assert trace[-1].duty == pytest.approx(rig.node.output.drive.duty, abs=0.02)
 
 
 @pytest.fixture
@@ -254,7 +254,9 @@ def test_a_board_and_a_large_calibration_go_by_content(saved, tmp_path, caplog):
     rig.artnet(art_dmx(pairs(20_000)))
     board.unlink(), calibration.unlink()
     path = rig.saved_as(tmp_path / "r")
-    assert play(path)[-1].duty == rig.node.drive.duty and str(tmp_path).encode() not in rig.data
+    assert (
+        play(path)[-1].duty == rig.node.output.drive.duty and str(tmp_path).encode() not in rig.data
+    )
     assert len(rig.data) > 262_144 and len(tshark.fields(path, "artnet", "frame.number")) == 1
     caplog.set_level(logging.INFO)
     other = play(path, settings={"output.board": "tida-01415"})
@@ -275,7 +277,7 @@ def test_real_hardware_never_takes_a_recordings_board_or_wiring(board, tmp_path)
 def test_no_key_that_is_secret_or_names_a_file_is_carried_or_obeyed(patched, saved, caplog):
     assert not [
         n
-        for n in CARRIED_KEYS
+        for n in PORTABLE_KEYS
         if n.startswith(("web.", "ble.")) or "path" in KEYS[n].metadata["kind"].allowed
     ]
     note = opening_of(records_of(patched))[0].note
@@ -344,7 +346,7 @@ def test_a_version_1_recording_plays_as_before_and_obeys_its_packets(saved):
 def test_a_recording_is_a_show_like_any_other(patched):
     assert [isinstance(record, Note) for record in records_of(patched)].count(True) > 2
     rig = Rig(f"show.file={patched}", "dmx.address=5")
-    assert rig.wait(0.1) == [3, 4, 5, 6] and not rig.node.faults
+    assert rig.wait(0.1) == [3, 4, 5, 6] and not rig.node.health.faults
 
 
 @pytest.mark.parametrize("late", [False, True], ids=["from the start", "begun later"])

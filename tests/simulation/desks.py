@@ -41,7 +41,7 @@ class Desk:
 
     def value_of(self, config, index):
         """What it gives one parameter: a priority and a value, or None."""
-        parameter = config.personality.parameters[index]
+        parameter = config.personality.channels[index]
         if self.protocol == "OSC":
             if parameter.name not in self.names:
                 return None

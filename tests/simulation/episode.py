@@ -10,7 +10,7 @@ from random import Random
 from unittest import mock
 
 from lumend.config import board, files
-from lumend.daemon.output import recalibration as tuner
+from lumend.daemon.output import recalibration
 
 from . import events
 from .hardware import Launchpad, Pins
@@ -29,7 +29,7 @@ class Failed(AssertionError):
         self.seed, self.steps, self.error = seed, len(story), error
 
 
-def _calibration(config, timer, measurements, build=tuner.Calibration):
+def _calibration(config, timer, measurements, build=recalibration.Calibration):
     """The real one, made once for each set-up: it is most of the cost of a start."""
     output = config.output
     key = (
@@ -77,7 +77,7 @@ class Episode:
         shared_memory = "/dev/shm" if Path("/dev/shm").is_dir() else None
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(dir=shared_memory)))
         self._world = world = World(random, folder)
-        stack.callback(lambda: world.daemon and world.daemon.memory.close())
+        stack.callback(lambda: world.daemon and world.daemon.lock.close())
         if random.random() < 0.3:
             world.hardware = Launchpad(world, shunt, ctypes.CDLL(str(self._core)))
         else:
@@ -85,7 +85,7 @@ class Episode:
         world.file |= world.hardware.settings | {"output.wiring": "shunt" if shunt else "enable"}
         for patch in world.hardware.patches():
             stack.enter_context(patch)
-        stack.enter_context(mock.patch.object(tuner, "Calibration", _calibration))
+        stack.enter_context(mock.patch.object(recalibration, "Calibration", _calibration))
         stack.enter_context(mock.patch.object(board, "load_measurements", _measurements))
         # `outcome_of` logs an exception that it catches; here that is a failure.
         stack.enter_context(mock.patch("lumend.daemon.jobs.log.exception", _raise))
@@ -131,11 +131,11 @@ class Episode:
                 require(watcher.changed_at == before, "the light moved, unasked:", event.__name__)
                 self.counts["checked for no change"] += 1
         if watcher.is_still and self._goes_straight() and random.random() < 0.5:
-            before = watcher.brightest = list(world.node.levels)
+            before = watcher.brightest = list(world.node.output.levels)
             if self._step(random.choice(events.SMOOTH)):
                 watcher.disturbed_at = world.time
                 self._step(events.calm)
-                ends = map(max, before, world.node.levels)
+                ends = map(max, before, world.node.output.levels)
                 within = all(a <= b + 1e-6 for a, b in zip(watcher.brightest, ends, strict=True))
                 require(within or not watcher.is_still, "a change overshoots:", watcher.brightest)
                 self.counts["checked for overshoot"] += 1

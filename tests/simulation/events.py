@@ -296,13 +296,13 @@ def hardware_recovers(world):
 
 @happens(2, QUIET)
 def network_changes(world):
-    world.turn(world.daemon.whole.receivers.sacn.sample)
+    world.turn(world.daemon.whole.node.receivers.sacn.sample)
     return "the network changes"
 
 
 @happens(2, QUIET)
 def card_is_written(world):
-    world.daemon.whole.settings.store.close()
+    world.daemon.whole.node.settings.store.close()
     return "the saved state reaches the card"
 
 
@@ -354,7 +354,7 @@ def stop(world):
 
 @happens(1)
 def power_cut(world):
-    world.daemon.whole.settings.store.close()
+    world.daemon.whole.node.settings.store.close()
     world.kill()
     world.cut_power()
     world.watcher.went_dark()

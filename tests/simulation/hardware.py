@@ -111,7 +111,7 @@ class _Registers(ctypes.Structure):
 
 
 class Launchpad(Hardware):
-    """The firmware's own core, and a serial port to it that exists only in memory."""
+    """The firmware's own core, and a serial port to it that exists only in lock."""
 
     settings = types.MappingProxyType({"output.backend": "c2000", "c2000.device": "/dev/launchpad"})
     step = 1 / 1200 / 92 * 1.01

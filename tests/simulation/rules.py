@@ -4,7 +4,8 @@ import math
 from contextlib import suppress
 
 from lumend.config import ConfigError
-from lumend.daemon.priority.arbiter import Rank, Wish
+from lumend.daemon.priority.arbiter import Rank
+from lumend.daemon.priority.demands import Action
 from lumend.daemon.remote.status import status_of
 
 CALM_S = 20.0
@@ -55,32 +56,34 @@ class Watcher:
     def starting(self, daemon):
         node, self.started_at = daemon.node, self._world.time
 
-        def rendered(levels):
+        def rendered():
             self.power_on = self.power_on or node.config.failsafe.power_on
-            layer, want = node.decision.base
-            self.had_owner |= layer.rank in _ARMING and want is not Wish.HOLD
+            _, _, layer, demand = node.head.decision
+            self.had_owner |= layer.rank in _ARMING and demand is not Action.HOLD
 
             names = node.config.personality.names
-            source = "control" in names and node.merger.winner(names.index("control"))
-            value = source.values[names.index("control")] if source else None
+            source = "control" in names and node.head.merger.winner(names.index("control"))
+            value = (
+                node.head.merger.offers[source].values[names.index("control")] if source else None
+            )
             if value != self._control[0]:
                 self._control = value, self._world.time
 
-        def change(values, who, change=node.change):
+        def change(values, who, apply, change=node.settings.change):
             if "control slot" in who:
                 require(self._world.time - self._control[1] > 2.99, "a control value acted early")
                 self.saved = {name: v for name, v in self.saved.items() if name not in values}
                 self.disturbed_at, self.obeyed = self._world.time, self.obeyed + 1
-            change(values, who)
+            change(values, who, apply)
 
-        node.change = change
+        node.settings.change = change
 
         def written():
-            self.brightest = list(map(max, self.brightest, node.levels))
+            self.brightest = list(map(max, self.brightest, node.output.levels))
             self.turn_ended()
 
         node.on_render.append(rendered)
-        node.on_output.append(written)
+        node.output.on_write.append(written)
 
     def recall(self, operations, number):
         with suppress(ConfigError):
@@ -192,7 +195,7 @@ class Watcher:
         desks = [desk for desk in self._world.desks if taken.get(desk.protocol, True)]
         offers = [
             list(filter(None, (desk.value_of(config, index) for desk in desks)))
-            for index in range(len(config.personality.parameters))
+            for index in range(len(config.personality.channels))
         ]
         return offers if any(offers) else None
 
@@ -206,7 +209,7 @@ class Watcher:
                 require(right, "the merge is wrong:", values, offers)
         names, curve = config.personality.names, _CURVES.get(config.dmx.curve)
         if curve and names in (config.output.strings, ("intensity",)):
-            top = config.personality.parameters[0].top
+            top = config.personality.channels[0].top
             self._expect(status, "live", [curve(value / top) for value in values], of_consoles=True)
 
     def _expect(self, status, state, levels, of_consoles=False):

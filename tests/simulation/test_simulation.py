@@ -6,7 +6,7 @@ import pytest
 
 from .episode import Episode
 from .events import LOUD
-from .old_faults import hunt
+from .planted_faults import hunt
 
 SEEDS = range(10)
 

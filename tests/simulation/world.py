@@ -13,10 +13,10 @@ from operator import attrgetter
 from lumend.daemon.clock import Clock
 from lumend.daemon.jobs import Worker, outcome_of
 from lumend.daemon.remote.operations import Operations
-from lumend.daemon.service.assembly import assemble
-from lumend.daemon.state.output_lock import Memory, recorded_hardware
+from lumend.daemon.service.assembly import Assembly
+from lumend.daemon.state.output_lock import OutputLock, recorded_hardware
 from lumend.daemon.state.settings import Settings
-from lumend.daemon.state.settings_file import Store
+from lumend.daemon.state.settings_file import SettingsFile
 from lumend.hal import HardwareError
 
 from .hardware import Killed, Scripted
@@ -47,7 +47,7 @@ class SlowWorker(Worker):
         self._loop.call_later(self._random.choice((0.001, 0.01, 0.08)), lambda: done(outcome))
 
 
-class SlowCard(Store):
+class SlowCard(SettingsFile):
     """It writes only when the world says so, or at a clean stop."""
 
     def _start_saver(self):
@@ -68,11 +68,11 @@ class Daemon:
         backend.heat_sensor = lambda: Scripted(lambda: world.celsius, ready_at)
         backend.light_sensor = lambda: Scripted(world.lux, ready_at)
         is_fresh = recorded_hardware(world.folder / "run") is None
-        self.whole = assemble(settings, backend, self.loop, check_show=is_fresh)
-        self.node, inputs = self.whole.node, self.whole.receivers
+        self.whole = Assembly(settings, backend, self.loop, needs_show=is_fresh)
+        self.node, inputs = self.whole.node, self.whole.node.receivers
         self.operations = Operations(self.node).table
         self.receivers = {"Art-Net": inputs.artnet, "sACN": inputs.sacn, "OSC": inputs.osc}
-        self.memory = world.open_memory(self.loop)
+        self.lock = world.open_lock(self.loop)
 
 
 class World:
@@ -98,8 +98,8 @@ class World:
         lines = (f"{name} = {json.dumps(value)}\n" for name, value in self.file.items())
         (self.folder / "config.toml").write_text("".join(lines))
 
-    def open_memory(self, loop):
-        return Memory(self.folder / "run", lambda config: self.hardware.backend(config, loop))
+    def open_lock(self, loop):
+        return OutputLock(self.folder / "run", lambda config: self.hardware.backend(config, loop))
 
     def start(self, *overrides):
         """The order is that of `Daemon.run`."""
@@ -107,12 +107,12 @@ class World:
         self.watcher.starting(daemon)
 
         def begin():
-            daemon.whole.start(daemon.memory)
+            daemon.whole.start(daemon.lock)
             daemon.loop.now = self.time - daemon.loop.origin_s
             daemon.node.flush()
-            daemon.node.worker = SlowWorker(daemon.loop, self.random)
-            daemon.whole.receivers.sacn.sample()
-            daemon.whole.receivers.serial.connected()
+            daemon.node.jobs.worker = SlowWorker(daemon.loop, self.random)
+            daemon.whole.node.receivers.sacn.sample()
+            daemon.whole.node.receivers.serial.connected()
 
         try:
             self.turn(begin)
@@ -120,7 +120,7 @@ class World:
             self.kill()
 
     def kill(self):
-        self.daemon.memory.close()
+        self.daemon.lock.close()
         self.daemon, self.hardware.writes_left = None, None
         self.watcher.turn_ended()
 
@@ -128,7 +128,7 @@ class World:
         """Whether the daemon said that the light is out."""
         whole = self.daemon.whole
         try:
-            whole.settings.store.close()
+            whole.node.settings.store.close()
             whole.stop()
             whole.close()
             return True
@@ -139,8 +139,8 @@ class World:
 
     def black_out(self):
         """What systemd runs when the daemon has failed for good."""
-        with suppress(HardwareError), closing(self.open_memory(Loop(self.time))) as memory:
-            memory.black_out()
+        with suppress(HardwareError), closing(self.open_lock(Loop(self.time))) as lock:
+            lock.black_out()
         self.watcher.turn_ended()
 
     def cut_power(self):
@@ -167,7 +167,7 @@ class World:
         if not (daemon := self.daemon):
             return
         if protocol == "serial":
-            return self.turn(lambda: daemon.whole.receivers.serial.feed(packet))
+            return self.turn(lambda: daemon.whole.node.receivers.serial.feed(packet))
         self.turn(lambda: daemon.receivers[protocol].datagram(packet, sender))
 
     def wait(self, seconds):

@@ -2,7 +2,7 @@
 
 from lumend.daemon.clock import Clock
 from lumend.daemon.inputs.receiver import ReturnPath
-from lumend.daemon.service.assembly import assemble
+from lumend.daemon.service.assembly import Assembly
 from lumend.daemon.state.settings import Settings
 from lumend.hal.backends.sim import SimBackend
 
@@ -15,11 +15,13 @@ class Rig:
         self.clock = Clock()
         config = settings.config
         output = open_backend(config, self.clock) if open_backend else backend(config)
-        self.whole = whole = assemble(settings, output, self.clock)
+        self.whole = whole = Assembly(settings, output, self.clock)
         self.node = node = whole.node
         self.history, self.replies = [], []
-        node.on_output.append(lambda: self.history.append((self.clock.now, list(node.levels))))
-        inputs = whole.receivers
+        node.output.on_write.append(
+            lambda: self.history.append((self.clock.now, list(node.output.levels)))
+        )
+        inputs = whole.node.receivers
         self._artnet, self._sacn, self._osc = inputs.artnet, inputs.sacn, inputs.osc
         self.receivers = {r.protocol: r for r in (self._artnet, self._sacn)}
         self._serial = inputs.serial
@@ -29,15 +31,15 @@ class Rig:
 
     @property
     def levels(self):
-        return list(self.node.levels)
+        return list(self.node.output.levels)
 
     @property
     def values(self):
         """The levels as 16-bit numbers."""
-        return [round(level * 65535) for level in self.node.levels]
+        return [round(level * 65535) for level in self.node.output.levels]
 
     def dropped(self, protocol):
-        return {why: n for (where, why), n in self.node.dropped.items() if where == protocol}
+        return {why: n for (where, why), n in self.node.health.dropped.items() if where == protocol}
 
     def return_path(self):
         return ReturnPath("10.0.0.2", b"\2\0\0\0\0\1", self.replies.append)

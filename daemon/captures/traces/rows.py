@@ -13,7 +13,7 @@ from io import BufferedReader
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
-from lumend.config import ConfigError
+from lumend.config.errors import BadFile
 from lumend.config.kinds import ListOf, Number, Text, Whole
 from lumend.config.sweeps import XY
 from lumend.protocols.text import numbered_lines
@@ -97,17 +97,17 @@ def read_trace(path: Path) -> Iterator[Heading | Owner | Row]:
                     last = line
                 yield line
     except (OSError, EOFError, zlib.error) as error:
-        raise ConfigError(f"{path}: {getattr(error, 'strerror', None) or error}") from None
+        raise BadFile(f"{path}: {getattr(error, 'strerror', None) or error}") from None
     except json.JSONDecodeError:
-        raise ConfigError(
+        raise BadFile(
             f"{path}: line {number} is not a whole line of JSON; `--trace` writes a trace"
         ) from None
     except KeyError as error:
-        raise ConfigError(f"{path}: line {number} has no {error}") from None
+        raise BadFile(f"{path}: line {number} has no {error}") from None
     except (ValueError, TypeError, OverflowError, RecursionError) as error:
-        raise ConfigError(f"{path}: line {number}: {error}") from None
+        raise BadFile(f"{path}: line {number}: {error}") from None
     if last is None:
-        raise ConfigError(f"{path}: this trace has no rows")
+        raise BadFile(f"{path}: this trace has no rows")
 
 
 def _line_of(text: str, origin: str) -> Heading | Owner | Row:

@@ -11,7 +11,7 @@ from lumend.hal import Drive, HardwareError, open_backend
 from lumend.hal.sensors import SAMPLE_S, Gauge, light_gauge, temperature_gauge
 
 from ...service.loop import Loop
-from ...state.output_lock import Memory
+from ...state.output_lock import OutputLock
 from ...state.paths import runtime_dir
 
 _SETTLE_S = 0.3  # a conversion that began at the last setting must have ended
@@ -97,11 +97,11 @@ def workbench(config: Config) -> Iterator[Workbench]:
             loop.on_signal(number, loop.stop)
         bench = Workbench(config, loop)
         backend = bench.backend
-        memory = None
+        lock = None
         if backend.outlives_process:
-            memory = Memory(runtime_dir(config), lambda other: open_backend(other, loop))
-            stack.callback(memory.close)
-            memory.forget_look()
+            lock = OutputLock(runtime_dir(config), lambda other: open_backend(other, loop))
+            stack.callback(lock.close)
+            lock.forget_snapshot()
         stack.enter_context(closing(backend))
         faults: list[str | None] = [None]
         backend.on_fault = faults.append
@@ -111,12 +111,12 @@ def workbench(config: Config) -> Iterator[Workbench]:
 
         def go_dark() -> None:
             backend.blackout()
-            if memory:
-                memory.forget_hardware()
+            if lock:
+                lock.forget_hardware()
 
         stack.callback(go_dark)
-        if memory:
-            memory.take_over(backend)
+        if lock:
+            lock.take_over(backend)
         if gauge := light_gauge(backend):
             bench.light_gauge = stack.enter_context(closing(gauge))
         if gauge := temperature_gauge(backend):

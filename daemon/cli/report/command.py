@@ -19,7 +19,7 @@ from ...fixture.curves import CURVES
 from ...fixture.preview_colour import ink_of
 from ...identity import VERSION, model_of
 from ..files import config_of
-from .prediction import Forecast, ripple
+from .prediction import Prediction, ripple
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -55,7 +55,7 @@ def report(arguments: Namespace) -> None:
 
 
 def page_of(config: Config) -> str:
-    forecast, output, colour = Forecast(config), config.output, config.colour
+    prediction, output, colour = Prediction(config), config.output, config.colour
     title = escape(f"{config.node.label or config.node.name}: {model_of(config)}")
     summary = (
         f"Method {output.method}, wiring {output.wiring}, {output.frequency_hz} Hz, curve "
@@ -64,7 +64,7 @@ def page_of(config: Config) -> str:
     sections = [
         f'<section><h2>{title}</h2><p class="standing">{escape(standing)}</p>{html}</section>'
         for part in (_emitters, _gamut, _whites, _rendering, _dimming, _heat, _flicker)
-        for title, standing, html in part(forecast)
+        for title, standing, html in part(prediction)
     ]
     return (
         '<!doctype html><html lang="en"><meta charset="utf-8">'
@@ -74,7 +74,7 @@ def page_of(config: Config) -> str:
     )
 
 
-def _emitters(forecast: Forecast) -> Iterator[_Section]:
+def _emitters(prediction: Prediction) -> Iterator[_Section]:
     def standing(string: String, key: str, is_measured: bool) -> str:
         return "assumed" if key in string.assumed else "measured" if is_measured else "as stated"
 
@@ -87,11 +87,11 @@ def _emitters(forecast: Forecast) -> Iterator[_Section]:
             f"{s.flux_per_k:+.2%} ({standing(s, 'flux_per_k', False)})",
             f"{s.nm_per_k:+.3f} ({standing(s, 'nm_per_k', False)})",
         )
-        for s in forecast.strings
+        for s in prediction.strings
     ]
     (axes,) = _panels(1)
-    for k, string in enumerate(forecast.strings):
-        spectrum = forecast.spectrum([float(k == n) for n in range(len(rows))])
+    for k, string in enumerate(prediction.strings):
+        spectrum = prediction.spectrum([float(k == n) for n in range(len(rows))])
         style = "-" if string.spectrum else "--"
         axes.plot(WAVELENGTHS_NM, spectrum / spectrum.max(), style, color=ink_of(string))
     axes.set(xlabel="wavelength (nm)", ylabel="share of each peak")
@@ -100,16 +100,16 @@ def _emitters(forecast: Forecast) -> Iterator[_Section]:
     yield _Section("Emitters", text, _table(heads, rows) + _svg(axes, "Each string's spectrum"))
 
 
-def _gamut(forecast: Forecast) -> Iterator[_Section]:
-    if not forecast.config.has_colour:
+def _gamut(prediction: Prediction) -> Iterator[_Section]:
+    if not prediction.config.has_colour:
         return
     (axes,) = _panels(1, height=4.6)
     rim = [
         (x / (x + y + z), y / (x + y + z)) for x, y, z in zip(*map(cie().get, "xyz"), strict=True)
     ]
-    space = forecast.config.colour.space
+    space = prediction.config.colour.space
     # Colours far outside every gamut come in to its edge, and so trace it.
-    edge = [forecast.light(forecast.levels({"xy": xy})).xy for xy in _round(rim[:65])]
+    edge = [prediction.light(prediction.levels({"xy": xy})).xy for xy in _round(rim[:65])]
     for points, style, label in (
         ([*rim[:65], rim[0]], "-k", "all colours"),
         ([*SPACES[space][:3], SPACES[space][0]], "--C7", space),
@@ -117,43 +117,43 @@ def _gamut(forecast: Forecast) -> Iterator[_Section]:
         ([white_xy(kelvin) for kelvin in _KELVINS], ":C1", "a black body"),
     ):
         axes.plot(*zip(*map(uv_of, points), strict=True), style, label=label)
-    for string in forecast.strings:
+    for string in prediction.strings:
         axes.plot(*uv_of(string.xy), "o", color=ink_of(string))
     axes.set(xlabel="u′", ylabel="v′", aspect="equal")
     axes.legend(loc="lower right")
-    yield _Section("Gamut", _from(forecast, "colours"), _svg(axes, "The gamut, in CIE 1976 u′v′"))
+    yield _Section("Gamut", _from(prediction, "colours"), _svg(axes, "The gamut, in CIE 1976 u′v′"))
 
 
-def _whites(forecast: Forecast) -> Iterator[_Section]:
-    if not forecast.config.has_whites:
+def _whites(prediction: Prediction) -> Iterator[_Section]:
+    if not prediction.config.has_whites:
         return
-    lights = [forecast.light(forecast.white(kelvin)) for kelvin in _KELVINS]
+    lights = [prediction.light(prediction.white(kelvin)) for kelvin in _KELVINS]
     flux, duv = _panels(2)
     flux.plot(_KELVINS, [light.lm for light in lights])
     flux.set(xlabel="asked (K)", ylabel="lumens", ylim=(0, 1.1 * max(li.lm for li in lights)))
-    duv.plot(_KELVINS, [forecast.cct_and_duv(light)[1] for light in lights])
+    duv.plot(_KELVINS, [prediction.cct_and_duv(light)[1] for light in lights])
     duv.set(xlabel="asked (K)", ylabel="Duv", ylim=(-0.02, 0.02))
     picture = _svg(flux, "Flux and Duv against colour temperature")
-    yield _Section("Flux and Duv against colour temperature", _from(forecast, "colours"), picture)
+    yield _Section("Flux and Duv against colour temperature", _from(prediction, "colours"), picture)
 
 
-def _rendering(forecast: Forecast) -> Iterator[_Section]:
+def _rendering(prediction: Prediction) -> Iterator[_Section]:
     rows = []
-    for name, levels in _samples(forecast, _TABLED_K):
-        if is_white((light := forecast.light(levels)).xy):
-            kelvin, duv = forecast.cct_and_duv(light)
-            scores = (f"{score:.0f}" for score in forecast.rendering(levels))
+    for name, levels in _samples(prediction, _TABLED_K):
+        if is_white((light := prediction.light(levels)).xy):
+            kelvin, duv = prediction.cct_and_duv(light)
+            scores = (f"{score:.0f}" for score in prediction.rendering(levels))
             rows.append((name, f"{kelvin:.0f} K", f"{duv:+.4f}", f"{light.lm:.0f}", *scores))
     heads = "Asked", "Given", "Duv", "Lumens", "CRI Ra", "R9", "TM-30 Rf", "TM-30 Rg", "SSI"
     note = "<p>SSI is against a black body below 5,000 K, and against daylight from there.</p>"
     html = _table(heads, rows) + note if rows else "<p>This fixture makes no white.</p>"
-    yield _Section("Colour rendering", _from(forecast, "spectra"), html)
+    yield _Section("Colour rendering", _from(prediction, "spectra"), html)
 
 
-def _dimming(forecast: Forecast) -> Iterator[_Section]:
-    config, faders = forecast.config, [10 ** (-k / 100) for k in range(300, -1, -1)]
+def _dimming(prediction: Prediction) -> Iterator[_Section]:
+    config, faders = prediction.config, [10 ** (-k / 100) for k in range(300, -1, -1)]
     wanted = list(map(CURVES[config.dmx.curve], faders))
-    lights = delivered(config, forecast.calibration.timer, wanted, calibrated=True)
+    lights = delivered(config, prediction.calibration.timer, wanted, calibrated=True)
     whole, low = _panels(2)
     for string, light in zip(config.strings, lights, strict=True):
         whole.plot(faders, light, color=ink_of(string))
@@ -169,32 +169,35 @@ def _dimming(forecast: Forecast) -> Iterator[_Section]:
     yield _Section("Dimming curve", standing, _svg(whole, "Light against the fader"))
 
 
-def _heat(forecast: Forecast) -> Iterator[_Section]:
+def _heat(prediction: Prediction) -> Iterator[_Section]:
     junctions, (drift, flux) = range(int(RATED_C), 106, 5), _panels(2)
-    for number, (name, levels) in enumerate(_samples(forecast, (3200, 5600))):
-        cold = forecast.light(levels)
+    for number, (name, levels) in enumerate(_samples(prediction, (3200, 5600))):
+        cold = prediction.light(levels)
         for corrected, style in ((False, "--"), (True, "-")):
-            lights = [forecast.warmed(levels, c, corrected=corrected) for c in junctions]
+            lights = [prediction.warmed(levels, c, corrected=corrected) for c in junctions]
             label = f"{name}, {'corrected' if corrected else 'as it is'}"
             drift.plot(junctions, list(map(cold.off, lights)), f"{style}C{number}", label=label)
             flux.plot(junctions, [light.lm / cold.lm for light in lights], f"{style}C{number}")
     drift.set(xlabel="junction (°C)", ylabel="Δu′v′")
     flux.set(xlabel="junction (°C)", ylabel="share of the cold flux", ylim=(0, 1.05))
     drift.legend()
-    assumed = any({"flux_per_k", "nm_per_k"} & string.assumed for string in forecast.strings)
+    assumed = any({"flux_per_k", "nm_per_k"} & string.assumed for string in prediction.strings)
     standing = (
         f"Predicted from {'assumed' if assumed else 'stated'} coefficients, and as if they were "
-        f"exact. The correction is {'on' if forecast.config.colour.heat_compensation else 'off'}."
+        f"exact. The correction is {'on' if prediction.config.colour.heat_compensation else 'off'}."
     )
     yield _Section("Drift with heat", standing, _svg(drift, "Colour and flux against heat"))
 
 
-def _flicker(forecast: Forecast) -> Iterator[_Section]:
-    period_s, (_, white) = forecast.calibration.timer.period_s, next(_samples(forecast, (5600,)))
+def _flicker(prediction: Prediction) -> Iterator[_Section]:
+    period_s, (_, white) = (
+        prediction.calibration.timer.period_s,
+        next(_samples(prediction, (5600,))),
+    )
     (axes,), rows = _panels(1), []
     shutters = [round(24 * 1.06**k) for k in range(116)]
     for share in (0.5, 0.1, 0.01):
-        duties = forecast.duties([share * level for level in white])
+        duties = prediction.duties([share * level for level in white])
 
         def worst(per_s: int, duties: Sequence[float] = duties) -> float:
             """A shutter is never exact, so this is the worst within a period of it."""
@@ -215,19 +218,19 @@ def _flicker(forecast: Forecast) -> Iterator[_Section]:
     yield _Section("Ripple against camera shutter time", standing, html)
 
 
-def _samples(forecast: Forecast, kelvins: Sequence[int]) -> Iterator[tuple[str, list[float]]]:
-    if not forecast.config.has_whites:
-        yield "full", forecast.white(None)
-    for kelvin in kelvins if forecast.config.has_whites else ():
-        yield f"{kelvin} K", forecast.white(kelvin)
+def _samples(prediction: Prediction, kelvins: Sequence[int]) -> Iterator[tuple[str, list[float]]]:
+    if not prediction.config.has_whites:
+        yield "full", prediction.white(None)
+    for kelvin in kelvins if prediction.config.has_whites else ():
+        yield f"{kelvin} K", prediction.white(kelvin)
 
 
-def _from(forecast: Forecast, what: str) -> str:
+def _from(prediction: Prediction, what: str) -> str:
     if what == "spectra":
-        guessed = [s.name for s in forecast.strings if not s.spectrum]
+        guessed = [s.name for s in prediction.strings if not s.spectrum]
         source = f"a model spectrum for {', '.join(guessed)}" if guessed else "measured spectra"
     else:
-        guessed = [s.name for s in forecast.strings if {"xy", "flux_lm"} & s.assumed]
+        guessed = [s.name for s in prediction.strings if {"xy", "flux_lm"} & s.assumed]
         source = (
             f"assumed colour or flux for {', '.join(guessed)}" if guessed else "the table above"
         )

@@ -17,9 +17,9 @@ from lumend.hal.colour.spectra import spectrum_of
 
 from ...fixture.colour import xyz_of
 from ...fixture.gamut import mix_of
-from ...fixture.palette import strings_at
-from ...fixture.renderer import Fixture
-from ...fixture.strobe import Cover
+from ...fixture.heat_compensation import HeatCompensation
+from ...fixture.palette import Palette, strings_at
+from ...output.limits import Limits
 from ...output.recalibration import tuning_for
 from ..colour_science import colour_science
 
@@ -45,17 +45,18 @@ class Rendering(NamedTuple):
     ssi: float
 
 
-class Forecast:
+class Prediction:
     def __init__(self, config: Config) -> None:
         self._colour = colour_science()
         self.config = config
         self.calibration = calibration = tuning_for(config, nominal_timer(config)).calibration
         self.strings = strings_at(config, calibration.full_a)
-        self._fixture = Fixture(config, calibration.full_a, calibration.most_a)
+        self._limits = Limits(config, calibration.most_a)
+        self._palette = Palette(config, calibration.full_a, self._limits)
         self._spectra = np.array([spectrum_of(string) for string in self.strings])
 
     def levels(self, look: SavedLook) -> list[float]:
-        return self._fixture.look.of_saved(look)
+        return self._palette.levels_of(look)
 
     def white(self, kelvin: float | None) -> list[float]:
         """With no kelvin, every string at full."""
@@ -89,8 +90,8 @@ class Forecast:
 
     def warmed(self, levels: list[float], junction_c: float, *, corrected: bool) -> Light:
         """The light of these levels, with every junction at one temperature."""
-        self._fixture.warm_to([junction_c] * len(levels) if corrected else None)
-        given = self._fixture.draw(0.0, Cover(lambda now: levels))
+        hot = HeatCompensation(self.strings, [junction_c] * len(levels))
+        given = self._limits.fit(hot.within_full(levels) if corrected else levels)
         return Light.of(mix_of([Drift(string).xyz(junction_c) for string in self.strings], given))
 
     def duties(self, levels: Sequence[float]) -> tuple[float, ...]:

@@ -10,7 +10,7 @@ from lumend.config import ConfigError
 from lumend.config.errors import shown
 
 from ...identity import uid_from, uid_text
-from ...inputs.universe import ARTNET, SACN
+from ...inputs.source import ARTNET, SACN
 from .link import Device
 
 

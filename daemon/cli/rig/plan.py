@@ -9,7 +9,7 @@ from lumend.config.errors import shown
 from lumend.config.kinds import quoted
 from lumend.protocols.dmx import UNIVERSE_SLOTS
 
-from ...inputs.universe import ARTNET, SACN
+from ...inputs.source import ARTNET, SACN
 from .fixtures import Fixture, shares_slots
 from .reading import Mode
 from .sheet import Row, refuse

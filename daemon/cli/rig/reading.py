@@ -4,12 +4,12 @@ import struct
 from contextlib import suppress
 from typing import NamedTuple
 
-from lumend.config.personalities import PERSONALITIES, direct
+from lumend.config.personalities import PERSONALITIES
 from lumend.protocols.dmx import UNIVERSE_SLOTS, text_of
 from lumend.protocols.rdm import Pid
 
 from ...identity import MANUFACTURER
-from ...inputs.universe import ARTNET, SACN
+from ...inputs.source import ARTNET, SACN
 from .fixtures import Fixture
 from .link import Link, Refused
 
@@ -17,7 +17,7 @@ _DEVICE_INFO = struct.Struct(">10xHBBH2xB")
 _MOST_SENSORS = 8
 _TEMPERATURE_IN_CELSIUS = b"\x00\x01"
 _PREFIXES = {0x00: 1, 0x01: 10, 0x02: 100, 0x03: 1000}  # what to divide a sensor's value by
-_NAMES = {p.title: p.name for p in (*PERSONALITIES.values(), direct(["a"], 1), direct(["a"], 2))}
+_NAMES = {p.title: p.name for p in PERSONALITIES.values()}
 
 
 class Mode(NamedTuple):

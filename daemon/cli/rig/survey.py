@@ -13,7 +13,7 @@ from lumend.protocols import artnet
 from ...errors import Failure
 from ...identity import ESTA_PROTOTYPE_ID, uid_text
 from ...remote.addresses import own_addresses
-from ...remote.fault_codes import ALL_WELL, TROUBLES
+from ...remote.fault_codes import ALL_WELL, FAULT_CODES
 from ...remote.mdns import browse, facts_of
 from .fixtures import Fixture, in_order
 from .link import Link
@@ -29,7 +29,7 @@ MAX_ANSWERS = 20_000
 
 _TOD_ROUNDS, _TOD_ANSWERS = 6, 2
 _RDM_IS_OFF = 0x80
-_FAULT_CODES = {trouble.report_code for trouble in TROUBLES} | {0x000B, 0x000D, 0x000E}
+_FAULT_CODES = {code.report_code for code in FAULT_CODES} | {0x000B, 0x000D, 0x000E}
 
 
 async def survey(

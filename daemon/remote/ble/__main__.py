@@ -1,4 +1,4 @@
-from ..child_main import run_helper
+from ..child_main import run_child
 from ..client import Client
 
 
@@ -11,4 +11,4 @@ async def _serve(daemon: Client) -> None:
         await serve(daemon)
 
 
-run_helper(_serve)
+run_child(_serve)

@@ -14,7 +14,7 @@ from bumble.transport import open_transport
 
 from lumend.config import Config
 
-from ...clock import Allowance
+from ...clock import RateLimit
 from ...errors import Failure
 from ...identity import uid_of
 from ...state.paths import state_dir
@@ -30,7 +30,7 @@ class _Passkey(PairingDelegate):
 
     def __init__(self, passkey: int) -> None:
         super().__init__(PairingDelegate.IoCapability.DISPLAY_OUTPUT_ONLY)
-        self._passkey, self._tries = passkey, Allowance(PAIRINGS_PER_S, PAIRING_BURST)
+        self._passkey, self._tries = passkey, RateLimit(PAIRINGS_PER_S, PAIRING_BURST)
 
     async def accept(self) -> bool:
         return self._tries.take(time.monotonic())

@@ -1,6 +1,6 @@
 """The panel's process."""
 
-from ..child_main import run_helper
+from ..child_main import run_child
 from .server import serve
 
-run_helper(serve)
+run_child(serve)

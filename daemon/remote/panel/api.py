@@ -18,7 +18,7 @@ from lumend.config.kinds import ListOf, Number
 from ...profiles import FORMATS
 from ...state import backups
 from ..client import Client
-from ..mdns import Neighbour, browse
+from ..mdns import Announcement, browse
 from .metrics import metrics_of
 from .views import curve_of, levels_for
 
@@ -72,7 +72,7 @@ class Api:
         self._cached: tuple[float, dict[str, Any]] = 0.0, {}
         self.streams: set[object] = set()
         """The connections that are getting live status."""
-        self._neighbours: tuple[float, asyncio.Task[list[Neighbour]]] | None = None
+        self._neighbours: tuple[float, asyncio.Task[list[Announcement]]] | None = None
 
     def routes(self) -> list[web.RouteDef]:
         files = sorted(path.name for path in _STATIC.iterdir() if path.suffix in (".css", ".js"))

@@ -1,5 +1,6 @@
-"""An RDM responder (ANSI E1.20 and E1.37-1) for the node."""
+"""An RDM responder (ANSI E1.20 and E1.37-1). Each module adds its parameters to the table."""
 
+from . import device, dimmer, network, patch, presets
 from .responder import Responder
 
-__all__ = ["Responder"]
+__all__ = ["Responder", "device", "dimmer", "network", "patch", "presets"]

@@ -6,7 +6,7 @@ from lumend.protocols.dmx import fit_text, text_of
 from lumend.protocols.rdm import NackReason, Pid
 
 from ...identity import MANUFACTURER, VERSION, VERSION_NUMBER, model_id_of, model_of
-from ...roles import Device
+from ...node import Node
 from .sensors import sensors_of
 from .table import HANDLERS, MAX_LABEL_BYTES, Change, Nack, gets, pack, pick, sets
 
@@ -25,12 +25,12 @@ _REQUIRED = {
 
 
 @gets(Pid.SUPPORTED_PARAMETERS)
-def _supported(node: Device) -> bytes:
+def _supported(node: Node) -> bytes:
     return b"".join(pack("H", pid) for pid in sorted(HANDLERS.keys() - _REQUIRED))
 
 
 @gets(Pid.DEVICE_INFO)
-def _info(node: Device) -> bytes:
+def _info(node: Node) -> bytes:
     config = node.config
     return pack(
         "HHHIHBBHHB",
@@ -48,32 +48,32 @@ def _info(node: Device) -> bytes:
 
 
 @gets(Pid.PRODUCT_DETAIL_ID_LIST)
-def _details(node: Device) -> bytes:
+def _details(node: Node) -> bytes:
     return pack("HH", _DETAIL_LED, _DETAIL_PWM)
 
 
 @gets(Pid.DEVICE_MODEL_DESCRIPTION)
-def _model(node: Device) -> bytes:
+def _model(node: Node) -> bytes:
     return pack("", label=model_of(node.config))
 
 
 @gets(Pid.MANUFACTURER_LABEL)
-def _manufacturer(node: Device) -> bytes:
+def _manufacturer(node: Node) -> bytes:
     return pack("", label=MANUFACTURER)
 
 
 @gets(Pid.SOFTWARE_VERSION_LABEL)
-def _version(node: Device) -> bytes:
+def _version(node: Node) -> bytes:
     return pack("", label=VERSION)
 
 
 @gets(Pid.DEVICE_LABEL)
-def _label(node: Device) -> bytes:
+def _label(node: Node) -> bytes:
     return fit_text(node.config.node.label, MAX_LABEL_BYTES)
 
 
 @sets(Pid.DEVICE_LABEL, None)
-def _set_label(node: Device, label: bytes) -> Change:
+def _set_label(node: Node, label: bytes) -> Change:
     text = text_of(label)
     # Either would not read back as it was sent.
     if "\ufffd" in text or not unicodedata.is_normalized("NFC", text):
@@ -82,29 +82,26 @@ def _set_label(node: Device, label: bytes) -> Change:
 
 
 @gets(Pid.FACTORY_DEFAULTS)
-def _is_default(node: Device) -> bytes:
+def _is_default(node: Node) -> bytes:
     return pack("B", not node.settings.remote_keys)
 
 
 @sets(Pid.FACTORY_DEFAULTS)
-def _reset(node: Device) -> Change:
+def _reset(node: Node) -> Change:
     return Change(dict.fromkeys(node.settings.remote_keys))
 
 
 @gets(Pid.DEVICE_HOURS)
-def _hours(node: Device) -> bytes:
+def _hours(node: Node) -> bytes:
     return pack("I", min(max(node.settings.seconds_run // 3600, 0), 0xFFFFFFFF))
 
 
 @gets(Pid.IDENTIFY_DEVICE)
-def _identifying(node: Device) -> bytes:
-    return pack("B", node.identifying)
+def _identifying(node: Node) -> bytes:
+    return pack("B", node.head.identify.is_on)
 
 
 @sets(Pid.IDENTIFY_DEVICE, "B")
-def _identify(node: Device, state: int) -> bytes:
-    if pick((False, True), state, first=0):
-        node.identify()
-    else:
-        node.identify(0)
+def _identify(node: Node, state: int) -> bytes:
+    node.head.identify.switch(pick((False, True), state, first=0))
     return b""

@@ -3,7 +3,7 @@
 from lumend.config.schema import CURVES, FOREVER
 from lumend.protocols.rdm import NackReason, Pid
 
-from ...roles import Device
+from ...node import Node
 from .table import Change, Nack, gets, pack, pick, sets
 
 _CURVE_TITLES = {"s": "S-curve", "cie": "CIE lightness"}
@@ -15,73 +15,75 @@ _USE_LEVEL, _STORED_SCENE = 0, 1
 
 
 @gets(Pid.CURVE)
-def _curve(node: Device) -> bytes:
+def _curve(node: Node) -> bytes:
     return pack("BB", CURVES.index(node.config.dmx.curve) + 1, len(CURVES))
 
 
 @sets(Pid.CURVE, "B")
-def _set_curve(node: Device, number: int) -> Change:
+def _set_curve(node: Node, number: int) -> Change:
     return Change({"dmx.curve": pick(CURVES, number)})
 
 
 @gets(Pid.CURVE_DESCRIPTION, "B")
-def _curve_description(node: Device, number: int) -> bytes:
+def _curve_description(node: Node, number: int) -> bytes:
     curve = pick(CURVES, number)
     return pack("B", number, label=_CURVE_TITLES.get(curve, curve.title()))
 
 
-def _smoothings(node: Device) -> list[str | float]:
+def _smoothings(node: Node) -> list[str | float]:
     """Any other that has been set comes last, so that the usual ones keep their numbers."""
     own = node.settings.local_value("dmx.smoothing"), node.config.dmx.smoothing
     return list(dict.fromkeys((*_SMOOTHINGS, *own)))
 
 
 @gets(Pid.OUTPUT_RESPONSE_TIME)
-def _response_time(node: Device) -> bytes:
+def _response_time(node: Node) -> bytes:
     offered = _smoothings(node)
     return pack("BB", offered.index(node.config.dmx.smoothing) + 1, len(offered))
 
 
 @sets(Pid.OUTPUT_RESPONSE_TIME, "B")
-def _set_response_time(node: Device, number: int) -> Change:
+def _set_response_time(node: Node, number: int) -> Change:
     return Change({"dmx.smoothing": pick(_smoothings(node), number)})
 
 
 @gets(Pid.OUTPUT_RESPONSE_TIME_DESCRIPTION, "B")
-def _response_time_description(node: Device, number: int) -> bytes:
+def _response_time_description(node: Node, number: int) -> bytes:
     mode = pick(_smoothings(node), number)
     return pack(
         "B", number, label=_SMOOTHING_TITLES[mode] if isinstance(mode, str) else f"{mode:g} ms"
     )
 
 
-def _frequencies(node: Device) -> list[int]:
+def _frequencies(node: Node) -> list[int]:
     """Any other that has been set remotely comes last, so that the rest keep their numbers."""
     pwm, own = node.config.board.pwm, node.settings.local_value("output.frequency_hz")
     usual = sorted({pwm.min_hz, pwm.default_hz, pwm.max_hz, own, *_ROUND_HZ})
-    offered = [hz for hz in usual if pwm.min_hz <= hz <= pwm.max_hz and node.backend.can_make(hz)]
+    offered = [
+        hz for hz in usual if pwm.min_hz <= hz <= pwm.max_hz and node.output.backend.can_make(hz)
+    ]
     return list(dict.fromkeys((*offered, node.config.output.frequency_hz)))
 
 
 @gets(Pid.MODULATION_FREQUENCY)
-def _frequency(node: Device) -> bytes:
+def _frequency(node: Node) -> bytes:
     offered = _frequencies(node)
     return pack("BB", offered.index(node.config.output.frequency_hz) + 1, len(offered))
 
 
 @sets(Pid.MODULATION_FREQUENCY, "B")
-def _set_frequency(node: Device, number: int) -> Change:
+def _set_frequency(node: Node, number: int) -> Change:
     return Change({"output.frequency_hz": pick(_frequencies(node), number)})
 
 
 @gets(Pid.MODULATION_FREQUENCY_DESCRIPTION, "B")
-def _frequency_description(node: Device, number: int) -> bytes:
+def _frequency_description(node: Node, number: int) -> bytes:
     hz = pick(_frequencies(node), number)
     return pack("BI", number, hz, label=f"{hz / 1000:g} kHz")
 
 
 @gets(Pid.DMX_FAIL_MODE)
-def _fail_mode(node: Device) -> bytes:
+def _fail_mode(node: Node) -> bytes:
     """Scene, delay and hold time in tenths of a second, and level."""
     failsafe = node.config.failsafe
     delay = _INFINITE if failsafe.mode == "hold" else round(failsafe.hold_s * 10)
@@ -93,7 +95,7 @@ def _fail_mode(node: Device) -> bytes:
 
 
 @sets(Pid.DMX_FAIL_MODE, "HHHB")
-def _set_fail_mode(node: Device, scene: int, delay: int, shown: int, level: int) -> Change:
+def _set_fail_mode(node: Node, scene: int, delay: int, shown: int, level: int) -> Change:
     stored = pick((False, True), scene, first=_USE_LEVEL)
     if stored and (level != 255 or delay == _INFINITE):  # the scene has its own levels
         raise Nack(NackReason.DATA_OUT_OF_RANGE)

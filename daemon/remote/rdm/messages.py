@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from lumend.protocols.rdm import ROOT_DEVICE, NackReason, Pid, Status
 
-from ...roles import Device
-from ..fault_codes import OVERHEATED, TROUBLES, faults_of, trouble_of
+from ...node import Node
+from ..fault_codes import FAULT_CODES, OVERHEATED, code_of, faults_of
 from .sensors import sensor_number
 from .table import Answer, Nack, gets, pack, sets
 
@@ -33,7 +33,7 @@ class _Condition(NamedTuple):
 
 
 class Mailbox:
-    def __init__(self, node: Device, watched: Callable[[], dict[int, bytes]]) -> None:
+    def __init__(self, node: Node, watched: Callable[[], dict[int, bytes]]) -> None:
         """`watched` gives the present answer to a GET of each of `WATCHED`."""
         self._node, self._watched = node, watched
         self.known = dict(watched())
@@ -79,14 +79,14 @@ class Mailbox:
     def _conditions(self) -> list[_Condition]:
         found = []
         for part, message in faults_of(self._node).items():
-            trouble = trouble_of(part, message)
-            severity = Status.ERROR if trouble.is_error else Status.WARNING
-            found.append(_Condition(severity, trouble.status_id, sensor_number(self._node, part)))
+            code = code_of(part, message)
+            severity = Status.ERROR if code.is_error else Status.WARNING
+            found.append(_Condition(severity, code.status_id, sensor_number(self._node, part)))
         return list(dict.fromkeys(found))
 
     def _message(self, condition: _Condition) -> bytes:
         severity, status_id, sensor = condition
-        celsius = round(self._node.temperature_c or 0) if status_id == OVERHEATED else 0
+        celsius = round(self._node.health.temperature_c or 0) if status_id == OVERHEATED else 0
         kind = severity + _CLEARED * (condition in self._reported)
         return pack("HBHhh", ROOT_DEVICE, kind, status_id, sensor, celsius)
 
@@ -112,8 +112,8 @@ def _clear(mailbox: Mailbox) -> bytes:
 
 
 @gets(Pid.STATUS_ID_DESCRIPTION, "H")
-def _description(node: Device, status_id: int) -> bytes:
-    for trouble in TROUBLES:
-        if trouble.status_id == status_id:
-            return pack("", label=trouble.title)
+def _description(node: Node, status_id: int) -> bytes:
+    for code in FAULT_CODES:
+        if code.status_id == status_id:
+            return pack("", label=code.title)
     raise Nack(NackReason.DATA_OUT_OF_RANGE)

@@ -2,8 +2,8 @@
 
 from lumend.protocols.rdm import NackReason, Pid
 
-from ...inputs.universe import ARTNET, SACN, universes_in_use
-from ...roles import Device
+from ...inputs.source import ARTNET, SACN
+from ...node import Node
 from .table import HANDLERS, Change, Nack, gets, pack, sets
 
 _BYTE, _WORD = (1, 0x03), (2, 0x05)  # a size and a data type of E1.20's table A-15
@@ -16,7 +16,7 @@ _DESCRIPTIONS: dict[int, tuple[tuple[int, int], int, int, int, str]] = {
 
 
 @gets(Pid.PARAMETER_DESCRIPTION, "H")
-def _description(node: Device, pid: int) -> bytes:
+def _description(node: Node, pid: int) -> bytes:
     if pid not in _DESCRIPTIONS:
         raise Nack(NackReason.DATA_OUT_OF_RANGE)
     kind, least, most, default, title = _DESCRIPTIONS[pid]
@@ -25,21 +25,21 @@ def _description(node: Device, pid: int) -> bytes:
 
 
 @gets(Pid.SACN_UNIVERSE)
-def _universe(node: Device) -> bytes:
+def _universe(node: Node) -> bytes:
     return pack("H", node.config.sacn.universe)
 
 
 @sets(Pid.SACN_UNIVERSE, "H")
-def _set_universe(node: Device, universe: int) -> Change:
+def _set_universe(node: Node, universe: int) -> Change:
     return Change({"sacn.universe": universe})
 
 
 @gets(Pid.INPUTS_IN_USE)
-def _in_use(node: Device) -> bytes:
-    used = universes_in_use(node)
+def _in_use(node: Node) -> bytes:
+    used = node.universe.in_use()
     return pack("B", (ARTNET in used) + 2 * (SACN in used))
 
 
 @gets(Pid.PANEL_PORT)
-def _panel_port(node: Device) -> bytes:
+def _panel_port(node: Node) -> bytes:
     return pack("H", node.config.web.port * node.config.web.enabled)

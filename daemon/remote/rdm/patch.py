@@ -1,20 +1,56 @@
 """Parameters for patching: address, personalities and what each slot does."""
 
-from lumend.config.parameters import Parameter
+from lumend.config.channels import Attribute, Channel
 from lumend.protocols.rdm import Pid
 
-from ...roles import Device
+from ...node import Node
 from .table import Change, gets, pack, pick, sets
 
 _PRIMARY, _FINE = 0, 1
-_UNUSED = Parameter("unused", "Unused", "", slots=1)
+_UNUSED = Channel("unused", "Unused", "", (), slots=1)
+# E1.20, table C-2.
+_UNDEFINED = 0xFFFF
+_SLOT_IDS = {
+    Attribute.INTENSITY: 0x0001,
+    Attribute.RED: 0x0205,
+    Attribute.GREEN: 0x0206,
+    Attribute.BLUE: 0x0207,
+    Attribute.CCT_K: 0x0208,
+    Attribute.HUE: 0x0216,
+    Attribute.SATURATION: 0x0217,
+    Attribute.X: 0x0219,
+    Attribute.Y: 0x021A,
+    Attribute.TINT: 0x021B,
+    Attribute.OPEN: 0x0404,
+    Attribute.SETTING: 0x0502,
+    Attribute.PRESET: 0x0504,
+}
+_EMITTER_IDS = {
+    "red": 0x0205,
+    "green": 0x0206,
+    "blue": 0x0207,
+    "lime": 0x020A,
+    "indigo": 0x020B,
+    "cyan": 0x020C,
+    "amber": 0x0211,
+    "white": 0x0212,
+    "warm": 0x0213,
+    "cool": 0x0214,
+    "uv": 0x0218,
+}
 
 
-def _slots(node: Device) -> list[tuple[Parameter, int, int]]:
-    """For each slot: its parameter, which of that one's bytes it is, and its coarse slot."""
+def _slot_id(channel: Channel) -> int:
+    if channel.attribute is Attribute.EMITTER:
+        return _EMITTER_IDS.get(channel.main.target, _UNDEFINED)
+    return _SLOT_IDS.get(channel.attribute, _UNDEFINED)
+
+
+def _slots(node: Node) -> list[tuple[Channel, int, int]]:
+    """For each slot: its channel, which byte of that it is, and the channel's coarse slot."""
     personality = node.config.personality
     return [
-        (personality.parameters[slot[0]], slot[1], personality.offsets[slot[0]])
+        (personality.channels[slot[0]], slot[1], personality.offsets[slot[0]])
         if slot
         else (_UNUSED, 0, 0)
         for slot in personality.slots
@@ -22,51 +58,51 @@ def _slots(node: Device) -> list[tuple[Parameter, int, int]]:
 
 
 @gets(Pid.DMX_START_ADDRESS)
-def _address(node: Device) -> bytes:
+def _address(node: Node) -> bytes:
     return pack("H", node.config.dmx.address)
 
 
 @sets(Pid.DMX_START_ADDRESS, "H")
-def _set_address(node: Device, address: int) -> Change:
+def _set_address(node: Node, address: int) -> Change:
     return Change({"dmx.address": address})
 
 
 @gets(Pid.DMX_PERSONALITY)
-def _personality(node: Device) -> bytes:
+def _personality(node: Node) -> bytes:
     personalities = node.config.personalities
     return pack("BB", personalities.index(node.config.personality) + 1, len(personalities))
 
 
 @sets(Pid.DMX_PERSONALITY, "B")
-def _set_personality(node: Device, number: int) -> Change:
+def _set_personality(node: Node, number: int) -> Change:
     return Change({"dmx.personality": pick(node.config.personalities, number).name})
 
 
 @gets(Pid.DMX_PERSONALITY_DESCRIPTION, "B")
-def _personality_description(node: Device, number: int) -> bytes:
+def _personality_description(node: Node, number: int) -> bytes:
     personality = pick(node.config.personalities, number)
     return pack("BH", number, personality.footprint, label=personality.title)
 
 
 @gets(Pid.SLOT_INFO)
-def _slot_info(node: Device) -> bytes:
+def _slot_info(node: Node) -> bytes:
     return b"".join(
         pack("HBH", offset, _FINE, coarse)
         if byte
-        else pack("HBH", offset, _PRIMARY, parameter.rdm_id)
-        for offset, (parameter, byte, coarse) in enumerate(_slots(node))
+        else pack("HBH", offset, _PRIMARY, _slot_id(channel))
+        for offset, (channel, byte, coarse) in enumerate(_slots(node))
     )
 
 
 @gets(Pid.SLOT_DESCRIPTION, "H")
-def _slot_description(node: Device, offset: int) -> bytes:
-    parameter, byte, _ = pick(_slots(node), offset, first=0)
-    return pack("H", offset, label=parameter.label + " fine" * byte)
+def _slot_description(node: Node, offset: int) -> bytes:
+    channel, byte, _ = pick(_slots(node), offset, first=0)
+    return pack("H", offset, label=channel.label + " fine" * byte)
 
 
 @gets(Pid.DEFAULT_SLOT_VALUE)
-def _defaults(node: Device) -> bytes:
+def _defaults(node: Node) -> bytes:
     return b"".join(
-        pack("HB", offset, parameter.home.to_bytes(parameter.slots, "big")[byte])
-        for offset, (parameter, byte, _) in enumerate(_slots(node))
+        pack("HB", offset, channel.home.to_bytes(channel.slots, "big")[byte])
+        for offset, (channel, byte, _) in enumerate(_slots(node))
     )

@@ -6,8 +6,7 @@ from lumend.protocols.errors import MalformedPacket
 from lumend.protocols.rdm import CommandClass, NackReason
 
 from ...identity import uid_of
-from ...roles import Device
-from . import device, dimmer, network, patch, presets  # noqa: F401  (each adds to the table)
+from ...node import Node
 from .messages import FOR_THE_MAILBOX, WATCHED, Mailbox
 from .table import HANDLERS, Answer, Change, Nack
 
@@ -15,7 +14,7 @@ MAX_CONTROLLERS = 16
 
 
 class Responder:
-    def __init__(self, node: Device) -> None:
+    def __init__(self, node: Node) -> None:
         self._node = node
         self._mailboxes: dict[bytes, Mailbox] = {}
         self._watched_for: object = None
@@ -26,7 +25,7 @@ class Responder:
         try:
             request = rdm.decode(packet)
         except MalformedPacket as error:
-            self._node.dropped["RDM", str(error)] += 1
+            self._node.health.dropped["RDM", str(error)] += 1
             return None
         uid = uid_of(self._node.config)
         # Over Art-Net, discovery is done by ArtTodRequest.
@@ -58,7 +57,13 @@ class Responder:
 
     def _watched(self) -> dict[int, bytes]:
         node = self._node
-        if (basis := (node.config, node.identifying, node.preset)) != self._watched_for:
+        basis = (
+            node.config,
+            node.head.identify.is_on,
+            node.head.preset.number,
+            node.head.preset.level,
+        )
+        if basis != self._watched_for:
             answers = ((pid, HANDLERS[pid][CommandClass.GET].function(node)) for pid in WATCHED)
             self._watched_values = {pid: data for pid, data in answers if isinstance(data, bytes)}
             self._watched_for = basis

@@ -14,10 +14,12 @@ from contextlib import closing, contextmanager
 import pytest
 
 from lumend.config import ConfigError
-from lumend.config.personalities import PERSONALITIES, Parameter, Personality
-from lumend.daemon.state.output_lock import Memory
+from lumend.config.channels import Attribute, Channel, Function
+from lumend.config.personalities import PERSONALITIES, Personality
+from lumend.daemon.service.crash_recovery import adopt, keep_snapshots, snapshot_of
+from lumend.daemon.state.output_lock import OutputLock
 from lumend.daemon.state.settings import Settings
-from lumend.daemon.state.snapshot import parse
+from lumend.daemon.state.snapshot import pack, unpack
 from tests.firmware.test_link import Bench
 from tests.support import needs
 from tests.support.control import ask
@@ -28,6 +30,7 @@ from tests.support.wire import art_address, art_dmx, art_rdm, capture, osc, pair
 FULL, LOOK = [65535] * 4, [40000, 500, 65535, 0]
 DARK = [0] * 4, [0] * 4
 UID = bytes.fromhex("7ff000000001")
+SAMPLES = needs.ROOT / "tests/formats"
 DUTIES_NS = [20420, 880, 33340, 0]
 
 
@@ -100,7 +103,7 @@ def test_a_crash_under_the_test_faders_keeps_them_and_what_is_beneath(start, boa
     daemon = lit(start, look=FULL)
     ask("manual", levels=[0.1, 0, 0, 0])
     daemon.send(art_dmx(pairs(0, 0, 0, 0)))
-    until(lambda: not any(parse((tmp_path / "run/lumend/look").read_bytes()).values))
+    until(lambda: not any(unpack((tmp_path / "run/lumend/look").read_bytes()).head.values))
     daemon.kill()
     before, board.states = board.state, []
     start()
@@ -243,59 +246,67 @@ def test_only_frequencies_that_the_hardware_can_make_are_offered_or_taken(
     assert ask("status")["settings"]["output.frequency_hz"] == 1000 and daemon.stop() == 0
 
 
-def test_the_record_holds_a_personality_of_any_size(tmp_path, monkeypatch):
-    spare = tuple(Parameter(f"spare{k}", "Spare", "") for k in range(20))
-    parameters = PERSONALITIES["rgbw16"].parameters + spare
-    monkeypatch.setitem(PERSONALITIES, "rgbw16", Personality("rgbw16", "Large", parameters))
-    before, after, values = Rig(), Rig(), tuple(range(1000, 25000, 1000))
+def test_a_snapshot_holds_a_personality_of_any_size(monkeypatch):
+    nothing = (Function(0, 65535, Attribute.NONE),)
+    spare = tuple(Channel(f"spare{k}", "Spare", "", nothing) for k in range(20))
+    channels = PERSONALITIES["rgbw16"].channels + spare
+    monkeypatch.setitem(PERSONALITIES, "rgbw16", Personality("rgbw16", "Large", channels))
+    before, values = Rig(), tuple(range(1000, 25000, 1000))
     before.artnet(art_dmx(pairs(*values)))
-    with closing(Memory(tmp_path)) as memory:
-        memory.describe(before.node.config)
-        memory.record(before.node)
-        assert memory.recall(after.node) == (True, True)
-    after.node.flush()
-    assert after.node.merger.values == values and after.values == before.values
+    after = adopted(Rig(), pack(snapshot_of(before.node)))
+    assert after.node.head.merger.values == values and after.values == before.values
 
 
-def recalled(tmp_path, before, after, damage=lambda data: data):
-    with closing(Memory(tmp_path)) as memory:
-        memory.describe(before.node.config)
-        memory.record(before.node)
-        (tmp_path / "look").write_bytes(damage((tmp_path / "look").read_bytes()))
-        memory.recall(after.node)
-    after.node.flush()
-    return after
+def adopted(rig, data):
+    adopt(rig.node, unpack(data))
+    rig.node.flush()
+    return rig
 
 
-def test_a_recorded_source_that_no_longer_reaches_our_slots_is_a_loss_of_signal(tmp_path):
+def test_a_recorded_source_that_no_longer_reaches_our_slots_is_a_loss_of_signal():
     before = Rig()
     before.sacn(sacn(bytes([100] * 8), code=0xDD))
     before.sacn(sacn(pairs(*LOOK)))
-    after = recalled(tmp_path, before, Rig("dmx.address=17", "failsafe.mode=fade"))
+    after = adopted(Rig("dmx.address=17", "failsafe.mode=fade"), pack(snapshot_of(before.node)))
     assert after.wait(9) == LOOK and after.wait(5) == [0] * 4
 
 
-def test_the_record_follows_a_source_that_gives_no_signal(tmp_path):
+def test_the_snapshot_follows_a_source_that_gives_no_signal(tmp_path):
     before, after = Rig(), Rig("sacn.priority_wait_s=0")
-    with closing(Memory(tmp_path)) as memory:
-        memory.follow(before.node)
+    with closing(OutputLock(tmp_path, None)) as lock:
+        keep_snapshots(before.node, lock)
         before.sacn(sacn(bytes(8), code=0xDD))
         before.sacn(sacn(pairs(*FULL)))
-        memory.recall(after.node)
+        adopt(after.node, lock.read_snapshot())
     assert after.sacn(sacn(pairs(*FULL), sequence=1)) == [0] * 4
 
 
-def test_a_record_that_is_cut_or_garbled_anywhere_gives_no_bad_level_and_no_error(tmp_path):
-    before = Rig("output.calibration=none")
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_snapshot_that_is_cut_or_garbled_anywhere_is_not_used(version):
+    before = Rig()
     before.artnet(art_dmx(pairs(*LOOK)))
-    for at in range(1, 620, 7):
-        for damage in (
-            lambda d, at=at: d[:at],
-            lambda d, at=at: d[:at] + b"\xff" * 3 + d[at + 3 :],
-        ):
-            after = Rig("output.calibration=none", "failsafe.mode=fade", "failsafe.fade_s=0")
-            assert recalled(tmp_path, before, after, damage).wait(15) == [0] * 4
-            assert all(0 <= level <= 1 for _, levels in after.history for level in levels)
+    data = pack(snapshot_of(before.node)) if version == 3 else (SAMPLES / "look-2.bin").read_bytes()
+    assert unpack(data + b"left over from a longer one")
+    for at in range(len(data) - 1):
+        assert not unpack(data[:at]) and not unpack(
+            data[:at] + bytes([data[at] ^ 1]) + data[at + 1 :]
+        )
+    after = adopted(
+        Rig("failsafe.mode=level", "failsafe.level=0.2", "failsafe.fade_s=0"), data[:-9]
+    )
+    assert after.wait(9) == [0] * 4 and after.wait(2) == [13107] * 4
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_every_layer_comes_back_from_a_stored_snapshot(version):
+    """Identify for 2 s, over green faders for 4 s, over preset 1 at half, over a console."""
+    own = "preset.1={levels={blue=1}}", "failsafe.mode=level", "failsafe.level=0.25"
+    rig = adopted(Rig(*own), (SAMPLES / f"look-{version}-layers.bin").read_bytes())
+    assert rig.wait(1.5) == [32768] * 4 and rig.wait(1) == [0, 65535, 0, 0]
+    assert rig.wait(2) == [0, 0, 32768, 0]
+    rig.node.head.preset.show(0)
+    rig.node.flush()
+    assert rig.values == [1, 2, 3, 4] and rig.wait(20) == [16384] * 4
 
 
 def test_a_look_that_osc_set_outlasts_a_crash_beside_a_console(start, board):
@@ -324,12 +335,12 @@ def test_a_show_carries_on_after_a_crash_and_a_missing_one_stops_no_restart(star
     start(f"show.file={path}", "failsafe.mode=fade", "failsafe.fade_s=0").wait_for(0, 0, 0, 0)
 
 
-def test_the_record_of_the_first_release_is_adopted_with_no_write(start, board, tmp_path):
-    """The sample is what lumend 0.1.0 left under a main desk at `LOOK`, with these duties."""
-    samples, folder = needs.ROOT / "tests/formats", tmp_path / "run/lumend"
+def test_the_record_of_the_last_release_is_adopted_with_no_write(start, board, tmp_path):
+    """The sample is a snapshot of version 2: a main desk at `LOOK`, and a backup at full."""
+    folder = tmp_path / "run/lumend"
     folder.mkdir(parents=True)
-    shutil.copy(samples / "look-1.bin", folder / "look")
-    hardware = json.loads((samples / "output-1.json").read_text())
+    shutil.copy(SAMPLES / "look-2.bin", folder / "look")
+    hardware = json.loads((SAMPLES / "output-1.json").read_text())
     hardware["keys"]["pwm.sysfs"] = str(tmp_path / "pwm")
     (folder / "output.json").write_text(json.dumps(hardware))
     board.pwm.leave_running(33340, 0)

@@ -43,7 +43,7 @@ def test_saying_it_all_again_moves_no_output(rig):
 def test_a_bus_that_fails_while_the_light_is_steady_is_a_fault_until_it_works(rig):
     rig.dac.broken = True
     rig.wait(0.3)
-    assert "DAC" in rig.node.faults
+    assert "DAC" in rig.node.health.faults
     rig.dac.broken = False
     rig.wait(0.3)
-    assert not rig.node.faults
+    assert not rig.node.health.faults

@@ -43,14 +43,14 @@ def test_frames_go_on_through_300_changes_of_frequency_and_none_goes_dark(monkey
             monkeypatch.setattr(Calibration, "__init__", building)
             kernel.on_write = lambda: shares.append(kernel.high(0))
             node.on_config.append(lambda before: events.append("change"))
-            node.on_output.append(lambda: node.levels[1] and events.append("frame"))
+            node.output.on_write.append(lambda: node.output.levels[1] and events.append("frame"))
             for k in range(300):
                 desk.send(art_rdm(UID, 0x30, 0x0347, bytes([2 + k % 4])))
             desk.send(art_dmx(pairs(30000, 30000)))
             end_when_done()
 
         def end_when_done():
-            if events.count("change") == 300 and node.backend.timer.period_cycles == 1000:
+            if events.count("change") == 300 and node.output.backend.timer.period_cycles == 1000:
                 kernel.on_write = lambda: None
                 daemon.loop.stop()
             assert daemon.loop.now < 60

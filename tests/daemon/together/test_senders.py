@@ -157,10 +157,10 @@ def test_two_pcs_with_one_cid_are_two_sources_and_a_warning(offset, hz):
     rig = Rig(RGBW8)
     second = stream(bytes([0, 9, 0, 0]), 2.012, 30, hz, SECOND, first=80 + offset)
     assert play(rig, stream(red(255), 0, 30), second) == [0, 255]
-    assert rig.values == [65535, 9 * 257, 0, 0] and len(rig.node.merger.sources) == 2
-    assert f"{DESK} and {SECOND} share one CID" in rig.node.faults["sACN CID"]
+    assert rig.values == [65535, 9 * 257, 0, 0] and len(rig.node.universe.sources) == 2
+    assert f"{DESK} and {SECOND} share one CID" in rig.node.health.faults["sACN CID"]
     play(rig, stream(red(255), 30, 35, first=1200))
-    assert not rig.node.faults
+    assert not rig.node.health.faults
 
 
 @pytest.mark.parametrize("lag_s", [0.0005, -0.0005, 0.06, -0.06])
@@ -169,7 +169,7 @@ def test_one_sender_on_two_networks_stays_one_and_outlasts_either(lag_s):
     second = stream(lambda k: red(41 + k), 1 + lag_s, 6 + lag_s, sender=SECOND, first=40)
     shown = play(rig, stream(lambda k: red(1 + k), 0, 3), second)
     assert shown == sorted(shown) and shown[-1] == 240 and len(shown) >= 238
-    assert len(rig.node.merger.sources) == 1 and not rig.node.faults
+    assert len(rig.node.universe.sources) == 1 and not rig.node.health.faults
 
 
 @pytest.mark.parametrize("first", [58, 3, 250])
@@ -183,13 +183,13 @@ def test_a_stuck_sequence_number_is_named_and_its_levels_are_shown():
     shown = play(rig, ((k / 40, sacn(red(k))) for k in range(80)))
     assert "stuck at 0" in status_of(rig.node)["faults"]["sACN sequence"] and len(shown) > 75
     play(rig, stream(red(1), 2, 4, first=1))
-    assert not rig.node.faults
+    assert not rig.node.health.faults
 
 
 def test_copies_of_a_packet_are_no_stuck_sequence():
     rig = Rig(RGBW8)
     copies = (stream(red, path / 1000, 3) for path in range(4))
-    assert play(rig, *copies) == list(range(120)) and not rig.node.faults
+    assert play(rig, *copies) == list(range(120)) and not rig.node.health.faults
 
 
 def test_doctor_names_a_stuck_sequence_number(processes):
@@ -240,7 +240,7 @@ def test_osc_takes_true_false_and_a_colour():
     assert rig.osc(osc_raw("/lumend/white", "F")) == [65535, 13107, 0, 0]
     assert rig.osc(osc_raw("/lumend/rgb", "r", b"\1\1\1")) == [65535, 13107, 0, 0]
     rig.osc(osc_raw("/lumend/identify", "T"))
-    assert rig.node.identifying
+    assert rig.node.head.identify.is_on
 
 
 @pytest.mark.parametrize(
@@ -258,7 +258,7 @@ def test_osc_takes_true_false_and_a_colour():
 def test_osc_address_patterns(pattern, lit):
     rig = Rig()
     assert rig.osc(osc(pattern, "f", 1)) == [65535 * int(digit) for digit in lit]
-    assert not rig.node.identifying and not rig.replies
+    assert not rig.node.head.identify.is_on and not rig.replies
 
 
 @pytest.mark.parametrize("pattern", ["/*", "/lumend/[", "/lumend/{red", "/lumend/" + "*" * 999])

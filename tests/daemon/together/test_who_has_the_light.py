@@ -63,7 +63,7 @@ def test_limits_go_by_the_current_that_was_measured(tmp_path, top_duty, limit):
     (tmp_path / "c.toml").write_text(calibrations.ideal(1.0, top_duty))
     rig = Rig(f"output.calibration={tmp_path / 'c.toml'}", limit)
     rig.artnet(art_dmx(pairs(65535, 0, 0, 0)))
-    amps = rig.node.drive.duty[0] * 1.0
+    amps = rig.node.output.drive.duty[0] * 1.0
     most_a = 0.35 if "current" in limit else 5 / rig.node.config.strings[0].forward_v
     assert 0.95 * most_a < amps <= most_a
 
@@ -72,10 +72,10 @@ def test_a_show_that_is_missing_fades_and_returns_when_it_can(tmp_path):
     rig = Rig(show_of(tmp_path / "show", (0, 900)), FADE)
     rig.artnet(art_dmx(pairs(*FULL)))
     (tmp_path / "show").rename(tmp_path / "away")
-    assert rig.wait(14) == DARK and "No such file" in rig.node.faults["show"]
+    assert rig.wait(14) == DARK and "No such file" in rig.node.health.faults["show"]
     assert status_of(rig.node)["state"] == "failsafe"
     (tmp_path / "away").rename(tmp_path / "show")
-    assert rig.wait(1.1)[0] == 900 and not rig.node.faults
+    assert rig.wait(1.1)[0] == 900 and not rig.node.health.faults
 
 
 @pytest.mark.parametrize("damage", [None, b"", b"hello"], ids=["gone", "emptied", "overwritten"])
@@ -126,7 +126,7 @@ def test_each_layer_has_the_light_in_its_turn(tmp_path):
     ask, owners = Operations(rig.node).table, []
     rig.artnet(art_dmx(pairs(*LOOK)))
     ask["manual"]({"levels": [1, 0, 0, 0], "seconds": 5})
-    rig.node.identify(2)
+    rig.node.head.identify.pulse(2)
     for seconds in (1.5, 2, 4, 4, 6):
         if seconds == 6:
             (tmp_path / "show").unlink()
@@ -167,7 +167,7 @@ def test_a_phones_level_is_lost_when_that_phone_leaves_and_the_failsafe_follows(
     rig.node.flush()
     assert rig.wait(60)[3] == 13107 and status_of(rig.node)["state"] == "live"
     ask["ble-release"]({"who": "the owner"})
-    assert rig.wait(4)[3] == after and not rig.node.merger.sources
+    assert rig.wait(4)[3] == after and not rig.node.universe.sources
 
 
 @pytest.mark.parametrize("override", ["dmx.personality=hsi16", "dmx.curve=tungsten"])
@@ -178,7 +178,7 @@ def test_a_tiny_level_on_one_string_is_lit_under_any_personality(override, how):
     if how == "faders":
         Operations(rig.node).table["manual"]({"levels": levels})
         rig.node.flush()
-    assert [duty > 0 for duty in rig.node.drive.duty] == [True, True, False, False]
+    assert [duty > 0 for duty in rig.node.output.drive.duty] == [True, True, False, False]
 
 
 def test_an_edited_calibration_is_applied_at_the_reload_and_not_before(processes, tmp_path):
@@ -197,7 +197,7 @@ def test_a_remote_change_does_not_read_a_half_edited_calibration(tmp_path):
     rig = Rig(f"output.calibration={path}")
     path.write_text("half-edited [")
     rig.node.change({"output.frequency_hz": 50000}, "a test")
-    assert rig.node.calibration.timer.period_cycles == 1000
+    assert rig.node.output.calibration.timer.period_cycles == 1000
 
 
 @pytest.mark.parametrize("by", ["ArtAddress", "RDM"])
@@ -271,13 +271,13 @@ def test_a_saved_white_takes_a_mix_that_the_worker_finishes_later(layer, tmp_pat
     white, jobs = {"cct": 3200.0}, []
     with_amber = emitters.board(tmp_path, (*emitters.RGB, "white", "amber"))
     at_once, later = Rig(with_amber), Rig(with_amber)
-    later.node.worker.start = lambda job, done: jobs.append(lambda: done(job()))
+    later.node.jobs.worker.start = lambda job, done: jobs.append(lambda: done(job()))
     for rig in (at_once, later):
         rig.node.change({"preset.1": white, "standalone.look": 1}, "a test")
         if layer == "preset":
-            rig.node.recall_preset(1)
+            rig.node.head.preset.show(1)
         elif layer == "manual":
-            rig.node.faders.show(white)
+            rig.node.head.manual.show(white)
         rig.node.flush()
         before = rig.levels
         rig.node.change({"colour.mix": "rendering"}, "a test")

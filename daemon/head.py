@@ -1,0 +1,173 @@
+"""A head: one lamp, with its patch, a ranked table of who has its light, and a renderer."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from lumend.config import Config
+from lumend.config.presets import SavedLook
+
+from .clock import Clock
+from .fixture.renderer import Light, Renderer
+from .health import Health
+from .inputs.frame_timing import FrameTiming
+from .inputs.merger import Merger, Values
+from .output.limits import Limits
+from .output.recalibration import Tuning
+from .priority.arbiter import Arbiter
+from .priority.consoles import Consoles
+from .priority.crash_hold import CrashHold
+from .priority.demands import DARK, Action, Demand, Look, Scene, demand_from, demand_to_json
+from .priority.failsafe import Failsafe, PowerOn
+from .priority.identify import Identify
+from .priority.manual import Manual
+from .priority.preset import RecalledPreset
+from .priority.standalone import Standalone
+from .state.snapshot import HeadState
+
+_MOST_WAITING = 64
+
+
+class Head:
+    def __init__(self, config: Config, tuning: Tuning, clock: Clock, health: Health) -> None:
+        self._clock, self._health = clock, health
+        self.on_clear: list[Callable[[], None]] = []
+        """Called before `clear` acts."""
+        self.merger = Merger(config, clock, self._take_values, self._signal_changed)
+        self._waiting: list[tuple[Values, FrameTiming | None]] = []  # merged, not yet rendered
+        self.renderer = Renderer(config, tuning.calibration.full_a, _limits(config, tuning))
+        self._mix = config.colour.mix
+
+        self.arbiter = arbiter = Arbiter(config, clock)
+        self.failsafe = Failsafe(arbiter)
+        self.identify = Identify(arbiter, health)
+        self.manual = Manual(arbiter, self.renderer.levels_of)
+        self.preset = RecalledPreset(arbiter, self.merger, self.renderer.levels_of)
+        self.crash_hold = CrashHold(arbiter, self.merger, self.failsafe, self._nobody_came)
+        self._standalone = Standalone(arbiter, self.failsafe, self.renderer.levels_of)
+        Consoles(arbiter, self.merger)
+        PowerOn(arbiter)
+        self._demand: Demand = DARK  # the last that the renderer was given; it starts dark
+        self._decide(clock.now)
+
+    @property
+    def has_news(self) -> bool:
+        """Whether anything but the time has changed since the last `render`."""
+        return self.arbiter.is_stale or bool(self._waiting)
+
+    def render(self, now: float) -> Light:
+        """Work out the head's levels, and when they next change."""
+        follows = self._demand is Action.FOLLOW_CONSOLES and not self.preset.number
+        if self.arbiter.is_stale or (self._waiting and not follows):
+            self._decide(now)
+        else:
+            self._follow_consoles(now)
+        return self.renderer.render(now, self.decision.overlay)
+
+    def configure(self, config: Config, tuning: Tuning) -> None:
+        """If this raises `ConfigError`, nothing has changed."""
+        self.recalibrate(config, tuning)
+        self.arbiter.configure(config)
+        self.merger.configure(config)
+        self._waiting = [(self.merger.values, None)] if self._waiting else []
+        if self._standalone.was_taken_away:  # it goes out, though the failsafe would hold it
+            self.renderer.show(DARK.levels, self._clock.now)
+
+    def recalibrate(self, config: Config, tuning: Tuning) -> None:
+        """Mix for a new calibration. The old mix stays until the best rendering is worked out."""
+        if config.colour.mix == "rendering" and not tuning.renders:
+            config = replace(config, colour=replace(config.colour, mix=self._mix))
+        full_a = tuning.calibration.full_a
+        self.renderer.configure(config, full_a, _limits(config, tuning), self._clock.now)
+        self._mix = config.colour.mix
+        self.arbiter.refresh()  # a saved white or colour may now need other levels
+
+    def clear(self) -> None:
+        """Go to the home values, until whoever has the light next changes it."""
+        for listener in self.on_clear:
+            listener()
+        self.crash_hold.end()
+        self.merger.clear()
+
+    def look_to_save(self) -> SavedLook:
+        """The light as it is, without identify, the strobe or heat."""
+        if levels := self.manual.levels:
+            return self.manual.look or self.renderer.palette.levels_to_save(levels)
+        return self.preset.look or self._standalone.look or self.renderer.to_save()
+
+    def snapshot(self) -> HeadState:
+        return HeadState(
+            self.arbiter.config.dmx.personality,
+            self.merger.values,
+            list(self.merger.offers.values()),
+            self.arbiter.remember(),
+            demand_to_json(self._demand),
+            self.decision.overlay is not None,
+            self.renderer.snapshot(self._clock.now),
+        )
+
+    def restore(self, state: HeadState) -> bool:
+        """Carry on from a snapshot. Returns False if its values are of another personality."""
+        personality = self.merger.personality
+        fits = (state.personality, len(state.values)) == (personality.name, len(personality.home))
+        self.arbiter.recall(state.layers)
+        self.renderer.restore(state.light, self._clock.now, keeps_look=fits)
+        self._demand = demand_from(*state.demand) if fits else Action.HOLD
+        if fits:
+            self.merger.hold(tuple(state.values))
+        self.arbiter.refresh()
+        return fits
+
+    def hold(self, levels: Sequence[float]) -> None:
+        """Stay at levels that were found on the pins, until a layer wants something new."""
+        self.renderer.hold(levels, self._clock.now)
+        self._demand = Action.HOLD
+        self.arbiter.refresh()
+
+    def _take_values(self, values: Values, timing: FrameTiming | None) -> None:
+        """Keep every frame of a burst: `auto` smoothing needs them to tell a fade from a bump."""
+        waiting, is_auto = self._waiting, self.arbiter.config.dmx.smoothing == "auto"
+        if waiting and not (is_auto and timing and waiting[-1][1]):
+            waiting.pop()
+        waiting.append((values, timing))
+        del waiting[:-_MOST_WAITING]
+
+    def _follow_consoles(self, now: float) -> None:
+        for values, timing in self._waiting:
+            self.renderer.follow(values, now, timing)
+        self._waiting.clear()
+
+    def _decide(self, now: float) -> None:
+        """Find who has the light, and give the renderer what they want if that is new."""
+        if self.crash_hold.holding:
+            self._waiting.clear()
+        self.decision = self.arbiter.settle(now)
+        demand = self.decision.demand
+        is_new, self._demand = demand != self._demand, demand
+        if is_new and demand is Action.FOLLOW_CONSOLES and not self._waiting:
+            self._waiting.append((self.merger.values, self.merger.timing))
+        # With no signal, what waits is the last frame of a source that has just left, or a clear.
+        self._follow_consoles(now)
+        if is_new and isinstance(demand, Look):
+            self.renderer.follow(demand.values, now)
+            self.merger.forget()
+        elif is_new and isinstance(demand, Scene):
+            self.renderer.show(demand.levels, now, demand.fade_s)
+            self.merger.forget()
+
+    def _signal_changed(self) -> None:
+        if self.merger.has_signal:
+            self.failsafe.signal_found()
+        else:
+            self.failsafe.signal_lost()
+        self._health.changed()
+
+    def _nobody_came(self, fallback: Sequence[float] | None) -> None:
+        if fallback is None:  # finish a fade that the crash cut short
+            self._take_values(self.merger.values, None)
+        else:
+            self.renderer.hold(fallback, self._clock.now)
+            self.merger.forget()
+
+
+def _limits(config: Config, tuning: Tuning) -> Limits:
+    return Limits(config, tuning.calibration.most_a)

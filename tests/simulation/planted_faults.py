@@ -1,0 +1,83 @@
+"""Faults that are planted one at a time, to show that the simulation finds them."""
+
+import itertools
+from dataclasses import replace
+from unittest import mock
+
+from lumend.daemon.inputs.sacn import SacnReceiver
+from lumend.daemon.output.limits import Limits
+from lumend.daemon.output.thermal import ThermalProtection
+from lumend.daemon.priority.demands import Action
+from lumend.daemon.priority.show import Show
+from lumend.daemon.service import crash_recovery
+from lumend.daemon.state import settings
+from lumend.daemon.state.output_lock import OutputLock
+
+from .episode import Episode, Failed
+
+
+def _wrapped(owner, name, wrapper):
+    """`wrapper` is given the real function, and then its arguments."""
+    real = getattr(owner, name)
+    return lambda: mock.patch.object(owner, name, lambda *arguments: wrapper(real, *arguments))
+
+
+def _unread_sensor_counts_as_cool(init, self, output, gauge):
+    output.heat_known = True
+    init(self, output, gauge)
+
+
+def _snapshot_has_no_sources(restore, node, snapshot):
+    if snapshot.sources:
+        node.head.failsafe.signal_lost(10)
+    return restore(node, replace(snapshot, sources=[], head=replace(snapshot.head, offers=[])))
+
+
+def _failed_show_keeps_the_light(wants, self, now):
+    is_due = self.config.show.file and self._failsafe.unattended
+    return wants(self, now) or (Action.HOLD if is_due else None)
+
+
+def _cap_goes_by_the_board(init, self, config, full_a):
+    init(self, config, [string.full_a for string in config.strings])
+
+
+def _set_drops_saved_state(sort, *arguments):
+    used, dormant, dropped = sort(*arguments)
+    return settings._Sorted(used, {}, dropped | dict.fromkeys(dormant, "it does not fit"))
+
+
+def _nothing(*arguments):
+    return None
+
+
+FAULTS = {
+    "A start above the cut-off gives light": _wrapped(
+        ThermalProtection, "__init__", _unread_sensor_counts_as_cool
+    ),
+    "After a crash, the first desk to be heard takes over": _wrapped(
+        crash_recovery, "restore", _snapshot_has_no_sources
+    ),
+    "A missing show leaves the light on": _wrapped(Show, "wants", _failed_show_keeps_the_light),
+    "Pins of an earlier config stay lit": _wrapped(OutputLock, "_darken", _nothing),
+    "A cap ignores the measured current": _wrapped(Limits, "__init__", _cap_goes_by_the_board),
+    "A new sACN source does not wait for its priorities": _wrapped(
+        SacnReceiver, "_begin_wait", _nothing
+    ),
+    "One run with --set loses a saved setting": _wrapped(
+        settings.Settings, "_sort", _set_drops_saved_state
+    ),
+}
+
+
+def hunt(fault, core, most_steps, first_seed=0):
+    """The steps that it took, and the failure; or None if it was not found."""
+    steps = 0
+    with FAULTS[fault]():
+        for seed in itertools.count(first_seed):
+            try:
+                steps += len(Episode(seed, core).run().story)
+            except Failed as failure:
+                return steps + failure.steps, failure
+            if steps >= most_steps:
+                return None
