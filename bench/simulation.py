@@ -1,4 +1,4 @@
-"""The simulation's long run, and its hunt for old faults: `python -m bench.simulation`."""
+"""The simulation's long run, and its hunt for planted faults: `python -m bench.simulation`."""
 
 import argparse
 import itertools
@@ -58,7 +58,7 @@ def planted_faults() -> int:
         ]
         for fault, result in found.items()
     )
-    table("Old faults, put back one at a time", ["Fault", "Steps", "The rule that broke"], rows)
+    table("Faults planted one at a time", ["Fault", "Steps", "The rule that broke"], rows)
     return list(found.values()).count(None)
 
 
@@ -66,7 +66,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--steps", type=int, default=1_000_000)
     parser.add_argument("--seed", type=int, default=0, help="of the first episode")
-    parser.add_argument("--old-faults", action="store_true", help="hunt those instead")
+    parser.add_argument("--planted-faults", action="store_true", help="hunt those instead")
     arguments = parser.parse_args()
     subprocess.run(["make", "-s", "-C", ROOT / "firmware", "build/core.so"], check=True)
     sys.exit(

@@ -89,14 +89,16 @@ class Merger:
             self._unreleased.pop(source, None)
         self.merge_again()
 
-    def take_frame(self, source: Source, *, wait: bool) -> None:
-        """Take the channels that the source's frame covers in full; with `wait`, at `release`."""
+    def take_frame(self, source: Source, *, wait: bool) -> bool:
+        """Take the channels that the source's frame covers in full; with `wait`, at `release`.
+
+        Returns whether any of the source's values changed.
+        """
         before = self._unreleased.pop(source, None) or self.offers[source].values
         values = self._decode(source.frame, before)
         if wait:
             self._unreleased[source] = values
-        else:
-            self._take(source, values, source.timing.last_frame)
+        return not wait and self._take(source, values, source.timing.last_frame)
 
     def release(self, source: Source) -> None:
         if values := self._unreleased.pop(source, None):
@@ -144,10 +146,10 @@ class Merger:
         """End the look that the last source left, so that the next starts from the home values."""
         self.hold(self.personality.home)
 
-    def _take(self, source: Source, values: PartialValues, timing: FrameTiming | None) -> None:
+    def _take(self, source: Source, values: PartialValues, timing: FrameTiming | None) -> bool:
         offer = self.offers[source]
         if values == offer.values:
-            return
+            return False
         if len(self.offers) > 1:
             self._changes += 1
             for index, value in enumerate(values):
@@ -158,6 +160,7 @@ class Merger:
             self._hand_on(self._merged(), timing)
         else:
             self.merge_again()
+        return True
 
     def _hand_on(self, values: Values, timing: FrameTiming | None) -> None:
         self.values, self.timing = values, timing

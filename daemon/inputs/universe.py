@@ -35,7 +35,7 @@ class Universe:
         self.others: dict[tuple[str, int], tuple[str, float]] = {}
         """Other universes that were heard, by protocol and number: who sent each, and when last."""
         self.on_change: list[Callable[[], None]] = []
-        """Called when the sources or their priorities have changed."""
+        """Called when the sources, their priorities or their unused values have changed."""
         self.on_config: list[Callable[[Config], None]] = []
         """Called after a change of config, with the config from before it."""
         self.on_other: list[Callable[[], None]] = []
@@ -120,7 +120,8 @@ class Universe:
         self.heard(source)
         source.timing.hear(self.clock.now, source.sequence)
         for merger in self.mergers:
-            merger.take_frame(source, wait=wait)
+            if merger.take_frame(source, wait=wait) and not merger.has_signal:
+                self._changed()  # the head has nothing to show, but a snapshot needs the values
 
     def release(self, source: Source) -> None:
         """Let a frame that was waiting for a sync packet take effect."""

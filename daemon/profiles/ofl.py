@@ -78,7 +78,7 @@ def _of_range(config: Config, channel: Channel, each: Function) -> dict[str, Any
         timing = {"randomTiming": True} if each.attribute is Attribute.RANDOM_STROBE else {}
         speeds = {"speedStart": start, "speedEnd": end}
         return {"type": kind, "shutterEffect": effect} | speeds | timing
-    if each.attribute is Attribute.OPEN:
+    if channel.attribute is Attribute.OPEN:  # a shutter is open between its ranges too
         return {"type": kind, "shutterEffect": "Open"}
     if each.attribute is Attribute.NONE:
         return {"type": "NoFunction"}

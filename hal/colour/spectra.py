@@ -13,7 +13,7 @@ from pathlib import Path
 from lumend.config.board import String
 from lumend.config.emitters import WAVELENGTHS_NM, is_white
 
-from ..light.interpolate import linear
+from ..interpolate import linear
 
 Spectrum = Sequence[float]
 

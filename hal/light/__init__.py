@@ -1,6 +1,5 @@
 """From wanted light to duty and I_ADJ."""
 
 from .calibration import Calibration
-from .emitter import Emitter
 
-__all__ = ["Calibration", "Emitter"]
+__all__ = ["Calibration"]

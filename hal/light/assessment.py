@@ -8,8 +8,8 @@ from lumend.config import Config
 from lumend.config.sweeps import Measurements, Sweep
 
 from ..drive import Timer
+from ..interpolate import pooled
 from .calibration import Calibration, measurements_of, response_of
-from .interpolate import pooled
 
 _MOST_LEFT_OUT = 40
 

@@ -21,7 +21,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from ..drive import Converter, Timer
-from .interpolate import linear
+from ..interpolate import linear
 from .response import Response
 
 LARGEST_TIMER_STEP = 0.009

@@ -16,9 +16,9 @@ from lumend.config import Board
 from lumend.config.board import String
 from lumend.config.sweeps import Measurements, Sweep
 
+from ..emitter import Emitter
+from ..interpolate import Pchip, linear, pooled
 from ..twin import twin_of
-from .emitter import Emitter
-from .interpolate import Pchip, linear, pooled
 
 _TABLE_SPACING, _TABLE_SIZE = 1.1, 80
 

@@ -5,7 +5,7 @@ from typing import Protocol
 
 from lumend.config import Config
 
-from ..light import Emitter
+from ..emitter import Emitter
 from .gauge import Sensor
 
 _SENSOR_LAG_S = 5.0  # assumed, for a TO-92 held against the heat sink

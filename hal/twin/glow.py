@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from lumend.config import Config
 
 from ..colour.drift import Drift
-from ..light import Emitter
+from ..emitter import Emitter
 from .buck import Buck
 
 

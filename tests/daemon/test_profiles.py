@@ -104,7 +104,7 @@ def gdtf_of(tmp_path, *overrides):
 def test_a_mode_with_no_intensity_has_a_virtual_dimmer_for_the_grand_master(tmp_path):
     for mode in gdtf_of(tmp_path).iter("DMXMode"):
         (dimmer,) = mode.xpath(".//DMXChannel[LogicalChannel/@Master='Grand']")
-        followers = mode.xpath(".//Relation[@Type='Multiply'][@Master='Beam_Dimmer']/@NoteApplier")
+        followers = mode.xpath(".//Relation[@Type='Multiply'][@Master='Beam_Dimmer']/@Follower")
         assert (dimmer.get("Offset") == "None") == mode.get("Name").startswith(("rgbw", "direct"))
         assert followers == (
             mode.xpath(".//@InitialFunction")[:4] if dimmer.get("Offset") == "None" else []

@@ -26,7 +26,7 @@ def read(data):
 def test_a_version_1_recording_opens_whole_and_a_newer_one_is_named():
     assert list(read(VERSION_1)) == EVENTS
     with pytest.raises(CaptureError, match="newer lumend"):
-        list(read(VERSION_1.replace(b"recording 1", b"recording 3")))
+        list(read(VERSION_1.replace(b"recording 1", b"recording 4")))
 
 
 @pytest.mark.parametrize("zeros", [0, 4096])

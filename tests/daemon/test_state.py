@@ -13,7 +13,7 @@ from tests.support.wire import art_address, art_dmx, pairs
 # Dies just before its nth system call on files, counted from the start of the save.
 DYING_SAVE = """
 import os, sys, pathlib
-from lumend.daemon.state.store import SettingsFile
+from lumend.daemon.state.settings_file import SettingsFile
 store, left = SettingsFile(pathlib.Path(sys.argv[1])), int(sys.argv[2])
 def step(frame, event, function):
     global left

@@ -15,7 +15,7 @@ from lumend.config.board import built_in_boards
 from lumend.config.sweeps import Measurements, Sweep, measurements_text
 from lumend.hal import Calibration, Drive
 from lumend.hal.backends.sim import SimBackend
-from lumend.hal.light.interpolate import Pchip, pooled
+from lumend.hal.interpolate import Pchip, pooled
 from lumend.hal.twin import twin_of
 from tests.support import needs
 

@@ -114,7 +114,7 @@ def test_a_plot_has_the_strings_the_colour_and_who_had_the_light(saved, tmp_path
 
 @pytest.mark.parametrize("command", ["replay", "inspect"])
 def test_progress_shows_on_a_terminal_only(saved, command):
-    at_once = "from lumend.daemon.commands import progress; progress._QUIET_FOR_S = -1"
+    at_once = "from lumend.daemon.cli import progress; progress._QUIET_FOR_S = -1"
     program = [sys.executable, "-c", f"{at_once}; import {LUMEND[-1]}.__main__"]
     program += [command, saved(FADE, "[act 1].pcap")]
     master, slave = pty.openpty()

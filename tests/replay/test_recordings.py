@@ -337,7 +337,7 @@ def test_a_version_1_recording_plays_as_before_and_obeys_its_packets(saved):
         (0.5, [9, 10, 11, 12]),
         (0.75, [5, 6, 7, 8]),
     ]
-    head = recording.header().replace(b"recording 2", b"recording 1")
+    head = recording.header().replace(b"recording 3", b"recording 1")
     packets = art_address(out=0x85), art_dmx(pairs(9), 5)
     moved = head + b"".join(recording.datagram(0, DESK, 6454, packet) for packet in packets)
     assert values_of(play(saved(moved))[-1])[0] == 9

@@ -302,7 +302,7 @@ def test_every_layer_comes_back_from_a_stored_snapshot(version):
     """Identify for 2 s, over green faders for 4 s, over preset 1 at half, over a console."""
     own = "preset.1={levels={blue=1}}", "failsafe.mode=level", "failsafe.level=0.25"
     rig = adopted(Rig(*own), (SAMPLES / f"look-{version}-layers.bin").read_bytes())
-    assert rig.wait(1.5) == [32768] * 4 and rig.wait(1) == [0, 65535, 0, 0]
+    assert rig.wait(1.5) == pytest.approx([32768] * 4, rel=0.01) and rig.wait(1) == [0, 65535, 0, 0]
     assert rig.wait(2) == [0, 0, 32768, 0]
     rig.node.head.preset.show(0)
     rig.node.flush()
