@@ -39,6 +39,7 @@ _COPIED = {
     "systemd/sysusers.conf": "usr/lib/sysusers.d/lumend.conf",
     "systemd/99-lumend.rules": "usr/lib/udev/rules.d/99-lumend.rules",
     "README.md": f"{_DOCS}/README.md",
+    "CHANGELOG.md": f"{_DOCS}/CHANGELOG.md",
     **{f"deb/{name}": f"DEBIAN/{name}" for name in ("postinst", "prerm", "postrm")},
 }
 # Libraries' commands, tests, sources and headers.

@@ -15,13 +15,25 @@ from lumend.config.schema import KEYS, OwnPersonality
 
 _MARKED = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 _HEAD = "| Key | Default | Allowed | Meaning |\n| --- | --- | --- | --- |"
+_SHORTER = {
+    r"a number from |one of |, in quotes| such as \S+| items": "",
+    r"a whole number from": "whole,",
+    r"text of \d+ to (\d+) printable characters": r"up to \1 characters",
+    r"a look: .*": "[a look](personalities.md#presets)",
+    r"a word of up to.*": "a word",
+    r"\ban? (?=list|path|IPv4|address)": "",
+}
+"""A table needs fewer words than an error message does."""
 
 
 def _row(name: str, field: "dataclasses.Field[Any]") -> str:
     default = "required" if field.default is dataclasses.MISSING else ""
     if not default and field.default not in (None, ()):
         default = f"`{json.dumps(field.default)}`"
-    return f"| `{name}` | {default} | {field.metadata['kind'].allowed} | {field.metadata['doc']} |"
+    allowed = field.metadata["kind"].allowed
+    for pattern, shorter in _SHORTER.items():
+        allowed = re.sub(pattern, shorter, allowed)
+    return f"| `{name}` | {default} | {allowed} | {field.metadata['doc']} |"
 
 
 def keys() -> Iterator[str]:
@@ -44,13 +56,20 @@ def board(declaration: type = Board, prefix: str = "") -> Iterator[str]:
 
 
 def charts() -> Iterator[str]:
+    yield "| Number | Personality | Slots |\n| --- | --- | --- |"
     for number, personality in enumerate(PERSONALITIES.values(), 1):
-        yield f"\n### `{personality.name}`: {personality.title}, number {number}\n"
-        yield "| Slots | Channel | Meaning | Home |\n| --- | --- | --- | --- |"
-        for p, offset in zip(personality.channels, personality.offsets, strict=True):
-            slots = ", ".join(str(offset + 1 + byte) for byte in range(p.slots))
-            meaning = "[By range](#ranges)" if p.is_stepped else p.meaning
-            yield f"| {slots} | {p.label} | {meaning} | {p.home} |"
+        slots = (
+            f"{'–'.join(str(place + 1) for place in places)} {channel.label}"
+            for channel, places in zip(personality.channels, personality.places, strict=True)
+        )
+        yield f"| {number} | `{personality.name}` | {', '.join(slots)} |"
+
+
+def channels() -> Iterator[str]:
+    yield "| Channel | Meaning | Home, in 16 bits |\n| --- | --- | --- |"
+    for channel in CHANNELS.values():
+        if not channel.is_stepped:
+            yield f"| {channel.label} | {channel.meaning} | {channel.home} |"
 
 
 def ranges() -> Iterator[str]:
@@ -65,7 +84,7 @@ def ranges() -> Iterator[str]:
 
 
 def current(text: str) -> str:
-    tables = {table.__name__: table for table in (keys, board, charts, ranges)}
+    tables = {table.__name__: table for table in (keys, board, charts, channels, ranges)}
     return _MARKED.sub(lambda m: m[1] + "\n".join(tables[m[2]]()) + "\n\n" + m[3], text)
 
 

@@ -19,7 +19,11 @@ from tests.support.rig import Rig
 from tests.support.wire import art_dmx, pairs
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = sorted(
+    page
+    for pattern in ("*.md", "docs/**/*.md", "bench/*.md", "firmware/*.md", "hal/*/*.md")
+    for page in ROOT.glob(pattern)
+)
 OWN_BOARD = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/boards/README.md").read_text(), re.S)[0]
 PARSER = build_parser()
 COMMANDS = PARSER._subparsers._group_actions[0].choices

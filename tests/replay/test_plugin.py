@@ -12,7 +12,8 @@ import pytest
 from tests.support import needs
 from tests.support.installing import install
 
-MANUAL = (needs.ROOT / "docs/replay.md").read_text()
+PAGES = "docs/guides/replay-test.md", "docs/replay.md"
+MANUAL = "".join((needs.ROOT / page).read_text() for page in PAGES)
 UPDATE = "--update-golden-traces"
 
 

@@ -35,7 +35,7 @@ def install(arguments: Namespace) -> None:
     pi, program = Pi(tree.root), Path(sys.executable).with_name("lumend")
     if tree.is_live and not tree.dry_run and program.parts[1] in ("home", "root", "tmp"):
         raise Failure(
-            f"the service may not read {program}. Install lumend in /opt/lumend, as the README "
+            f"the service may not read {program}. Install lumend in /opt/lumend, as the manual "
             "shows, and run this from there."
         )
     # All that can be refused is worked out before anything changes.
