@@ -59,7 +59,10 @@ class String:
         Number(0, 100), None, "From junction to heat sink; else 15 K at full is assumed"
     )
     assumed: frozenset[str] = field(default=frozenset(), compare=False)
-    """In `Config.strings`, the keys above that nobody gave, and that have typical values."""
+    """The keys above that nobody set, and that hold typical values.
+
+    Only `Config.strings` fills this.
+    """
     flux_at_full: bool = False
     """Whether `flux_lm` was measured at a level of 1, whatever current that was."""
 
@@ -148,7 +151,10 @@ class Board:
         return dict(self.carried).get(name) or load(Path(name))
 
     def optics_in(self, name: str | None) -> tuple[Optics, ...]:
-        """None from a file that cannot be read: making a calibration of it will say why."""
+        """The spectra in a calibration file.
+
+        An unreadable file gives none; calibrating reports why.
+        """
         if not name or name == "none" or Path(name).parent == _BUILT_IN:
             return ()
         if name not in self.optics:

@@ -12,7 +12,7 @@ WAVELENGTHS_NM = range(380, 781, 5)
 
 
 class Kind(NamedTuple):
-    """All of it is assumed: it is typical, and comes from no one part's datasheet."""
+    """A typical kind of LED. Its figures are assumed, and come from no one part's datasheet."""
 
     xy: Xy
     lm_per_a: float
@@ -32,7 +32,7 @@ KINDS = {
     "lime": Kind((0.410, 0.550), 2200, -0.00175, 0.0),
     "cyan": Kind((0.080, 0.510), 950, -0.0021, 0.04),
 }
-"""By the name of a string that needs no `xy` or `flux_lm`."""
+"""Typical LEDs, by the name of a string that needs no `xy` or `flux_lm`."""
 
 # Points on the black-body locus in CIE 1976 u′v′, from 1,700 to 12,000 K.
 _LOCUS = ((0.335, 0.541), (0.272, 0.531), (0.225, 0.502), (0.200, 0.465), (0.188, 0.428))

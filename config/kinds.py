@@ -88,7 +88,7 @@ class Text(Kind):
         return text if self.shortest <= len(text) <= self.longest else None
 
     def composed(self, text: str) -> str:
-        """A Mac may save an accent as a character of its own."""
+        """Join accents to their letters, since a Mac may save them as separate characters."""
         return unicodedata.normalize("NFC", text)
 
 

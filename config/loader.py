@@ -31,7 +31,7 @@ class Entry(NamedTuple):
     origin: str
 
 
-Layer = dict[str, Entry]
+ConfigLayer = dict[str, Entry]
 
 
 def load_config(path: str | Path | None = None, overrides: Iterable[str] = ()) -> Config:
@@ -39,7 +39,7 @@ def load_config(path: str | Path | None = None, overrides: Iterable[str] = ()) -
     return build_config(file_layer(path) | override_layer(overrides))
 
 
-def file_layer(path: str | Path | None) -> Layer:
+def file_layer(path: str | Path | None) -> ConfigLayer:
     if path is None:
         return {}
     path = Path(path)
@@ -49,7 +49,7 @@ def file_layer(path: str | Path | None) -> Layer:
     return layer_of(values, str(path), path.parent)
 
 
-def override_layer(overrides: Iterable[str]) -> Layer:
+def override_layer(overrides: Iterable[str]) -> ConfigLayer:
     values = {}
     for override in overrides:
         name, equals, text = (part.strip() for part in override.partition("="))
@@ -65,7 +65,7 @@ def override_layer(overrides: Iterable[str]) -> Layer:
     return layer_of(dict(_flatten(values)), "--set")
 
 
-def layer_of(values: Mapping[str, object], origin: str, folder: Path = Path()) -> Layer:
+def layer_of(values: Mapping[str, object], origin: str, folder: Path = Path()) -> ConfigLayer:
     """Check each value by itself. The error lists the mistakes, not just the first."""
     layer, mistakes = {}, []
     for name, value in values.items():
@@ -86,7 +86,7 @@ def layer_of(values: Mapping[str, object], origin: str, folder: Path = Path()) -
     return layer
 
 
-def build_config(layer: Layer, board: Board | None = None) -> Config:
+def build_config(layer: ConfigLayer, board: Board | None = None) -> Config:
     """Fill in the defaults, load the board unless given, and check the keys against each other."""
     values = {name: entry.value for name, entry in layer.items()}
     board_name = values.get("output.board", KEYS["output.board"].default)
@@ -149,7 +149,7 @@ def _unknown(name: str) -> str:
 
 
 def _file_or_word(name: str, value: str, folder: Path) -> str:
-    """A path is relative to the file that names it. Two keys also take plain words."""
+    """Resolve a path relative to the file that names it. Two keys also take plain words."""
     if name == "output.calibration" and value.lower() == "none":
         return "none"
     if name == "output.board":

@@ -140,7 +140,7 @@ class _Sheet:
         return Measurements(board=config.board.name, unit=self._unit, sweep=sweeps)
 
     def _less_room_light(self, readings: list[_Reading]) -> Iterator[_Reading]:
-        """A string's readings at a duty of 0 are the room's; if it has none, any string's are."""
+        """Subtract the room's light: a string's readings at duty 0, or else any string's."""
         darks = defaultdict(list)
         for row, duty, _, _, lux in readings if self._unit == "lux" else ():
             for whose in (self._string_of(row), None) if duty == 0 else ():
@@ -204,7 +204,7 @@ class _Sheet:
         return found
 
     def _string_called(self, word: str) -> str | None:
-        """By its name, or by its initial if no other has that."""
+        """The string that a word names, in full or by an initial that no other string has."""
         names = self._config.board.string_names
         initials = [name for name in names if name[0] == word]
         return word if word in names else initials[0] if len(initials) == 1 else None
@@ -217,7 +217,9 @@ class _Sheet:
         return len(roles) if is_sweep else 0
 
     def _uses_decimal_commas(self) -> bool | None:
-        """From the cells that can be read only one way; None if there are none."""
+        """Whether the sheet uses decimal commas, judged by unambiguous cells; None if there are
+        none.
+        """
         marks = set()
         for row in self._rows:
             for role in _UNITS.keys() & row.cells.keys():

@@ -353,7 +353,7 @@ class Config:
 
     @cached_property
     def personality(self) -> Personality:
-        """Raises KeyError if there is none of that name; a checked config has."""
+        """The chosen personality. In an unchecked config this can raise KeyError."""
         return self.all_personalities[self.dmx.personality]
 
     @cached_property
@@ -379,7 +379,7 @@ class Config:
 
     @property
     def dark_when_high(self) -> bool:
-        """Of the Pi's own PWM pins."""
+        """Whether a high level on the Pi's own PWM pins makes a string dark."""
         return (self.output.wiring == "shunt") != self.pwm.inverter
 
     @property
@@ -394,14 +394,17 @@ class Config:
 
     @property
     def personalities(self) -> list[Personality]:
-        """Those that this fixture's strings can do, in the order of their RDM numbers."""
+        """The personalities that the fitted strings can do, in the order of their RDM numbers."""
         able = [p for p in self.all_personalities.values() if all(map(self.can_do, p.channels))]
         # Without red, green and blue, the dimmers are numbers 1 and 2.
         return able if self.has_rgb else sorted(able, key=lambda p: not p.name.startswith("dimmer"))
 
     @cached_property
     def all_personalities(self) -> dict[str, Personality]:
-        """By name, the user's own last. Raises `ConfigError` if one of those makes no sense."""
+        """Every personality by name, the user's own last.
+
+        Raises `ConfigError` if one is invalid.
+        """
         strings = self.output.strings
         found = PERSONALITIES | {p.name: p for p in direct(strings)}
         for name in self.names_under("personality"):
@@ -434,7 +437,7 @@ class Config:
         return Emitter(**{name: self.get(f"emitter.{string}.{name}") for name in keys_of(Emitter)})
 
     def names_under(self, section: str) -> list[str]:
-        """Such as "amber", for "emitter", if `emitter.amber.xy` is set."""
+        """The user's names in a section, such as "amber" if `emitter.amber.xy` is set."""
         parts = (name.split(".") for name in self.named)
         return list(dict.fromkeys(name for first, name, *_ in parts if first == section))
 

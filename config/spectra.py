@@ -20,7 +20,7 @@ _LUX = ("illuminance [lx]", "lux")
 class Spectra(NamedTuple):
     nm: list[float]
     columns: dict[str, list[float]]
-    """By their headings, in lower case. A meter's export has one, with none."""
+    """The spectra by their headings, in lower case. A meter's export has one, with no heading."""
     lux: float | None
     """What a meter says that it saw."""
 

@@ -36,7 +36,7 @@ class Sweep:
     points: tuple[tuple[float, float], ...] = key(POINTS)
 
     def less(self, dark: float) -> "Sweep":
-        """With the room's light taken off each reading."""
+        """A copy of the sweep, with the room's light taken off each reading."""
         return replace(self, points=tuple((x, float(f"{y - dark:.12g}")) for x, y in self.points))
 
     @property
@@ -54,7 +54,7 @@ class Optics:
     source: str = key(Text(200, 0), "")
     xy: tuple[float, float] = key(XY)
     lux: float = key(Number(0, 1e12), 0.0)
-    """At the meter. It says how the strings' fluxes compare; 0 is unknown."""
+    """The illuminance at the meter, which shows how the strings' fluxes compare; 0 if unknown."""
     spectrum: tuple[float, ...] = key(SPECTRUM)
 
 

@@ -64,7 +64,7 @@ class Wakeup:
             self._alarm = self._clock.call_at(when, self._callback)
 
     def at(self, when: float) -> None:
-        """Then, and not sooner, whatever was asked for before."""
+        """Make the call at this time and not sooner, whatever was asked for before."""
         alarm = self._alarm
         if alarm:
             alarm.callback = None

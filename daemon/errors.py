@@ -2,7 +2,7 @@
 
 EXIT_FAILURE, EXIT_USAGE = 1, 2
 EXIT_HANDED_OVER = 75
-"""To systemd this is a failure, so it starts a successor, or else puts the light out."""
+"""The status after a hand-over. systemd takes it for a failure, and so restarts or blacks out."""
 
 
 class Failure(Exception):

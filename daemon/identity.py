@@ -40,7 +40,9 @@ def uid_text(uid: bytes) -> str:
 
 
 def uid_from(text: str) -> bytes | None:
-    """As people write one: in either case, and with any mark or none after the maker's part."""
+    """Parse a UID as people write it: in either case, with or without a mark after the maker's
+    part.
+    """
     match = re.fullmatch(r"(?:0x)?([0-9a-f]{4})[:. -]?([0-9a-f]{8})", text.strip().lower())
     return bytes.fromhex(match[1] + match[2]) if match else None
 

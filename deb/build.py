@@ -52,7 +52,7 @@ _UNUSED = (
 
 
 def build(arch: str, out: Path) -> Path:
-    """Gives the package's path."""
+    """Build the package, and return its path."""
     with tempfile.TemporaryDirectory() as scratch:
         tree = Path(scratch, "tree")
         private = tree / PACKAGE_FOLDER

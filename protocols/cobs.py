@@ -7,7 +7,7 @@ _LONGEST_RUN = 254
 
 
 def encode(data: bytes) -> bytes:
-    """Each run of bytes that are not zero, led by its length plus one."""
+    """Encode a frame: each run of bytes that are not zero is led by its length plus one."""
     out = bytearray()
     for run in data.split(b"\0"):
         while len(run) >= _LONGEST_RUN:
@@ -20,7 +20,7 @@ def encode(data: bytes) -> bytes:
 
 
 def decode(frame: bytes) -> bytes:
-    """Raises `ValueError`."""
+    """Decode a frame. Raises `ValueError`."""
     out, at = bytearray(), 0
     while at < len(frame):
         code = frame[at]

@@ -16,7 +16,7 @@ from .dmx import Dropped
 BAUD = 500_000
 MAJOR = 1
 STRINGS = 4
-"""In a set of version 1.0. From 1.1 a long set has `MOST_STRINGS`, and a prescaler."""
+"""The strings in a set of version 1.0. From 1.1 a long set has `MOST_STRINGS`, and a prescaler."""
 MOST_STRINGS = 8
 SUB_CYCLES = 256
 """Lit times are in 256ths of a timer cycle, whatever the chip's micro-steps are just now."""
@@ -64,7 +64,7 @@ class Set(NamedTuple):
 
 class Status(NamedTuple):
     sequence: int
-    """Of the last frame that was applied."""
+    """The sequence number of the last frame that was applied."""
     state: int
     micro_steps: int
     damaged: int

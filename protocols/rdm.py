@@ -121,7 +121,7 @@ def _checksum(body: bytes) -> bytes:
 
 
 def decode(packet: bytes) -> Message:
-    """Some controllers leave the start code in, so it is allowed."""
+    """Decode an RDM packet, with or without its start code: some controllers leave that in."""
     packet = packet.removeprefix(bytes([START_CODE]))
     if len(packet) < _HEADER_BYTES + 1 or packet[0] != SUB_START_CODE:
         raise MalformedPacket("not RDM")

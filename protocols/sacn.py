@@ -36,7 +36,7 @@ class Data(NamedTuple):
     sync_address: int = 0
     start_code: int = NULL_START_CODE
     name: bytes = b""
-    """As sent, padding and all: `dmx.text_of` reads it."""
+    """The source's name as sent, with its padding; `dmx.text_of` reads it."""
 
 
 class Sync(NamedTuple):

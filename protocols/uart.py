@@ -17,7 +17,9 @@ _AGREEING_FRAMES = 2
 
 
 class UartDecoder:
-    """With `steady_length`, a frame counts only if it is as long as the two before it.
+    """Turns a tty's bytes into frames.
+
+    With `steady_length`, a frame counts only if it is as long as the two before it.
 
     That is for FTDI chips, whose driver can put a break a few bytes from where it was.
     """

@@ -22,7 +22,7 @@ class _Cue(NamedTuple):
     t: float
     fade_s: float
     targets: dict[str | int, float] | None
-    """By parameter's name or slot's number; None is silence."""
+    """The values, by channel's name or slot's number; None is silence."""
     says_so: bool = False
     """Whether silence begins with sACN's packets of termination."""
 

@@ -1,5 +1,6 @@
 import logging
 import os
+import socket
 import subprocess
 
 import pytest
@@ -66,3 +67,22 @@ def built():
     make += ["make", "-s", "-j2", "-C", needs.ROOT / "firmware", f"BUILD={folder}"]
     subprocess.run([*make, "host", "tests"], check=True)
     return folder
+
+
+@pytest.fixture
+def start(processes, board):
+    """Starts a daemon on the stand-in hardware."""
+
+    def start(*overrides, env=(), **options):
+        return processes.daemon(*board.overrides, *overrides, env=board.env | dict(env), **options)
+
+    return start
+
+
+@pytest.fixture
+def systemd(tmp_path):
+    """A socket that stands in for systemd's, and the environment that names it."""
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as sock:
+        sock.bind(f"\0{tmp_path}"[:100])
+        sock.settimeout(20)
+        yield sock, {"NOTIFY_SOCKET": f"@{tmp_path}"[:100], "WATCHDOG_USEC": "150000"}

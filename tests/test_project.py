@@ -13,6 +13,7 @@ from lumend.daemon.cli.parser import build_parser
 from lumend.daemon.identity import VERSION
 from lumend.hal import backend_class
 from tests.support.installing import install
+from tests.support.manual import OWN_BOARD
 from tests.support.needs import ROOT
 from tests.support.process import free_port, json_lines, lumend, sets
 from tests.support.rig import Rig
@@ -24,7 +25,6 @@ PAGES = sorted(
     for pattern in ("*.md", "docs/**/*.md", "bench/*.md", "firmware/*.md", "hal/*/*.md")
     for page in ROOT.glob(pattern)
 )
-OWN_BOARD = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/boards/README.md").read_text(), re.S)[0]
 PARSER = build_parser()
 COMMANDS = PARSER._subparsers._group_actions[0].choices
 

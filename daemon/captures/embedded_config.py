@@ -11,7 +11,7 @@ from lumend.config import Board, Config
 from lumend.config.board import board_from
 from lumend.config.errors import shown
 from lumend.config.kinds import table_of
-from lumend.config.loader import Entry, Layer, build_config, layer_of
+from lumend.config.loader import ConfigLayer, Entry, build_config, layer_of
 from lumend.config.schema import RECORDED, is_named
 from lumend.config.sweeps import Measurements, measurements_from
 from lumend.hal import Timer
@@ -41,7 +41,7 @@ def board_note(board: Board) -> dict[str, Any]:
 
 
 def calibration_note(config: Config, files: Sequence[Measurements]) -> dict[str, Any] | None:
-    """None for `output.calibration = "none"`."""
+    """The calibration files' contents, for a recording; None for `output.calibration = "none"`."""
     if config.output.calibration == "none":
         return None
     whose = ["own"] * bool(config.output.calibration) + ["board"] * bool(config.board.measurements)
@@ -51,9 +51,9 @@ def calibration_note(config: Config, files: Sequence[Measurements]) -> dict[str,
 class EmbeddedConfig:
     """A recording's fixture, beneath the user's config file and overrides, which win key by key."""
 
-    def __init__(self, file: Layer, given: Layer) -> None:
+    def __init__(self, file: ConfigLayer, given: ConfigLayer) -> None:
         self._file, self._given = file, given
-        self._settings: Layer = {}
+        self._settings: ConfigLayer = {}
         self._board: Board | None = None
         self._files: dict[str, Measurements] | None = {}
         self._told: set[tuple[str, str]] = set()
@@ -75,7 +75,7 @@ class EmbeddedConfig:
         return not note.keys().isdisjoint(("board", "calibration", "settings"))
 
     def reading(self) -> Reading:
-        """Raises `ConfigError` if the user's keys do not fit the recording's."""
+        """Build the config. Raises `ConfigError` if the user's keys do not fit the recording's."""
         users, recorded, board = self._file | self._given, self._settings, None
         if self._board and self._keeps_hardware(users, self._board):
             board, calibration = self._with_calibration(self._board)
@@ -94,7 +94,7 @@ class EmbeddedConfig:
         file = recorded | self._file
         return Reading(file, build_config(file | self._given, board))
 
-    def _keeps_hardware(self, users: Layer, board: Board) -> bool:
+    def _keeps_hardware(self, users: ConfigLayer, board: Board) -> bool:
         if users["output.backend"].value != "sim":  # another board's limits could burn these LEDs
             why = "this replay drives real hardware"
         elif "output.board" in users and _bare(_board_of(users)) != _bare(board):
@@ -105,8 +105,11 @@ class EmbeddedConfig:
         self._tell(logging.INFO, "", text, why)
         return False
 
-    def _with_calibration(self, board: Board) -> tuple[Board, Layer]:
-        """Each file is named after its content, so that the node notices when it changes."""
+    def _with_calibration(self, board: Board) -> tuple[Board, ConfigLayer]:
+        """Attach the recorded calibration to the board.
+
+        Each file is named after its content, so that the node notices when it changes.
+        """
         if self._files is None:
             return replace(board, measurements=None), {"output.calibration": Entry("none", ORIGIN)}
         names = {
@@ -118,7 +121,7 @@ class EmbeddedConfig:
         return replace(board, measurements=names.get("board"), carried=carried), own
 
     def _tell(self, level: int, subject: str, text: str, *arguments: object) -> None:
-        """Once, however often the config is built."""
+        """Log a message once, however often the config is built."""
         if (subject, text) not in self._told:
             self._told.add((subject, text))
             log.log(level, text, *arguments)
@@ -128,5 +131,5 @@ def _bare(board: Board) -> Board:
     return replace(board, measurements=None, carried=(), optics={})
 
 
-def _board_of(layer: Layer) -> Board:
+def _board_of(layer: ConfigLayer) -> Board:
     return build_config({"output.board": layer["output.board"]}).board

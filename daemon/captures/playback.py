@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from lumend.config import Config
-from lumend.config.loader import Entry, Layer
+from lumend.config.loader import ConfigLayer, Entry
 from lumend.hal import Backend
 from lumend.hal.backends.sim import SimBackend
 from lumend.protocols.captures import Note, Record
@@ -34,7 +34,7 @@ class Opening(NamedTuple):
 
     is_recording: bool = False
     note: dict[str, Any] | None = None
-    """Its fixture, if it carries one."""
+    """The note that describes the recording's fixture, if there is one."""
 
 
 def opening_of(records: Iterator[Record]) -> tuple[Opening, Iterator[Record]]:
@@ -57,8 +57,8 @@ class Playback:
     def __init__(
         self,
         opening: Opening,
-        file: Layer,
-        given: Layer,
+        file: ConfigLayer,
+        given: ConfigLayer,
         *,
         obey: bool = False,
         open_backend: Callable[[Config], Backend] = SimBackend,
@@ -128,7 +128,7 @@ class Playback:
 
     @property
     def warning(self) -> str | None:
-        """After the end: why the replay is probably not what was meant, if it is not."""
+        """A warning if the finished replay gave no light or had no frames; otherwise None."""
         has_frames = bool(self.node.health.frames)
         if self._note:
             return None if has_frames or self._was_lit else why_dark(self.node)

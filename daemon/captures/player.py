@@ -14,7 +14,7 @@ from ..node import Node
 log = logging.getLogger(__name__)
 
 MAX_BUSY_SILENCE_S = 86_400.0
-"""In all, of silences in which the fixture never comes to rest. Each costs time to play."""
+"""The most silence to play while the fixture keeps moving, since that costs time."""
 
 _SETTLED_AFTER_S = 150.0  # longer than identify lasts
 _MAX_LISTED = 20

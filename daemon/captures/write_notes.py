@@ -22,7 +22,7 @@ BY_PACKET = ("Art-Net", "sACN", "OSC", "serial")
 """The protocols whose packets are recorded. Any other source's values are noted."""
 
 _WORKED_OUT = (Rank.CRASH_HOLD, Rank.CONSOLES, Rank.STANDALONE, Rank.FAILSAFE, Rank.POWER_ON)
-"""Any other layer needs a file or a sensor that a replay lacks, so what it wants is noted."""
+"""The layers that a replay can run itself. The others need a file or a sensor, so are noted."""
 _MARK_EVERY_S = 0.25
 
 _Note = dict[str, Any]

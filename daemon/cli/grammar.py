@@ -34,7 +34,7 @@ class Commands:
     def add(
         self, name: str, handler: str, summary: str, *examples: str, config: bool = True
     ) -> argparse.ArgumentParser:
-        """`handler` is `module:function`, within this package."""
+        """Declare a command. `handler` is `module:function`, within this package."""
         lines = (f"  {self._prefix} {name} {example}".rstrip() for example in examples)
         sub: argparse.ArgumentParser = self._add_parser(
             name,

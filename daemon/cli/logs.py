@@ -7,20 +7,20 @@ from collections.abc import Callable
 from ..clock import RateLimit
 
 LINES_PER_S, LINE_BURST = 0.2, 40
-"""For each kind of message."""
+"""The rate limit for each kind of message."""
 
 
 class _Handler(logging.Handler):
     def __init__(self, write: Callable[[str], object]) -> None:
         super().__init__()
         self._write = write
-        self._allowances: dict[object, RateLimit] = {}
+        self._limits: dict[object, RateLimit] = {}
         self._skipped: dict[object, int] = {}
 
     def emit(self, record: logging.LogRecord) -> None:
         kind = record.pathname, record.lineno
-        allowance = self._allowances.setdefault(kind, RateLimit(LINES_PER_S, LINE_BURST))
-        if not allowance.take(time.monotonic()):
+        limit = self._limits.setdefault(kind, RateLimit(LINES_PER_S, LINE_BURST))
+        if not limit.take(time.monotonic()):
             self._skipped[kind] = self._skipped.get(kind, 0) + 1
             return
         skipped = self._skipped.pop(kind, 0)

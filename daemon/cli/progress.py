@@ -10,7 +10,7 @@ _QUIET_FOR_S = 0.5
 
 @contextmanager
 def progress_of(title: str, *, wanted: bool = True) -> Iterator[Callable[[float], None] | None]:
-    """Something to tell the share that is done. Short work shows no bar at all."""
+    """Yield a function to call with the share that is done. Short work shows no bar."""
     if not (wanted and sys.stderr.isatty()):
         yield None
         return

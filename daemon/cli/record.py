@@ -25,7 +25,10 @@ def record(arguments: Namespace) -> None:
     deadline = math.inf
 
     def stop(*_: object) -> None:
-        """An exception here could fall between reading some packets and writing them."""
+        """Move the deadline up.
+
+        Raising here could lose packets that are read but not yet written.
+        """
         nonlocal deadline
         deadline = min(deadline, time.monotonic() + _DRAIN_S)
 

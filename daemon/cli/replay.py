@@ -87,7 +87,7 @@ def replay(arguments: Namespace) -> None:
 
 
 def _rows_of(path: Path) -> Iterator[Row]:
-    """A file that is no trace is refused now, before anything plays."""
+    """Stream a trace's rows. A file that is no trace is refused now, before anything plays."""
     rows = (line for line in read_trace(path) if isinstance(line, Row))
     return itertools.chain([next(rows)], rows)
 
@@ -98,7 +98,7 @@ def _play(
     expected: Iterator[Row] | None,
     arguments: Namespace,
 ) -> Difference | None:
-    """Only a plot keeps the rows."""
+    """Play, and compare with the expected trace. The rows are kept in memory only for a plot."""
     tolerance = TOLERANCE if arguments.tolerance is None else arguments.tolerance
     if arguments.plot:
         trace, other = playback.trace(records), Trace(expected) if expected else None

@@ -23,12 +23,12 @@ PREFIX = "/lumend/"
 REPLIES_PER_S, REPLY_BURST = 20, 40
 MAX_BUNDLE_DEPTH = 8
 MAX_PATTERNS = 8
-"""In one packet."""
+"""The most address patterns in one packet."""
 
 _BUNDLE, _BUNDLE_HEADER_BYTES = b"#bundle\0", 16
 _COMMANDS = ("status", "release", "identify", "slots", "recall", "store")
 _BY_CHART = Attribute.PRESET, Attribute.SETTING
-"""For these an integer is the slot's own value, as in the chart."""
+"""For channels with these attributes, an integer is the slot's own value, as in the chart."""
 _GROUPS = {
     "rgb": ("red", "green", "blue"),
     "rgbw": ("red", "green", "blue", "white"),
@@ -67,7 +67,10 @@ def _parsed(element: bytes) -> tuple[OscMessage, bytes]:
 
 
 def _arguments(message: OscMessage, tags: bytes) -> list[Any]:
-    """True and false become 1.0 and 0.0, and a colour its red, green and blue."""
+    """A message's arguments.
+
+    True and false become 1.0 and 0.0, and a colour its red, green and blue.
+    """
     arguments: list[Any] = []
     for tag, value in zip(tags, message.params, strict=False):
         if tag == ord("r"):

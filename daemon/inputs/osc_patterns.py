@@ -16,7 +16,7 @@ def is_pattern(address: str) -> bool:
 
 @lru_cache(maxsize=1024)
 def matches(pattern: str, address: str) -> bool:
-    """It follows every way of matching at once, so no pattern can make it slow."""
+    """Whether a pattern matches an address. All ways are tried together, so none can be slow."""
     if len(pattern) > MAX_PATTERN_CHARS:
         raise MalformedPacket("pattern too long")
     reached = {0}

@@ -141,7 +141,7 @@ class SacnReceiver(Receiver):
         return late and not excused
 
     def _priorities(self, stream: Stream, data: sacn.Data) -> None:
-        """They have an order of their own, and never keep a source alive: only levels do."""
+        """Take slot priorities. They have their own sequence, and never keep a source alive."""
         universe, source, now = self.universe, stream.source, self.clock.now
         ordered = (
             now < stream.priorities_at + _PRIORITIES_LATE_WITHIN_S and not stream.detector.stuck
@@ -186,7 +186,7 @@ class SacnReceiver(Receiver):
         return [stream for stream in self._streams if stream.is_live(now) and not stream.joined]
 
     def _new_stream(self, cid: bytes, address: str) -> Stream:
-        """A source that has no stream, as after a crash, is taken up with no wait."""
+        """Make a stream. It takes up a source that has none, as after a crash, with no wait."""
         sources = self.universe.sources
         taken = {stream.source.key for stream in self._streams if stream.cid == cid}
         keys = [key for key in (f"{cid.hex()} {address}", cid.hex()) if key not in taken]

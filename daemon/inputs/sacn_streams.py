@@ -133,7 +133,7 @@ class Streams:
             self._on_duplicate(duplicate)
 
     def _make_room(self, now: float) -> None:
-        """Forget senders that are long gone; and if there are still too many, the least."""
+        """Forget senders that are long gone; and if too many remain, the least important."""
         known = [sender for senders in self._by_cid.values() for sender in senders.values()]
         gone = [sender for sender in known if now > sender.heard_at + _FORGOTTEN_AFTER_S]
         if not gone and len(known) >= MAX_SENDERS:

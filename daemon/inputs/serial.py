@@ -22,7 +22,7 @@ class SerialReceiver:
     def __init__(self, universe: Universe) -> None:
         self.universe, self.clock, self.health = universe, universe.clock, universe.health
         self.on_frame: Callable[[bytes | None], None] | None = None
-        """Given each frame, and None when the port is lost."""
+        """Called with each frame, and with None when the port is lost."""
         self._decoder: EnttecDecoder | UartDecoder = EnttecDecoder()
         self._last_byte = 0.0
         self._quiet = Wakeup(self.clock, self._check_quiet)

@@ -20,7 +20,10 @@ _FIRST_SAMPLE_S = 0.02
 
 
 class ThermalProtection:
-    """A sensor that has not been read yet counts as hot, so a fresh start is dark until it has."""
+    """Dims the output as the heat sink warms.
+
+    A sensor that has not been read yet counts as hot, so a fresh start is dark until it has.
+    """
 
     def __init__(self, output: Output, gauge: Gauge) -> None:
         self._output, self._gauge = output, gauge

@@ -17,7 +17,7 @@ from ..jobs import CoalescedJob, Jobs, outcome_of
 from .arbiter import Arbiter, Layer, Rank
 from .demands import Action, Answer, Demand, Look
 from .failsafe import Failsafe
-from .show_reader import ShowReader, Stretch
+from .show_reader import ShowChunk, ShowReader
 
 log = logging.getLogger(__name__)
 
@@ -58,8 +58,8 @@ class _Step(NamedTuple):
 class _Read(NamedTuple):
     reader: ShowReader
     stamp: object
-    stretch: Stretch | ConfigError | None
-    """None if the file is the very one that failed."""
+    chunk: ShowChunk | ConfigError | None
+    """What was read; None if the file is unchanged since it failed."""
 
 
 class Show(Layer):
@@ -204,15 +204,15 @@ class Show(Layer):
         if isinstance(read, ConfigError) or read.reader is not self._reader:
             return
         self._stamp, self._read_after = read.stamp, now + _BETWEEN_READS_S
-        if read.stretch is None:
+        if read.chunk is None:
             self._try_again()
-        elif isinstance(read.stretch, ConfigError):
+        elif isinstance(read.chunk, ConfigError):
             # A file that could not be read is tried again; one that is damaged, once it changes.
-            unreadable = isinstance(read.stretch.__context__, OSError)
+            unreadable = isinstance(read.chunk.__context__, OSError)
             self._reader, self._failed_stamp = None, None if unreadable else read.stamp
-            steps.append(_Step(max(began, steps[-1].when if steps else now), began, read.stretch))
+            steps.append(_Step(max(began, steps[-1].when if steps else now), began, read.chunk))
         else:
-            cues, length_s = read.stretch
+            cues, length_s = read.chunk
             steps.extend(_Step(began + cue.at_s, began, Look(cue.values)) for cue in cues)
             if length_s is not None:
                 ends = max(began + length_s, now)

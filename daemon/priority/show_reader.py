@@ -32,18 +32,18 @@ _MOST_STEP_BACK_S, _MOST_STEP_ON_S = 0.1, 86_400.0
 
 class Cue(NamedTuple):
     at_s: float
-    """From the start of the pass."""
+    """The time from the start of the pass."""
     values: Values
 
 
-class Stretch(NamedTuple):
+class ShowChunk(NamedTuple):
     cues: list[Cue]
     length_s: float | None
     """The length of the whole pass; None until its end has been read."""
 
 
 class ShowReader:
-    """One pass through the file."""
+    """Reads one pass through a show's file."""
 
     def __init__(self, path: Path, config: Config) -> None:
         # Who may send, and which protocol a console has selected, are rules for live sources.
@@ -63,7 +63,7 @@ class ShowReader:
         self._shift_s = self._last_s = 0.0
         self._shown: Values | None = None
 
-    def read_on(self) -> Stretch:
+    def read_on(self) -> ShowChunk:
         """Read the next few records. Raises `ConfigError`."""
         cues: list[Cue] = []
         records = list(itertools.islice(self._records, RECORDS_AT_ONCE))
@@ -71,10 +71,10 @@ class ShowReader:
             if isinstance(record, Event):
                 self._play(record, cues)
         if len(records) == RECORDS_AT_ONCE:
-            return Stretch(cues, None)
+            return ShowChunk(cues, None)
         if self._shown is None:
             raise ConfigError(f"{self._path} holds nothing for this fixture's universes")
-        return Stretch(cues, max(self._last_s + FRAME_S, _SHORTEST_PASS_S))
+        return ShowChunk(cues, max(self._last_s + FRAME_S, _SHORTEST_PASS_S))
 
     def _play(self, event: Event, cues: list[Cue]) -> None:
         clock, step_s = self._clock, event.t + self._shift_s - self._last_s

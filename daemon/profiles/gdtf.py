@@ -69,7 +69,7 @@ def build(config: Config) -> bytes:
 
 
 def _name(text: str) -> str:
-    """A GDTF name allows few characters."""
+    """Replace the characters that a GDTF name may not have."""
     return re.sub(r"[^A-Za-z0-9 _-]", "_", text)
 
 

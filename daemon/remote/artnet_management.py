@@ -98,7 +98,10 @@ class ArtnetManagement:
                 self._reply_later(sender, path, 0.05)
 
     def _check_save(self) -> None:
-        """A thread saves the settings, so nothing tells the loop when that fails or recovers."""
+        """Tell subscribers when saving fails or recovers.
+
+        A thread saves, so the loop has to look.
+        """
         settings, clock = self._node.settings, self._node.clock
         if settings.error != self._save_error:
             self._tell_subscribers()
@@ -108,7 +111,10 @@ class ArtnetManagement:
             self._save_check.by(clock.now + _SAVE_CHECK_S)
 
     def _reply_later(self, sender: str, path: ReturnPath | None, delay_s: float) -> None:
-        """One reply serves all that a sender asks while it waits, so a flood is not amplified."""
+        """Schedule a reply.
+
+        One serves all that a sender asks meanwhile, so a flood is not amplified.
+        """
         if path is None:
             return
         if sender not in self._pending:
@@ -191,7 +197,10 @@ class ArtnetManagement:
             log.warning("ArtAddress from %s refused: %s", sender, error)
 
     def _universe_of(self, address: artnet.Address) -> int:
-        """A switch with bit 7 set is programmed, and one of 0 goes back to the config file's."""
+        """The universe that an ArtAddress asks for.
+
+        A switch with bit 7 set is programmed, and one of 0 goes back to the config file's.
+        """
         universe = self._node.config.artnet.universe
         local = self._node.settings.local_value("artnet.universe")
         fields = (

@@ -47,7 +47,10 @@ class Client:
         self.socket.sendall(json.dumps({"op": op} | fields).encode() + b"\n")
 
     def ask(self, op: str, **fields: object) -> Any:
-        """Raises `ConfigError` if the daemon refuses, and `Failure` if it does not answer."""
+        """Send a request, and return its result.
+
+        Raises `ConfigError` if the daemon refuses, and `Failure` if it does not answer.
+        """
         line = b""
         if len(json.dumps(fields)) + len(op) + 16 > MAX_REQUEST_BYTES:  # it would hang up on us
             raise ConfigError("this is more than the daemon takes in one request")

@@ -34,7 +34,7 @@ class ControlChannel:
         self._index = min(self._node.config.personality.indices_of(Attribute.SETTING), default=-1)
 
     def _configured(self, before: Config) -> None:
-        """After a new patch, the slot may hold what was meant for another channel or fixture."""
+        """Ignore the slot's value after a new patch, since it may be meant for another channel."""
         config = self._node.config
         if config.personality != before.personality or any(
             config.get(name) != before.get(name) for name in _PATCH

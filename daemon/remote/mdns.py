@@ -25,7 +25,10 @@ class Announcement(NamedTuple):
     ip: str
     port: int
     facts: dict[str, str]
-    """As `facts_of` gives them. Anyone may send anything, and a release may lack some."""
+    """The TXT record, as `facts_of` makes it.
+
+    It is untrusted, and an older lumend may lack keys.
+    """
 
 
 def facts_of(status: dict[str, Any]) -> dict[str, str]:
@@ -42,7 +45,7 @@ def facts_of(status: dict[str, Any]) -> dict[str, str]:
 
 
 async def browse(seconds: float) -> list[Announcement]:
-    """Those that answer within so long, on any of this machine's networks."""
+    """Find the fixtures that answer within so long, on any of this machine's networks."""
     found: dict[str, Announcement] = {}
     asking: dict[str, asyncio.Task[None]] = {}
 

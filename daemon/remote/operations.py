@@ -63,7 +63,9 @@ class Operations:
         universe.remove(phones, "released")
 
     def refuse_if_late(self, request: Request) -> None:
-        """`before` is a time by the status's `clock_s`, after which its sender has given up."""
+        """Refuse a request whose sender has given up: `before` is that time, by the status's
+        `clock_s`.
+        """
         clock = self._node.clock
         if "before" in request and clock.origin_s + clock.now > _field(request, "before", _TIME):
             raise Refused("this arrived too late, so nothing was done; try again.")
@@ -110,7 +112,10 @@ class Operations:
         return names
 
     def _manual(self, request: Request) -> None:
-        """With `polite`, it moves faders that are held, but takes the light from no console."""
+        """Set the faders.
+
+        With `polite`, this is refused if it would take the light from a console.
+        """
         node, count = self._node, len(self._node.config.strings)
         seconds = _field(request, "seconds", Number(0, MAX_MANUAL_S), MANUAL_S)
         if request.get("polite") and node.head.merger.has_signal and not node.head.manual.levels:
@@ -155,7 +160,7 @@ class Operations:
             )
 
     def _report(self, request: Request) -> None:
-        """A child process says that it is failing, or that it works."""
+        """Record a child process's fault, or that it works."""
         part = _field(request, "part", Choice("panel", "mdns", "ble"))
         self._node.health.fault(part, Text(400).read(request.get("fault")))
         if news := Text(400).read(request.get("news")):

@@ -10,7 +10,10 @@ _CLOSE_WAIT_S = 1.0
 
 
 class BackgroundWriter:
-    """If the reader falls too far behind, the oldest records are dropped, whole, and counted."""
+    """Writes to a file from a thread.
+
+    If the reader falls too far behind, the oldest records are dropped, whole, and counted.
+    """
 
     def __init__(self, descriptor: int) -> None:
         self.lost = 0

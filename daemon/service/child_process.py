@@ -29,7 +29,7 @@ class ChildProcess:
         wanted: Callable[[Config], object],
         handler: Handler,
     ) -> None:
-        """`wanted` gives the config that the helper is started with, or None for no helper."""
+        """`wanted` gives the part of the config that the child runs with, or None for no child."""
         self._node, self._loop, self._part = node, loop, part
         self._wanted, self._handler = wanted, handler
         self._process: subprocess.Popen[bytes] | None = None

@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 MAX_CLIENTS = 16
 MAX_UNSENT_BYTES = 8 << 20
 PIPELINED_GAP_S = 0.005
-"""Between the answers to a client that asks again without waiting."""
+"""The least time between answers to a client that asks again without waiting."""
 STREAMING = object()
 """What a handler returns when it will send something other than an answer."""
 
@@ -76,7 +76,7 @@ class Connection:
         self._serve()
 
     def _serve(self) -> None:
-        """One request in each turn of the loop, so that a frame never waits behind a queue."""
+        """Serve one request in each turn, so that a frame never waits behind a queue."""
         line, whole, rest = self._received.partition(b"\n")
         if whole and self._served_at != self._loop.now:
             self._received, self._served_at = rest, self._loop.now
@@ -116,7 +116,7 @@ def line_of(outcome: object) -> bytes:
 
 class Server:
     def __init__(self, loop: Loop, path: Path, handler: Handler) -> None:
-        """Raises `OSError`."""
+        """Listen on `path`. Raises `OSError`."""
         self._loop, self._path, self._handler = loop, path, handler
         self._connections: list[Connection] = []
         make_private(path.parent)

@@ -19,7 +19,7 @@ from ..state.paths import runtime_dir
 from ..state.settings import Settings
 from .assembly import Assembly
 from .loop import Loop
-from .network import Network
+from .network import InputSockets
 from .serial_port import SerialPort
 from .systemd import feed_watchdog, notify
 from .thread_worker import ThreadWorker
@@ -32,7 +32,7 @@ HAND_OVER = signal.SIGUSR2
 
 
 class Daemon:
-    """A context manager. Making one checks everything; only `run` touches the light."""
+    """The running daemon, as a context manager. Only `run` touches the light."""
 
     def __init__(self, settings: Settings) -> None:
         self.cleanups = contextlib.ExitStack()
@@ -46,7 +46,7 @@ class Daemon:
                 settings, self.backend, self.loop, needs_show=is_fresh
             )
             self.node = assembly.node
-            self.network = Network(self.node, self.loop)
+            self.network = InputSockets(self.node, self.loop)
         except BaseException:
             self.cleanups.close()
             raise
@@ -66,7 +66,7 @@ class Daemon:
         self.cleanups.close()
 
     def run(self) -> None:
-        """Until told to stop, which blacks out. An exception leaves the light for a successor."""
+        """Run until told to stop, and then black out. An exception leaves the light on."""
         loop, assembly = self.loop, self._assembly
         loop.on_signal(signal.SIGTERM, self._stop)
         loop.on_signal(signal.SIGINT, self._stop)
@@ -97,7 +97,7 @@ class Daemon:
 
     @property
     def stop_was_asked(self) -> bool:
-        """For after `run` has raised."""
+        """Whether a stop signal came. Ask this after `run` has raised."""
         self.loop.catch_up()
         return self.loop.stopped and not self.handed_over
 
@@ -107,7 +107,7 @@ class Daemon:
         return self._leaving and not self._stop_asked
 
     def reload(self) -> None:
-        """While the loop runs, a thread reads the files, and the new config follows shortly."""
+        """Start a reload. A thread reads the files, and the new config follows shortly."""
         notify("RELOADING=1")
         self._assembly.reload()
 
@@ -210,7 +210,7 @@ def black_out(config: Config) -> None:
 
 
 def black_out_recorded(folder: Path) -> None:
-    """The same for all that the run-time directory says was left lit. It needs no config."""
+    """Black out all that the run-time directory says was left lit. This needs no config."""
     with (
         contextlib.closing(Loop()) as loop,
         contextlib.closing(OutputLock(folder, lambda config: open_backend(config, loop))) as lock,

@@ -36,7 +36,7 @@ class _Spec(NamedTuple):
     interface: int = 0
 
 
-class Network:
+class InputSockets:
     """Other universes are let through for a sample, so that the node can say what it hears.
 
     Then they are dropped in the kernel; and while there is no signal, sampled now and again.
@@ -47,7 +47,7 @@ class Network:
         self._node, self._loop = node, loop
         self._all = receivers = node.receivers
         self.on_datagram: Callable[[str, bytes, str], None] | None = None
-        """Given the protocol, payload and sender of each datagram, before it is handled."""
+        """Called with the protocol, payload and sender of each datagram, before it is handled."""
         self.interfaces = Interfaces(loop)
         self._sacn = receivers.sacn
         self.receivers: dict[str, Receiver] = {"Art-Net": receivers.artnet, "sACN": self._sacn}
@@ -98,7 +98,7 @@ class Network:
             self._update_soon.by(self._loop.now + REOPEN_S)
 
     def _wanted(self) -> list[_Spec]:
-        """For each input, the socket that it cannot do without comes first."""
+        """The sockets that the config asks for. Each input's essential socket comes first."""
         config, wanted = self._node.config, []
         inputs = (
             ("Art-Net", "artnet", config.artnet.enabled and config.artnet.port),

@@ -15,7 +15,7 @@ def notify(message: str) -> None:
 
 
 def feed_watchdog(clock: Clock) -> None:
-    """From the main loop itself, so that a loop that hangs is caught."""
+    """Feed systemd's watchdog from the main loop itself, so that a loop that hangs is caught."""
     microseconds, pid = os.environ.get("WATCHDOG_USEC", ""), os.environ.get("WATCHDOG_PID")
     if microseconds.isdigit() and int(microseconds) and pid in (None, str(os.getpid())):
         notify("WATCHDOG=1")

@@ -26,9 +26,9 @@ class ThreadWorker(Worker):
         self._turn = self._spent_s = self._waiting_since = 0.0
 
     def start(self, job: Callable[[], T], done: Callable[[T | ConfigError], None]) -> None:
-        """A thread for each, so that a file that never answers holds up no other job.
+        """Run a job in a thread of its own, so that a file that never answers holds up no other.
 
-        It starts as a task: a busy thread slows every system call of a loop that is behind.
+        The thread starts between frames, since a busy thread slows a loop that is behind.
         """
 
         def run() -> None:
@@ -38,7 +38,7 @@ class ThreadWorker(Worker):
         self._queue(threading.Thread(target=run, name="worker", daemon=True).start)
 
     def pace(self, task: Callable[[], None]) -> bool:
-        """At once, unless tasks have had their share of the last few milliseconds."""
+        """Run a task at once, unless tasks have had their share of the last few milliseconds."""
         now = self._loop.now
         self._turn, self._spent_s = now, max(self._spent_s - (now - self._turn) / 4, 0)
         if not self._tasks and self._spent_s < BURST_S:
@@ -58,7 +58,7 @@ class ThreadWorker(Worker):
         self._next_task.by(self._loop.now + _BETWEEN_TASKS_S)
 
     def _do_task(self) -> None:
-        """One in a turn, once the sockets have been read dry; in an endless flood, now and then."""
+        """Run one waiting task once the sockets are empty; in an endless flood, now and then."""
         now = self._loop.now
         if not self._loop.behind or now >= self._waiting_since + _LONGEST_DELAY_S:
             self._waiting_since = now

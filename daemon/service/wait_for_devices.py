@@ -16,12 +16,14 @@ from .systemd import notify
 log = logging.getLogger(__name__)
 
 PATIENCE_S = 60.0
-"""After this the start goes on, to fail with advice, and systemd tries again."""
+"""How long to wait for devices. The start then fails with advice, and systemd tries again."""
 _LOOK_EVERY_S = 0.2
 
 
 def await_devices(config: Config, stops: Collection[signal.Signals]) -> bool:
-    """False if one of `stops`, which must be blocked, came meanwhile.
+    """Wait for the backend's devices.
+
+    False if one of `stops`, which must be blocked, came meanwhile.
 
     A person at a terminal is told at once instead, and a light that was left on cannot wait.
     """

@@ -54,7 +54,7 @@ class Entry(NamedTuple):
 
 
 def entry_of(config: Config) -> Entry:
-    """Raises `ConfigError` if the calibration file cannot be read."""
+    """A fixture's entry for a backup. Raises `ConfigError` if its calibration cannot be read."""
     sections: dict[str, dict[str, Any]] = {section: {} for section in _SECTIONS}
     for name in dict.fromkeys((*PORTABLE_KEYS, *config.named)):
         if name not in ("node.device_id", "sim.timer"):
@@ -109,7 +109,10 @@ def entries_in(data: bytes, origin: str) -> list[Entry]:
 
 
 def values_to_restore(entry: Entry, config: Config, *, with_unit: bool) -> dict[str, object]:
-    """For the fixture that has `config`. This writes the calibration into its state directory."""
+    """The settings that restore an entry.
+
+    This also writes its calibration into the state directory.
+    """
     now = entry_of(config) if with_unit else None
     sections = ("place", "unit") if with_unit else ("place",)
     values: dict[str, object] = {n: None for n in config.named if _section_of(n) in sections}
@@ -170,7 +173,7 @@ def _checked(table: object, origin: str) -> Entry:
 
 
 def _calibration_file(entry: Entry, config: Config) -> str | None:
-    """It is named after its content, so the one in use is never overwritten with another."""
+    """Write an entry's calibration, named by its content so that none in use is replaced."""
     if not isinstance(entry.calibration, dict):
         return entry.calibration
     path = state_dir(config).absolute() / f"calibration-{_crc32(entry.calibration)}.toml"

@@ -27,7 +27,7 @@ from .snapshot import Snapshot, pack, unpack
 log = logging.getLogger(__name__)
 
 VERSION = 1
-"""Of `output.json`."""
+"""The version of `output.json`."""
 HARDWARE_KEYS = tuple(
     name
     for name in KEYS
@@ -73,7 +73,10 @@ def _hardware_of(config: Config) -> _Hardware:
 
 
 def _is_same(one: _Hardware, other: _Hardware) -> bool:
-    """An earlier lumend's record lacks the keys that are newer than it."""
+    """Whether two records name the same hardware.
+
+    A key that an older record lacks is at its default.
+    """
     defaults = {name: KEYS[name].default for name in HARDWARE_KEYS}
     return defaults | one | {_FREQUENCY: 0} == defaults | other | {_FREQUENCY: 0}
 

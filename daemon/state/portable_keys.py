@@ -16,4 +16,4 @@ _OF_THE_PATCH = (
     *("osc.port", "osc.timeout_s", "serial.kind", "serial.on_change"),
 )
 PORTABLE_KEYS = tuple(name for name in KEYS if name.startswith(_OF_THE_PATCH + OF_THE_HARDWARE))
-"""With `Config.named`, all that is written or read. None names a secret, a file or a device."""
+"""The keys that are carried, besides `Config.named`. None names a secret, a file or a device."""

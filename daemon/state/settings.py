@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from lumend.config import Board, Config, ConfigError
 from lumend.config.errors import Refused, mistake, shown
-from lumend.config.loader import Layer, build_config, file_layer, layer_of, override_layer
+from lumend.config.loader import ConfigLayer, build_config, file_layer, layer_of, override_layer
 from lumend.config.schema import KEYS, key_of
 from lumend.hal import backend_class
 from lumend.hal.light.calibration import measurements_of
@@ -34,7 +34,7 @@ REMOTE_KEYS = frozenset(
         *(name for name in KEYS if name.startswith(("colour.", "preset."))),
     }
 )
-"""All that RDM, ArtAddress and the panel may change. Nothing here can harm the hardware."""
+"""The keys that RDM, ArtAddress and the panel may change. None of them can harm the hardware."""
 
 _RESTORED = ("personality.", "emitter.", "output.calibration")
 """What a backup may bring besides. It is saved too, and RDM's factory defaults leave it."""
@@ -48,7 +48,7 @@ _SAVED = "saved state"
 class Reading(NamedTuple):
     """The config file as it has just been read, and the config that it would give."""
 
-    file: Layer
+    file: ConfigLayer
     config: Config
 
 
@@ -62,11 +62,11 @@ class Plan(NamedTuple):
 class _Sorted(NamedTuple):
     """Saved settings, by what becomes of them."""
 
-    used: Layer
-    dormant: Layer
-    """These do not fit this run's `--set`. They stay saved for a run without it."""
+    used: ConfigLayer
+    dormant: ConfigLayer
+    """Saved settings that do not fit this run's `--set`. They stay saved for a run without it."""
     dropped: dict[str, str]
-    """By name, with the reason."""
+    """Why each setting was dropped, by its name."""
 
 
 class Settings:
@@ -76,7 +76,7 @@ class Settings:
         overrides: Sequence[str] = (),
         *,
         reading: Reading | None = None,
-        given: Layer | None = None,
+        given: ConfigLayer | None = None,
     ) -> None:
         """Until `open_store`, nothing is read from the saved state or written to it.
 
@@ -85,8 +85,8 @@ class Settings:
         self._path = path
         self._file = reading.file if reading else file_layer(path)
         self._given = override_layer(overrides) if given is None else given
-        self._remote: Layer = {}
-        self._dormant: Layer = {}
+        self._remote: ConfigLayer = {}
+        self._dormant: ConfigLayer = {}
         self._pinned = dict(self._given)  # `--set` outranks saved state, but not a change made now
         self._file_values: dict[str, Any] = {}
         self.config = _checked(self._file | self._given, reading.config.board if reading else None)
@@ -172,7 +172,7 @@ class Settings:
     def restore(
         self, values: Mapping[str, object], who: str, apply: Callable[[Config], None]
     ) -> None:
-        """`change`, with the keys that only a backup may bring as well."""
+        """Like `change`, but also for the keys that only a backup may set."""
         new, remote, pinned, config = self._changed_by(values, who)
         before, saved = self.config, self._saved()
         apply(config)
@@ -228,7 +228,7 @@ class Settings:
 
     def _changed_by(
         self, values: Mapping[str, object], who: str
-    ) -> tuple[Layer, Layer, Layer, Config]:
+    ) -> tuple[ConfigLayer, ConfigLayer, ConfigLayer, Config]:
         """The new keys, all the remote ones, those that `--set` still pins, and the config."""
         if forbidden := [name for name in values if not is_saved(name)]:
             raise ConfigError(f"{min(forbidden)[:60]} cannot be set remotely.")
@@ -242,7 +242,9 @@ class Settings:
         return new, remote, pinned, _checked(self._file | remote | pinned, self.config.board)
 
     def _check_restored_calibration(self) -> None:
-        """One that has been lost, or no longer suits the wiring, must not keep the lamp dark."""
+        """Drop a restored calibration that is lost or no longer fits, so that the lamp still
+        starts.
+        """
         if self.is_remote("output.calibration"):
             try:
                 measurements_of(self.config)
@@ -256,10 +258,10 @@ class Settings:
             for name, entry in (self._remote | self._dormant).items()
         }
 
-    def _build(self, file: Layer, remote: Layer, board: Board) -> Config:
+    def _build(self, file: ConfigLayer, remote: ConfigLayer, board: Board) -> Config:
         return _checked(self._given | file | remote | self._pinned, board)
 
-    def _sort(self, file: Layer, board: Board) -> _Sorted:
+    def _sort(self, file: ConfigLayer, board: Board) -> _Sorted:
         saved = self._remote | self._dormant
         edited = [name for name in saved if _plain(file, name) != self._file_values[name]]
         saved = {name: entry for name, entry in saved.items() if name not in edited}
@@ -282,18 +284,20 @@ def is_saved(name: str) -> bool:
     return name in REMOTE_KEYS or (name.startswith(_RESTORED) and key_of(name) is not None)
 
 
-def _checked(layer: Layer, board: Board | None = None) -> Config:
+def _checked(layer: ConfigLayer, board: Board | None = None) -> Config:
     config = build_config(layer, board)
     backend_class(config).check(config)
     return config
 
 
-def _fitting(saved: Layer, build: Callable[[Layer], Config]) -> tuple[Layer, dict[str, str]]:
+def _fitting(
+    saved: ConfigLayer, build: Callable[[ConfigLayer], Config]
+) -> tuple[ConfigLayer, dict[str, str]]:
     """As many of the saved settings as fit together, and why each of the others does not."""
     with suppress(ConfigError):
         build(saved)
         return saved, {}
-    kept: Layer = {}
+    kept: ConfigLayer = {}
     unfit: dict[str, str] = {}
     for _ in range(2):  # one may fit only with another, as an address does with a personality
         unfit = {}
@@ -306,6 +310,6 @@ def _fitting(saved: Layer, build: Callable[[Layer], Config]) -> tuple[Layer, dic
     return kept, unfit
 
 
-def _plain(layer: Layer, name: str) -> Any:
+def _plain(layer: ConfigLayer, name: str) -> Any:
     """A key's value as JSON would give it back, or None if it is not set."""
     return json.loads(json.dumps(layer[name].value)) if name in layer else None

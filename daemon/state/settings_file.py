@@ -118,11 +118,11 @@ class SettingsFile:
             self._thread.join(timeout=3)
 
     def _run(self) -> None:
-        allowance = RateLimit(SAVES_PER_S, SAVE_BURST)
+        limit = RateLimit(SAVES_PER_S, SAVE_BURST)
         while True:
             with self._changed:
                 self._changed.wait_for(lambda: self._unsaved or self._closing)
-                while not (self._closing or allowance.take(time.monotonic())):
+                while not (self._closing or limit.take(time.monotonic())):
                     self._changed.wait(1)
                 state, self._unsaved, closing = self._unsaved, None, self._closing
                 self._writing = True

@@ -15,11 +15,11 @@ _CLASSES = {
     "c2000": "C2000Backend",
     "pico": "PicoBackend",
 }
-"""By the value of `output.backend`, which is also the module's name."""
+"""Each backend's class, by the value of `output.backend`, which is also its module's name."""
 
 
 def backend_class(config: Config) -> type[Backend]:
-    """Ask this what a config's backend needs or can do; do not test `output.backend`."""
+    """The config's backend. Ask it what it needs or can do; do not test `output.backend`."""
     name = config.output.backend
     found: type[Backend] = getattr(import_module(f".{name}", __name__), _CLASSES[name])
     return found

@@ -50,7 +50,7 @@ class Backend(ABC):
     period_cycles = range(1, 1 << 32)
     """The periods that its timer can count."""
     most_strings = MAX_STRINGS
-    """Of a board's strings, it can drive only the first so many."""
+    """How many of a board's strings it can drive, counting from the first."""
     fault_name = "link"
     """The part that `on_fault` speaks of."""
 
@@ -140,7 +140,10 @@ class Backend(ABC):
         """Go dark, zero I_ADJ, and leave the pins driven."""
 
     def darken(self, in_use: Collection[str]) -> None:
-        """In place of `start`: put out what a dead daemon left lit, apart from outputs `in_use`."""
+        """Put out what a dead daemon left lit, apart from outputs `in_use`.
+
+        Do not `start` first.
+        """
         self.start()
         self.blackout()
 

@@ -46,7 +46,7 @@ class C2000Backend(Backend):
         super().__init__(config)
         self.timer = self.nominal_timer(config, config.output.frequency_hz)
         self.hello: link.Hello | None = None
-        """None while there is no co-processor that may be driven."""
+        """The co-processor's greeting; None while there is none that may be driven."""
         self.status: link.Status | None = None
         self._reactor, self._device = reactor, str(self.link_device(config))
         self._frequency_hz = config.output.frequency_hz
@@ -79,7 +79,7 @@ class C2000Backend(Backend):
         return (str(Path(self._device).resolve()),)
 
     def start(self, *, adopt: bool = False) -> bool:
-        """To adopt is just not to go dark: the firmware holds the light until the first write."""
+        """Open the link. When adopting, the firmware holds the light until the first write."""
         self._drive = None if adopt else Drive.dark(len(self._outputs))
         deadline = time.monotonic() + HANDSHAKE_S
         self._connect()
@@ -228,7 +228,7 @@ class C2000Backend(Backend):
             self._line_free_at = now + FRAME_S * sent / FRAME_BYTES
 
     def _put(self, message: link.Message) -> int:
-        """Its length, or 0 if not all of it was taken."""
+        """Send a frame. Returns its length, or 0 if the port did not take all of it."""
         data = link.encode(message)
         try:
             is_taken = self._port is not None and os.write(self._port.fileno(), data) == len(data)

@@ -24,13 +24,16 @@ class IadjSource(Protocol):
         """Prepare, without raising any output."""
 
     def set(self, codes: Sequence[int]) -> None:
-        """One code for each string, from `Converter.code`."""
+        """Set one code for each string, as `Converter.code` gives them."""
 
     def close(self) -> None: ...
 
 
 class Dac7564:
-    """`channels` gives each string's DAC channel. The others are held at zero."""
+    """TI's four-channel DAC, on SPI.
+
+    `channels` gives each string's DAC channel. The others are held at zero.
+    """
 
     def __init__(self, device: str, channels: Sequence[int]) -> None:
         self._device, self._channels = device, channels

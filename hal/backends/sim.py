@@ -11,7 +11,7 @@ from ..drive import Drive, Timer
 from ..sensors.gauge import Sensor
 from ..sensors.simulated import HeatSink, Room
 from ..twin import Buck, twin_of
-from ..twin.glow import Glow
+from ..twin.glow import EmittedLight
 from .base import Backend
 
 _TIMERS: dict[str, Callable[[int], Timer]] = {
@@ -31,7 +31,7 @@ class SimBackend(Backend):
         self._sink = HeatSink(self)
         self._rise_k = [0.0] * len(config.strings)
         self._warmed_at = -math.inf
-        self._glow: Glow | None = None
+        self._glow: EmittedLight | None = None
         self._glow_is_of: tuple[Config | None, float | None] = None, None
         self.retune(config.output.frequency_hz)
 
@@ -100,7 +100,7 @@ class SimBackend(Backend):
         ]
 
     def _warm(self) -> None:
-        """Up to now, by the drive that has been in force."""
+        """Warm the twin up to the present, by the drive that has been in force."""
         now = self.clock.now
         approach = -math.expm1((self._warmed_at - now) / JUNCTION_LAG_S)
         strings = zip(self.config.strings, self._watts(), self._rise_k, strict=True)
@@ -108,10 +108,10 @@ class SimBackend(Backend):
         self._sink.warm(now)
         self._warmed_at = now
 
-    def _glow_now(self) -> Glow:
+    def _glow_now(self) -> EmittedLight:
         config, (was, warmed_at) = self.config, self._glow_is_of
         if self._glow is None or was is not config:
-            self._glow, warmed_at = Glow(config, self._twins, self.converter.max_v), None
+            self._glow, warmed_at = EmittedLight(config, self._twins, self.converter.max_v), None
         if warmed_at != self._warmed_at:
             self._glow.warm_to(self.junction_c)
             self._glow_is_of = config, self._warmed_at

@@ -22,7 +22,7 @@ class Drift:
             self._xy_per_k = (hot[0] - cold[0]) / _SPAN_K, (hot[1] - cold[1]) / _SPAN_K
 
     def xyz(self, junction_c: float) -> tuple[float, float, float]:
-        """Its tristimulus values at full, with Y in lumens."""
+        """The string's tristimulus values at full, with Y in lumens."""
         rise_k = min(max(junction_c, -40.0), 175.0) - RATED_C
         x = self._xy[0] + self._xy_per_k[0] * rise_k
         y = max(self._xy[1] + self._xy_per_k[1] * rise_k, 0.001)

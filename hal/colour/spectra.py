@@ -57,7 +57,7 @@ def spectrum_of(string: String) -> list[float]:
 
 @lru_cache(maxsize=32)
 def _model(xy: tuple[float, float]) -> Spectrum:
-    """A blue LED under two phosphors if that can make the colour; else one peak of its hue."""
+    """Model a spectrum: a blue LED under two phosphors if that makes the colour, else one peak."""
     parts = led(450, 22), _phosphor(545, 65), _phosphor(615, 58)
     a, b, c = (complex(*xy_of(part)) - complex(*xy) for part in parts)
     shares = [(p.conjugate() * q).imag for p, q in ((c, b), (a, c), (b, a))]
@@ -73,7 +73,7 @@ def _phosphor(peak_nm: float, width_nm: float) -> list[float]:
 
 def _peak_towards(xy: tuple[float, float]) -> Spectrum:
     def hue(colour: tuple[float, float]) -> float:
-        """It falls as the wavelength rises, and wraps among the purples."""
+        """A hue angle, which falls as the wavelength rises and wraps among the purples."""
         return cmath.phase((complex(*colour) - _CENTRE) * complex(-0.34, -0.94))
 
     low, high = _PEAKS_NM

@@ -28,7 +28,7 @@ class Row(NamedTuple):
     unit: str
     value: float
     chosen: float | None = None
-    """For a part: the standard value, from which all later rows follow."""
+    """A part's standard value, from which all later rows follow."""
 
 
 @dataclass

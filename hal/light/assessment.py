@@ -28,7 +28,7 @@ class Fit(NamedTuple):
 
 
 def fit_of(config: Config, unit: str, sweep: Sweep) -> Fit | None:
-    """None if the sweep has too few rising readings to calibrate by."""
+    """How well a sweep fits the twin; None if it has too few rising readings to calibrate by."""
     trusted = [(x, y) for x, y in sweep.points if x > 0 and y > sweep.floor]
     rows = pooled(trusted)
     if len(rows) < 3:

@@ -11,7 +11,7 @@ from lumend.config.sweeps import Measurements
 from ..drive import Converter, Drive, Timer
 from . import ladders
 from .ladders import Rung
-from .response import Evidence, Response
+from .response import MeasuredSweeps, Response
 
 _HALVINGS = 32
 _SIGNIFICANT = 1 / 8  # of the strongest string: a lesser part may drop out of a very dim mix
@@ -126,13 +126,15 @@ def response_of(
     """How one string's light follows its drive, from the first file that has readings of it."""
     board, wiring, converter = config.board, config.output.wiring, Converter.of(config)
 
-    def evidence(vary: str) -> Evidence:
+    def evidence(vary: str) -> MeasuredSweeps:
         for file in files:
             sweeps = [s for s in file.sweep if (s.string, s.vary) == (string.name, vary)]
             if sweeps := [s for s in sweeps if vary == "iadj_v" or s.wiring == wiring]:
                 is_light = file.unit == "lux"
-                return Evidence(file.unit, [s.less(s.dark) if is_light else s for s in sweeps])
-        return Evidence("amperes", ())
+                return MeasuredSweeps(
+                    file.unit, [s.less(s.dark) if is_light else s for s in sweeps]
+                )
+        return MeasuredSweeps("amperes", ())
 
     return Response(
         board, string, wiring, timer.period_s, converter.max_v, evidence("duty"), evidence("iadj_v")

@@ -137,7 +137,9 @@ def _voltages(converter: Converter, least_v: float) -> list[float]:
 
 
 def _rising(rungs: Iterable[Rung]) -> list[Rung]:
-    """Without the rungs that are dark, or no brighter than one before them.
+    """Keep only the rungs on which the light rises.
+
+    Without the rungs that are dark, or no brighter than one before them.
 
     The last rung of a flat stretch stays, halfway to the next. Without it the line across the
     stretch would hurry through the start of the next rise, which shows as a step.

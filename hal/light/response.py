@@ -25,7 +25,7 @@ _TABLE_SPACING, _TABLE_SIZE = 1.1, 80
 _Correction = Callable[[float], float]
 
 
-class Evidence(NamedTuple):
+class MeasuredSweeps(NamedTuple):
     """One string's measured sweeps."""
 
     unit: str
@@ -42,8 +42,8 @@ class Response:
         wiring: str,
         period_s: float,
         max_v: float,
-        of_duty: Evidence,
-        of_iadj: Evidence,
+        of_duty: MeasuredSweeps,
+        of_iadj: MeasuredSweeps,
     ) -> None:
         self.twin = twin_of(board, string, wiring, period_s)
         self.max_v = max_v

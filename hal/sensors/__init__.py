@@ -24,10 +24,10 @@ class _Backend(Protocol):
 
 
 def temperature_gauge(backend: _Backend) -> Gauge | None:
-    """In degrees Celsius; None if no sensor is configured."""
+    """The heat sensor's gauge, in degrees Celsius; None if no sensor is configured."""
     return None if backend.config.heat.sensor == "none" else Gauge(backend.heat_sensor())
 
 
 def light_gauge(backend: _Backend) -> Gauge | None:
-    """In lux; None if no sensor is configured."""
+    """The light sensor's gauge, in lux; None if no sensor is configured."""
     return None if backend.config.daylight.sensor == "none" else Gauge(backend.light_sensor())

@@ -14,7 +14,7 @@ PATIENCE_S = 3.0  # a slow Pi needs most of this to load gpiozero
 class Sensor(ABC):
     @abstractmethod
     def read(self, now: float) -> float:
-        """Raises `SensorError`, whose message completes the sentence "The sensor …"."""
+        """Take a reading. Raises `SensorError`, whose message completes "The sensor …"."""
 
     def close(self) -> None:  # noqa: B027
         pass

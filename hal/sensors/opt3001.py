@@ -20,7 +20,10 @@ def lux_of(result: int) -> float:
 
 
 class Opt3001(Sensor):
-    """Each read waits for a new conversion, so an old result is never taken for a new one."""
+    """TI's light sensor, on I²C.
+
+    Each read waits for a new conversion, so an old result is never taken for a new one.
+    """
 
     def __init__(self, bus: int, address: int) -> None:
         self._number, self._address = bus, address

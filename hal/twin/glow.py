@@ -10,7 +10,7 @@ from ..emitter import Emitter
 from .buck import Buck
 
 
-class Glow:
+class EmittedLight:
     def __init__(self, config: Config, twins: Sequence[Buck], max_v: float) -> None:
         self._drifts = [Drift(string, config.sim.drift) for string in config.strings]
         self._full_a = [
@@ -30,7 +30,7 @@ class Glow:
     def light(
         self, led_a: Sequence[float], flowing_a: Sequence[float] = ()
     ) -> tuple[tuple[float, float], float]:
-        """Its chromaticity, which is 0, 0 in the dark, and its flux."""
+        """The light's chromaticity, which is 0, 0 in the dark, and its flux."""
         if flowing_a:
             strings = zip(led_a, flowing_a, self._curves, strict=True)
             led_a = [amps * (curve.efficacy(top) if curve else 1) for amps, top, curve in strings]

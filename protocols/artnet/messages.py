@@ -78,7 +78,7 @@ class Sync(NamedTuple):
 
 
 class Address(NamedTuple):
-    """Each switch is as sent: bit 7 programs it, 0 resets it, anything else leaves it."""
+    """ArtAddress. In each switch, bit 7 programs it, 0 resets it, and anything else leaves it."""
 
     net_switch: int = 0x7F
     sub_switch: int = 0x7F

@@ -3,7 +3,7 @@
 from .link_layers import Fragment
 
 MAX_DATAGRAMS = 64
-"""In pieces at one time, with up to `MAX_PIECES` each."""
+"""The most datagrams that may be in pieces at one time, each with up to `MAX_PIECES`."""
 MAX_PIECES = 128
 
 _PATIENCE_S = 30.0  # as Linux; after that the same identification may be another datagram's

@@ -30,7 +30,7 @@ class Fragment(NamedTuple):
 
     sender: str
     datagram: bytes
-    """The same in all of one datagram's pieces: its destination and IP identification."""
+    """What all of one datagram's pieces share: its destination and IP identification."""
     offset: int
     is_last: bool
     data: bytes

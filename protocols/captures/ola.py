@@ -22,7 +22,7 @@ def read(file: io.BufferedReader) -> Iterator[ShowFrame]:
 
 
 def scan(file: io.BufferedReader) -> Iterator[ShowFrame | None]:
-    """As `read`, with None after each read of the file."""
+    """Read a show's frames, and yield None after each read of the file."""
     elapsed_ms, in_body, expect_delay = 0, False, False
     for numbered in numbered_lines(file, MAX_LINE_CHARS):
         if numbered is None:

@@ -125,3 +125,16 @@ def test_names_as_a_mac_or_a_phone_saves_them(load):
 def test_a_board_name_too_long_for_a_file_is_an_ordinary_mistake(load, name):
     with pytest.raises(ConfigError, match="no such board"):
         load(f'output.board = "{name}"')
+
+
+@pytest.mark.parametrize("name", ["ÄÖÜ", "Î À", "°C ×", "€"])
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_text_that_a_statistical_detector_misreads(tmp_path, name, encoding):
+    (tmp_path / "c.toml").write_bytes(f'node.label = "{name}"\n'.encode(encoding))
+    assert load_config(tmp_path / "c.toml").node.label == name
+
+
+def test_a_utf_16_file_that_is_cut_off_is_named(tmp_path):
+    (tmp_path / "c.toml").write_bytes("dmx.address = 3".encode("utf-16")[:-1])
+    with pytest.raises(ConfigError, match=r"c\.toml: this UTF-16 file is damaged"):
+        load_config(tmp_path / "c.toml")

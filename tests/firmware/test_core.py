@@ -9,6 +9,7 @@ import pytest
 
 from lumend.hal import Timer
 from lumend.protocols import link
+from tests.support.link_frames import damaged, frame
 
 WARM = 1115  # 25 °C
 # TIDA-01415, Table 2: micro-steps after half a period at 30 kHz, and the exact duty in per cent.
@@ -45,23 +46,6 @@ def results_in(text):
         else:
             applied.append(next(registers))
     return results
-
-
-def frame(duties, period=2000, dac=(2031,) * 4, sequence=1, shunt=0):
-    lit = tuple(round(duty * period * 256) for duty in duties)
-    return link.encode(link.Set(sequence, shunt, period, lit, tuple(dac)))
-
-
-def damaged(clean, generator):
-    """One byte in a hundred has a bit flipped, is lost, or has another put before it."""
-    wire = bytearray()
-    for byte in clean:
-        if generator.random() >= 0.01:
-            wire.append(byte)
-        else:
-            flipped = [byte ^ 1 << generator.randrange(8)]
-            wire += bytes(generator.choice([flipped, [], [generator.randrange(256), byte]]))
-    return bytes(wire)
 
 
 def test_it_boots_dark_staggered_and_says_hello(core):

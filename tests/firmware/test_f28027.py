@@ -6,8 +6,7 @@ import subprocess
 import pytest
 
 from tests.support.kernel import Dac
-
-from .test_core import frame
+from tests.support.link_frames import frame
 
 CODES = [2031, 1000, 7, 0]
 

@@ -1,5 +1,3 @@
-import csv
-
 import numpy as np
 import pytest
 
@@ -7,9 +5,9 @@ from lumend.config import ConfigError, load_config
 from lumend.hal import Calibration, Drive
 from lumend.hal.backends.sim import SimBackend
 from lumend.hal.sensors.simulated import Room
-from tests.hal.test_light import check_the_rules_of_the_light, lights
-from tests.hal.test_pwm import Bench
-from tests.support import needs
+from tests.support.light_rules import check_the_rules_of_the_light, lights
+from tests.support.measurements import table
+from tests.support.pwm_bench import Bench
 
 SET_UPS = [
     *(("tida-01095", m, hz) for m in ("pwm", "analog", "hybrid") for hz in (200, 1000, 3000, 5000)),
@@ -23,11 +21,6 @@ def config_for(board, method="pwm", hz=None, *overrides):
     return load_config(
         None, [f"output.board={board}", f"output.method={method}", *frequency, *overrides]
     )
-
-
-def table(name):
-    with needs.shared(f"measurements/tida-01095-{name}.csv").open() as file:
-        return list(csv.DictReader(file))
 
 
 @pytest.mark.parametrize("set_up", SET_UPS, ids=str)

@@ -12,8 +12,8 @@ from lumend.hal.errors import SensorError
 from lumend.hal.sensors import gauge
 from lumend.hal.sensors.lmt84 import OnAdc, celsius_of
 from lumend.hal.sensors.opt3001 import Opt3001, lux_of
-from tests.hal.test_boards import table
 from tests.support.kernel import refuse
+from tests.support.measurements import table
 from tests.support.process import until
 
 

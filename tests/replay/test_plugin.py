@@ -32,7 +32,7 @@ def test_the_manuals_example_with_only_the_wheel_and_pytest(tmp_path):
     tests = "\n\n".join(block for block in blocks("python") if "def test_" in block)
     (project / "test_act1.py").write_text(tests)
     shown = run(project, programs / "lumend", "inspect", "act1.pcapng").stdout
-    assert shown == blocks("text")[0]
+    assert shown == blocks("text")[-1]
     assert "no golden trace yet" in run(project, programs / "pytest").stdout
     for line in "".join(blocks("sh")).splitlines():
         program, *words = shlex.split(line, comments=True)
@@ -44,7 +44,7 @@ def test_the_manuals_example_with_only_the_wheel_and_pytest(tmp_path):
     (project / "test_act1.py").write_text(tests.replace('"linear"', '"square"'))
     result = run(project, programs / "pytest", "-k", "unchanged")
     assert result.returncode == 1 and UPDATE in result.stdout
-    assert all(line in result.stdout for line in blocks("text")[1].splitlines())
+    assert all(line in result.stdout for line in blocks("text")[0].splitlines())
     plot = run(project, programs / "lumend", "replay", "act1.pcapng", "--plot", "a.png")
     assert plot.returncode == 2 and "[plot] extra" in plot.stderr
 

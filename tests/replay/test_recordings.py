@@ -21,11 +21,11 @@ from lumend.replay import ConfigError, NoLightWarning, Row, Trace, play
 from tests.support import calibrations, needs, tshark
 from tests.support.captures import events_of
 from tests.support.control import ask
+from tests.support.manual import OWN_BOARD
 from tests.support.panel import Panel
 from tests.support.process import LUMEND, lumend, sets, until, values_of
 from tests.support.rig import DESK, Rig
 from tests.support.wire import art_address, art_dmx, art_rdm, enttec, osc, pairs, sacn
-from tests.test_project import OWN_BOARD
 
 UID, SET = bytes.fromhex("7ff000000001"), 0x30
 ADDRESS, PERSONALITY, IDENTIFY, FREQUENCY = 0x00F0, 0x00E0, 0x1000, 0x0347
@@ -367,3 +367,9 @@ def test_presets_control_values_and_compensation_are_replayed(tmp_path, late):
     assert (rig.node.state, rig.node.config.dmx.curve) == ("stand-alone", "square")
     path = rig.saved_as(tmp_path / "r.pcapng")
     assert not play(path).differs_from(as_replayed(rig.history, path), 1e-4)
+
+
+def test_a_version_3_recording_opens_whole():
+    """It began at address 3 under a console, which then sent one more look."""
+    trace = play(FORMATS / "recording-3.pcapng")
+    assert [values_of(row) for row in (trace[0], trace[-1])] == [[1, 2, 3, 4], [50000, 6, 7, 8]]

@@ -12,9 +12,9 @@ import pytest
 
 from deb.build import pico_firmware
 from lumend.protocols import link
-from tests.firmware.test_core import damaged
 from tests.support import emitters, needs
 from tests.support.kernel import Dac
+from tests.support.link_frames import damaged
 from tests.support.process import json_lines, lumend, sets, until
 from tests.support.wire import art_dmx, pairs
 

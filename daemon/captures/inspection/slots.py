@@ -23,7 +23,10 @@ class Slots:
         self._steps = np.zeros((2, UNIVERSE_SLOTS - 1), np.int32)  # all, and those with a carry
 
     def add(self, frame: bytes) -> None:
-        """A short frame leaves the slots beyond it as they were."""
+        """Take one frame.
+
+        A short frame leaves the slots beyond it as they were.
+        """
         self.fewest = min(self.fewest, len(frame))
         if frame == self._sent:
             return

@@ -19,7 +19,7 @@ from .streams import Stream
 
 VERSION = 1
 MAX_STREAMS = 2048
-"""And as many kinds of other packet, each by its sender."""
+"""The most streams that are listed, and also the most kinds of other packet."""
 
 _OSC = (b"/", b"#bundle\0")
 _SACN_WINDOW = 19  # E1.31, section 6.7.2
@@ -183,7 +183,9 @@ class Survey:
         self._others[key if fits else (protocol, "others", "others")] += 1
 
     def _command(self, path: Path, key: _Key, facts: dict[str, Any]) -> str | None:
-        """One that patches the fixture to the first slots that this stream uses, and no other."""
+        """A replay command that patches the fixture to this stream's first slots, and to no other
+        stream.
+        """
         section = {"Art-Net": "artnet", "OLA show": "artnet", "sACN": "sacn"}.get(key.protocol)
         universes = sacn.UNIVERSES if section == "sacn" else range(MAX_PORT_ADDRESS + 1)
         if not facts["frames"] or (section and key.universe not in universes):
@@ -202,7 +204,7 @@ class Survey:
 
 
 def _patch_for(facts: dict[str, Any]) -> dict[str, object]:
-    """A guess: RGBW on the first slots that move, or else that are lit."""
+    """Guess a patch: RGBW on the first slots that move, or else on the first that are lit."""
     first = min(facts["moving_slots"] or facts["lit_slots"] or [1])
     near = [coarse for coarse, _ in facts["pairs"] if coarse < first + 8]
     personality = PERSONALITIES["rgbw16" if near else "rgbw8"]

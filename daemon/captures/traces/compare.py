@@ -18,9 +18,9 @@ from lumend.config import ConfigError
 from .rows import Row
 
 TOLERANCE = 1e-5
-"""Less than one step of a 16-bit pair."""
+"""The default tolerance, which is less than one step of a 16-bit pair."""
 SLACK_S = 0.01
-"""Under half a DMX frame, and half a strobe's flash."""
+"""The shift in time that is allowed: under half a DMX frame, and half a strobe's flash."""
 
 # Rows that are closer than this in time and in level may be ticks of a fade.
 _LONGEST_TICK_S, _LARGEST_TICK = 0.101, 0.05
@@ -64,7 +64,10 @@ def difference_of(
     strings: Sequence[str],
     tolerance: float = TOLERANCE,
 ) -> Difference | None:
-    """None if the light is the same. A trace is dark before its first row, and holds its last."""
+    """Compare two traces.
+
+    None if the light is the same. A trace is dark before its first row, and holds its last.
+    """
     ours, theirs = _Window(actual, len(strings)), _Window(expected, len(strings))
     first = worst = None
     for t in _moments(ours, theirs):
@@ -175,7 +178,7 @@ class _Window:
 
 
 def _lasting(rows: Iterable[Row]) -> Iterator[Row]:
-    """Without those that another replaces at the same instant."""
+    """Leave out each row that another replaces at the same instant."""
     last = None
     for row in rows:
         if last and row.t > last.t:

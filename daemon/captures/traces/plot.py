@@ -52,7 +52,7 @@ def save_figure(figure: "Figure", path: Path) -> None:
 
 
 def figure_of(trace: _Trace, expected: _Trace | None = None) -> "Figure":
-    """With `expected`, its levels are drawn too, dashed."""
+    """Draw a trace. With `expected`, that trace's levels are drawn too, dashed."""
     check_plot()
     from matplotlib.figure import Figure  # not pyplot, which has global state and wants a display
 

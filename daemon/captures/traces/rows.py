@@ -48,9 +48,9 @@ class Owner(NamedTuple):
 
     t: float
     layer: str
-    """Such as "consoles", "faders" or "failsafe"."""
+    """The owner's name, such as "consoles", "faders" or "failsafe"."""
     sources: tuple[str, ...] = ()
-    """For "consoles", those of the highest priority, such as "sACN from 10.0.0.2 (backup)"."""
+    """For "consoles", the sources of highest priority, such as "sACN from 10.0.0.2 (backup)"."""
 
 
 class Emitter(NamedTuple):

@@ -43,7 +43,7 @@ class Trace(Sequence[Row]):
         owners: Iterable[Owner] = (),
         end_s: float = 0.0,
     ) -> None:
-        """`play` and `load` make one; this is for rows of your own, in order of time."""
+        """Make a trace from your own rows, in order of time. Usually `play` or `load` makes it."""
         # Packed, since an hour of fades has a million rows.
         self._times, self._numbers, self._count = array("d"), array("d"), len(emitters)
         self._xy, self._lm = array("d"), array("d")

@@ -15,7 +15,7 @@ _NONE, _SEVERAL = "none", "several"
 
 
 def first_light(bench: Workbench) -> None:
-    """Raises `Failure`, with each problem and its cure."""
+    """Guide a person through the first light. Raises `Failure`, with each problem and its cure."""
     names = bench.config.output.strings
     print("Power the board. Each string will light dimly; even so, do not look into the LEDs.")
     if not _confirms(bench, "Is everything dark?"):
@@ -105,7 +105,7 @@ def _confirms(bench: Workbench, question: str) -> bool:
 
 
 def _choice(bench: Workbench, question: str, answers: Sequence[str]) -> str:
-    """Any beginning of an answer will do, if no other begins so."""
+    """Ask for one of several answers. The start of an answer is enough, if it is unique."""
     while (typed := bench.ask(f"{question} [{', '.join(answers)}] ")) is not None:
         matches = [answer for answer in answers if typed and answer.startswith(typed.lower())]
         if len(matches) == 1:

@@ -19,7 +19,9 @@ _IADJ_SHARES = (1, 0.8, 0.6, 0.4, 0.3, 0.2, 0.15, 0.1, 0.06, 0.02)
 def measure(
     config: Config, strings: Sequence[str], unit: str, meter: str, progress: Path
 ) -> Measurements | None:
-    """Each reading is saved in `progress` at once, and is not asked for again. None if cut short.
+    """Step through the sweeps, and collect a reading at each step.
+
+    Each reading is saved in `progress` at once, and is not asked for again. None if cut short.
 
     A sweep's first reading is in the dark. It is kept at 0 and taken off the others at the end.
     """

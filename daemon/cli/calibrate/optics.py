@@ -27,7 +27,10 @@ def optics_of(
     *,
     absolute: bool = False,
 ) -> list[Optics]:
-    """Each source is `STRING=FILE` or a file. With `absolute`, a plain CSV gives fluxes too."""
+    """Read the strings' spectra.
+
+    Each source is `STRING=FILE` or a file. With `absolute`, a plain CSV gives fluxes too.
+    """
     observer = colour_science().MSDS_CMFS["CIE 1931 2 Degree Standard Observer"][_NM]
     room = read_spectra(dark) if dark else None
     if room and len(room.columns) > 1:
@@ -83,14 +86,20 @@ def _columns(
 
 
 def _by_nanometre(spectra: Spectra, column: str, observer: _Array) -> _Array:
-    """A meter's is scaled so that its Y is the lux that the meter printed."""
+    """Resample a spectrum to whole nanometres.
+
+    A meter's is scaled so that its Y is the lux that the meter printed.
+    """
     values = np.interp(_NM, spectra.nm, spectra.columns[column], left=0, right=0)
     seen = float(values @ observer[:, 1])
     return values if spectra.lux is None or seen <= 0 else values * spectra.lux / seen
 
 
 def _stored(values: _Array) -> tuple[float, ...]:
-    """Each sample is the mean of its band, so that a narrow peak keeps its power. The top is 1."""
+    """Reduce a spectrum to the samples that are stored.
+
+    Each sample is the mean of its band, so that a narrow peak keeps its power. The top is 1.
+    """
     step = WAVELENGTHS_NM.step
     bands = np.convolve(values, np.ones(step), "same")[::step].clip(0)
     return tuple(float(f"{value:.4g}") for value in (bands / bands.max()).round(6))

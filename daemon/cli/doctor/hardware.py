@@ -159,7 +159,7 @@ def _device(pi: Pi, check: str, device: str, group: str, fix: str) -> Finding:
 
 
 def _access(pi: Pi, check: str, path: Path, group: str) -> Finding:
-    """For the service's user if there is one, else for whoever asks."""
+    """Check access to a device, for the service's user if there is one and else for the caller."""
     if re.search(r"^lumend:", pi.read("etc/passwd"), re.MULTILINE):
         groups = re.findall(
             r"^(?:gpio|spi|i2c|dialout):[^:]*:(\d+)", pi.read("etc/group"), re.MULTILINE

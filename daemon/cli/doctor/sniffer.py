@@ -22,7 +22,7 @@ Heard = tuple[str, int | None, str]
 
 
 def sniff(config: Config, seconds: float) -> set[Heard]:
-    """It takes nothing from any socket. Raises `PermissionError` without root."""
+    """Listen on the wire, without taking packets from any socket. Needs root."""
     heard: set[Heard] = set()
     with socket.socket(socket.AF_PACKET, socket.SOCK_DGRAM, socket.htons(_IPV4)) as sock:
         for number in read_interfaces():

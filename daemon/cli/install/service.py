@@ -1,7 +1,6 @@
 """The service's files, which the Debian package brings and `lumend install` otherwise writes."""
 
 import subprocess
-import sys
 from collections.abc import Callable
 from importlib.resources import files
 from pathlib import Path
@@ -32,17 +31,18 @@ def is_packaged() -> bool:
     return Path(__file__).is_relative_to(f"/{PACKAGE_FOLDER}")
 
 
-def set_up_service(
-    tree: Tree, program: Path, completion_script: Callable[[str], str] | None = None
-) -> None:
-    """`program` is pip's `lumend`. The package has no use for it, nor for `completion_script`."""
+def set_up_service(tree: Tree, program: Path, completion_script: Callable[[str], str]) -> None:
+    """Install the units and rules.
+
+    `program` is pip's `lumend`. The package has no use for it, nor for `completion_script`.
+    """
     tree.write(_MODULES, "i2c-dev\n")
     if is_packaged():
         retire_pip_install(tree)
         return tree.link(ENABLED, f"/{PACKAGED_UNIT}")
     for name, source in _SHIPPED.items():
         tree.write(name, (files("lumend.systemd") / source).read_bytes())
-    tree.write(_COMPLETION, (completion_script or _ask_for_completion)("bash"))
+    tree.write(_COMPLETION, completion_script("bash"))
     if program != Path("/", _COMMAND):
         tree.link(_COMMAND, str(program))
     tree.link(ENABLED, f"/{UNIT}")
@@ -89,9 +89,3 @@ def _is_booted(tree: Tree) -> bool:
 def _is_running(tree: Tree) -> bool:
     ask = ["systemctl", "show", "--value", "--property=MainPID", "lumend"]
     return _is_booted(tree) and subprocess.check_output(ask).strip() != b"0"
-
-
-def _ask_for_completion(shell: str) -> str:
-    """Only the entry point knows every command. This is for a caller that did not come by it."""
-    command = [sys.executable, "-P", "-m", "lumend.daemon", "completion", shell]
-    return subprocess.check_output(command, text=True).removesuffix("\n")

@@ -17,7 +17,7 @@ DEFAULT_BOARD = "tida-01415"
 
 
 def starting_config(arguments: Namespace) -> str:
-    """With no board, wiring or file named, the output is simulated and no pin moves."""
+    """The text of a new config. With no board, wiring or file named, the output is simulated."""
     if arguments.config:
         load_config(arguments.config)
         return read_text(arguments.config)
@@ -73,5 +73,5 @@ def refuse_conflict(arguments: Namespace, config: Config, existing: Path) -> Non
 
 
 def _keys(path: Path) -> dict[str, object]:
-    """Less `web`, which `--panel-lan` changes."""
+    """A config's keys, apart from `web`, which `--panel-lan` changes."""
     return read_toml(path, VERSION) | {"web": None}

@@ -18,7 +18,10 @@ class Tree:
         self.changed: list[Path] = []
 
     def text(self, name: str | Path) -> str:
-        """Bytes that are not UTF-8 survive the trip to `edit`."""
+        """Read a file.
+
+        Bytes that are not UTF-8 are kept, so that `edit` writes them back unchanged.
+        """
         path = self.root / name
         return path.read_bytes().decode(errors="surrogateescape") if path.exists() else ""
 
@@ -63,7 +66,7 @@ class Tree:
             path.unlink()
 
     def run(self, *command: str, must: bool = True) -> None:
-        """Only on the running system."""
+        """Run a command, but only on the running system and not in another tree."""
         if self.is_live:
             print("would run" if self.dry_run else "run", *command, flush=True)
             try:

@@ -200,7 +200,7 @@ def _flicker(prediction: Prediction) -> Iterator[_Section]:
         duties = prediction.duties([share * level for level in white])
 
         def worst(per_s: int, duties: Sequence[float] = duties) -> float:
-            """A shutter is never exact, so this is the worst within a period of it."""
+            """The worst ripple within a PWM period of a shutter time, as no shutter is exact."""
             times_s = (1 / per_s + period_s * k / 16 for k in range(16))
             return max(ripple(duty, period_s, time_s) for time_s in times_s for duty in duties)
 

@@ -33,7 +33,7 @@ class Light(NamedTuple):
         return cls((xyz[0] / sum(xyz), xyz[1] / sum(xyz)), xyz[1])
 
     def off(self, other: "Light") -> float:
-        """In Δu′v′."""
+        """The distance to another light's colour, in Δu′v′."""
         return math.dist(uv_of(self.xy), uv_of(other.xy))
 
 
@@ -59,7 +59,7 @@ class Prediction:
         return self._palette.levels_of(look)
 
     def white(self, kelvin: float | None) -> list[float]:
-        """With no kelvin, every string at full."""
+        """The levels of a white. With no kelvin, every string is at full."""
         return self.levels({"cct": kelvin} if kelvin else {})
 
     def light(self, levels: Sequence[float]) -> Light:

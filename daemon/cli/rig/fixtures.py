@@ -18,7 +18,7 @@ from .link import Device
 class Fixture:
     ip: str
     uid: str | None = None
-    """None for a node's port with no RDM device on it."""
+    """The RDM UID; None for a node's port with no RDM device on it."""
     name: str = ""
     long_name: str = ""
     label: str | None = None
@@ -86,7 +86,7 @@ def overlaps(fixtures: Sequence[Fixture]) -> list[list[Fixture]]:
 
 
 def in_order(fixtures: Sequence[Fixture]) -> list[Fixture]:
-    """By universe and address."""
+    """Sort fixtures by universe and address."""
     return sorted(
         fixtures,
         key=lambda f: (
@@ -106,7 +106,10 @@ def natural(label: str) -> list[str]:
 
 
 def pick(fixtures: Sequence[Fixture], wanted: str, where: str = "on the network") -> Fixture:
-    """By its UID, label or IP address. Raises `ConfigError` unless exactly one fits."""
+    """Find a fixture by its UID, label or IP address.
+
+    Raises `ConfigError` unless exactly one fits.
+    """
     uid = uid_from(wanted)
     names = {wanted.strip().casefold(), uid and uid_text(uid)} - {None, ""}
     found = [f for f in fixtures if f.uid and names & {f.uid, f.ip, (f.label or "").casefold()}]

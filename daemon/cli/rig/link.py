@@ -38,7 +38,7 @@ _Listener = Callable[[artnet.Message], None]
 
 
 class Refused(Failure):
-    """A fixture has said no."""
+    """A fixture refused a request."""
 
 
 class Silent(Failure):
@@ -68,7 +68,7 @@ class Link(asyncio.DatagramProtocol):
 
     @contextmanager
     def listening(self, ip: str | None, listener: _Listener) -> Iterator[None]:
-        """To one node, or with None to all."""
+        """Collect the packets from one node, or with None from all."""
         self._listeners[ip].append(listener)
         try:
             yield
@@ -83,7 +83,7 @@ class Link(asyncio.DatagramProtocol):
                     listener(message)
 
     async def get(self, device: Device, pid: Pid, data: bytes = b"") -> bytes:
-        """Raises `Refused` or `Silent`, as `set` does."""
+        """Read an RDM parameter. Like `set`, this raises `Refused` or `Silent`."""
         return await self._ask(device, CommandClass.GET, pid, data)
 
     async def set(self, device: Device, pid: Pid, data: bytes) -> None:
@@ -133,7 +133,10 @@ class Link(asyncio.DatagramProtocol):
 
 @asynccontextmanager
 async def open_link(config: Config) -> AsyncIterator[Link]:
-    """Nodes answer to the Art-Net port. If the daemon has that, its packets are only copied."""
+    """Open the Art-Net link.
+
+    Nodes answer to the Art-Net port. If the daemon has that, its packets are only copied.
+    """
     loop, daemon = asyncio.get_running_loop(), None
     sock = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
     sock.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)

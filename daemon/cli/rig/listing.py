@@ -26,7 +26,10 @@ def as_json(fixtures: Sequence[Fixture]) -> str:
 
 
 def as_csv(fixtures: Sequence[Fixture]) -> str:
-    """`lumend rig apply` takes it back, and ignores the columns after the personality."""
+    """The list as a patch sheet.
+
+    `lumend rig apply` takes it back, and ignores the columns after the personality.
+    """
     text = io.StringIO()
     text.write("\ufeff")  # or Excel takes it for Windows-1252
     writer = csv.writer(text, lineterminator="\n")

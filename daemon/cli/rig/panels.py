@@ -20,7 +20,9 @@ _TRIES = 2
 
 class Panels:
     def __init__(self, config: Config, tokens: Sequence[str]) -> None:
-        """Each token is one fixture's, as `UID=TOKEN`, or else every other's."""
+        """A token of the form `UID=TOKEN` is for one fixture, and a bare token is for all the
+        others.
+        """
         self.port = config.web.port
         self.token = os.environ.get("LUMEND_TOKEN") or config.web.token
         self._own: dict[str | None, str] = {}
@@ -32,12 +34,12 @@ class Panels:
                 self.token = token
 
     async def json(self, fixture: Fixture, method: str, path: str, body: object = None) -> Any:
-        """Raises `Refused` or `Silent`."""
+        """Make a request of a panel, and parse its answer. Raises `Refused` or `Silent`."""
         data = body if body is None or isinstance(body, str) else json.dumps(body)
         return _parsed(await self.call(fixture, method, path, data))
 
     async def status(self, fixture: Fixture) -> dict[str, Any]:
-        """It makes sure that the panel at this address is this fixture's."""
+        """Fetch a panel's status, and check that it belongs to this fixture."""
         status: dict[str, Any] = await self.json(fixture, "GET", "/api/status")
         if fixture.uid not in (None, status.get("uid")):
             raise Refused(f"the panel at {fixture.ip} is another fixture's")

@@ -26,7 +26,7 @@ _PROGRAM = 0x80
 
 
 class Patcher:
-    """Each method raises `Refused` or `Silent`."""
+    """Changes fixtures' patches. Each method raises `Refused` or `Silent`."""
 
     def __init__(self, link: Link, panels: Panels) -> None:
         self._link, self._panels = link, panels
@@ -61,7 +61,7 @@ class Patcher:
             raise Refused(f"it reads back {', '.join(read)}")
 
     async def _status(self, fixture: Fixture) -> dict[str, dict[str, int]]:
-        """An announcement may be some seconds old, so this brings the fixture up to date."""
+        """Bring a fixture up to date from its panel, since an announcement may be seconds old."""
         if not (fixture.is_lumend or fixture.is_node):
             raise Silent("it does not answer RDM")
         status = await self._panels.status(fixture)

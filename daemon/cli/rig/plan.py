@@ -40,10 +40,12 @@ def plan(
     first_address: int | None = None,
     allow_overlaps: bool = False,
 ) -> list[Step]:
-    """`modes` has each fixture's personalities, or why it cannot be reached.
+    """Work out each fixture's changes, and check them all.
 
-    With `first_address`, a row with no address follows the last one in its universe.
-    Raises `ConfigError`, which names every row that is wrong.
+    `modes` has each fixture's personalities, or why it cannot be reached.
+
+    With `first_address`, a row with no address follows the last one in its universe. Raises
+    `ConfigError`, which names every row that is wrong.
     """
     known, steps, mistakes = {fixture.uid: fixture for fixture in fixtures}, [], []
     next_address: dict[object, int] = {}
@@ -120,7 +122,7 @@ def _check_fit(wanted: Fixture) -> None:
 
 
 def _overlaps(steps: list[Step], others: list[Fixture]) -> list[str]:
-    """A row that only gives a label is no cause of an overlap."""
+    """Find overlaps. A row that only gives a label never causes one."""
     mistakes = []
     for k, (row, _, wanted) in enumerate(steps):
         if not _patches(row):

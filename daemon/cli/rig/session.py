@@ -28,7 +28,7 @@ class Rig:
         return self._runner.run(work)
 
     def for_each(self, items: Sequence[T], work: Callable[[T], Awaitable[R]]) -> list[R | Failure]:
-        """All at once. One that fails does not stop the others."""
+        """Act on all the fixtures at once. One that fails does not stop the others."""
 
         async def one(item: T) -> R | Failure:
             try:
@@ -48,7 +48,7 @@ class Rig:
 
 @contextmanager
 def found_rig(arguments: Namespace) -> Iterator[Rig]:
-    """It ends with a `Failure` if any fixture has `failed`."""
+    """Find the rig and yield it. Afterwards this raises `Failure` if any fixture has `failed`."""
     config, stack = config_of(arguments), AsyncExitStack()
     with asyncio.Runner() as runner:
         try:

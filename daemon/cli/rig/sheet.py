@@ -61,7 +61,7 @@ def label_problem(label: str) -> str | None:
 
 
 def refuse(mistakes: list[str]) -> None:
-    """Raises `ConfigError` if there are any."""
+    """Raise a `ConfigError` that lists the mistakes, if there are any."""
     if mistakes:
         more = len(mistakes) - MAX_MISTAKES_LISTED
         listed = mistakes[:MAX_MISTAKES_LISTED] + [f"and {more} more"] * (more > 0)
@@ -69,7 +69,7 @@ def refuse(mistakes: list[str]) -> None:
 
 
 def read_sheet(path: Path) -> list[Row]:
-    """Raises `ConfigError`, which names every row that is wrong."""
+    """Read a patch sheet. Raises `ConfigError`, which names every row that is wrong."""
     advice = f'no row of headings has a "uid" column. The headings are: {", ".join(HEADINGS)}.'
     above, headings, table = read_table(path, _known_headings, advice)
     columns = _columns(f"{path}: row {above}", headings)
@@ -125,7 +125,7 @@ def _columns(where: str, headings: list[str]) -> dict[str, int]:
 
 
 def _is_remark(cells: list[str], found: dict[str, str]) -> bool:
-    """An empty row, a note, a total, or the headings again."""
+    """Whether a row is empty, a note, a total, or the headings again."""
     filled = list(filter(None, cells))
     if uid_from(_text(found["uid"])) and not cells[0].startswith("# "):
         return False

@@ -66,7 +66,7 @@ async def survey(
 async def art_net_fixtures(
     link: Link, targets: Sequence[str] | None, seconds: float
 ) -> list[Fixture]:
-    """One for each RDM device, and one for each port that has none."""
+    """Find Art-Net fixtures: one for each RDM device, and one for each port that has none."""
     replies = await _poll(link, _checked(targets) if targets else _subnets(), seconds)
     # A node on this machine answers on loopback as well.
     elsewhere = {(r.uid, r.short_name) for r in replies if not r.ip.startswith("127.")}
@@ -85,7 +85,7 @@ async def art_net_fixtures(
 
 
 def take_facts(fixture: Fixture, facts: dict[str, str]) -> None:
-    """From a TXT record, or the same made from a status."""
+    """Fill a fixture in from its mDNS TXT record, or from the same facts taken from its status."""
 
     def number(name: str) -> int | None:
         return int(text) if re.fullmatch(r"-?[0-9]{1,5}", text := facts.get(name, "")) else None
@@ -159,7 +159,10 @@ async def _on_port(link: Link, reply: artnet.PollReply, universe: int | None) ->
 
 
 async def _table_of_devices(link: Link, ip: str, universe: int) -> set[bytes]:
-    """A long table comes in several packets, so it is asked for until it has come twice."""
+    """Ask a node for its RDM devices.
+
+    A long table comes in several packets, so it is asked for until it has come twice.
+    """
     uids: set[bytes] = set()
     answered_rounds: set[int] = set()
 
@@ -178,7 +181,7 @@ async def _table_of_devices(link: Link, ip: str, universe: int) -> set[bytes]:
 
 
 def _faults_in(report: str, is_lumend: bool) -> list[str]:
-    """A lumend names its failing parts. Another maker's words are kept whole."""
+    """The faults in a node's report: a lumend's failing parts, or another maker's text whole."""
     match = re.match(r"#([0-9a-fA-F]{4}) *\[\d*\] *(.*)", report)
     if not match or (code := int(match[1], 16)) == ALL_WELL:
         return []

@@ -57,7 +57,7 @@ async def _responder(stack: AsyncExitStack, interface: str, addresses: list[str]
 
 
 async def _announce_while_same(daemon: Client, config: Config) -> None:
-    """Until the name or an address changes. Anything else only updates the TXT record."""
+    """Announce until the name or an address changes. Other changes only update the TXT record."""
     networks, facts = _networks(config.web.bind), facts_of(daemon.ask("status"))
     async with AsyncExitStack() as stack:
         responders = [(await _responder(stack, name, own), own) for name, own in networks.items()]

@@ -58,7 +58,10 @@ class Guard:
             return _refusal(error.status, error.reason)
 
     async def _sign_in(self, request: web.Request) -> web.Response | None:
-        """None if the request may go on. A token is redirected away, so no history keeps it."""
+        """Check the token.
+
+        None if the request may go on. A token is redirected away, so no history keeps it.
+        """
         if request.path == "/login" and request.method == "POST":
             return self._trade_for_cookie(str((await request.post()).get("token", "")))
         is_program = "Authorization" in request.headers

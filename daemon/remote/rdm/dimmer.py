@@ -31,7 +31,7 @@ def _curve_description(node: Node, number: int) -> bytes:
 
 
 def _smoothings(node: Node) -> list[str | float]:
-    """Any other that has been set comes last, so that the usual ones keep their numbers."""
+    """The smoothings on offer. An unusual one comes last, so that the rest keep their numbers."""
     own = node.settings.local_value("dmx.smoothing"), node.config.dmx.smoothing
     return list(dict.fromkeys((*_SMOOTHINGS, *own)))
 
@@ -56,7 +56,7 @@ def _response_time_description(node: Node, number: int) -> bytes:
 
 
 def _frequencies(node: Node) -> list[int]:
-    """Any other that has been set remotely comes last, so that the rest keep their numbers."""
+    """The frequencies on offer. An unusual one comes last, so that the rest keep their numbers."""
     pwm, own = node.config.board.pwm, node.settings.local_value("output.frequency_hz")
     usual = sorted({pwm.min_hz, pwm.default_hz, pwm.max_hz, own, *_ROUND_HZ})
     offered = [

@@ -55,7 +55,10 @@ class Mailbox:
         return self._last_queued
 
     def statuses(self, least: int) -> bytes:
-        """Each condition is reported once when it begins, and once when it has cleared."""
+        """The status messages that are due.
+
+        Each fault is reported when it begins and when it clears.
+        """
         if least != Status.LAST:
             news = [c for c in self._news() if least != Status.NONE and c.severity >= least]
             self._last_statuses = b"".join(map(self._message, news))

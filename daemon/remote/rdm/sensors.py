@@ -41,7 +41,7 @@ def sensors_of(node: Node) -> list[Sensor]:
 
 
 def sensor_number(node: Node, part: str) -> int:
-    """Of the sensor that a failing part reads; 0 if it reads none."""
+    """The number of the sensor that a failing part reads; 0 if it reads none."""
     kind = {"heat": _TEMPERATURE, "daylight": _ILLUMINANCE}.get(part)
     return next((n for n, sensor in enumerate(sensors_of(node)) if sensor.kind == kind), 0)
 

@@ -32,7 +32,7 @@ class Handler(NamedTuple):
     function: Callable[..., bytes | Change | Answer]
     """Takes the node, then the request's fields."""
     layout: struct.Struct | None
-    """None for a label, which is passed as bytes."""
+    """The layout of the request's data; None for a label, which is passed as bytes."""
 
     def fields(self, data: bytes) -> tuple[Any, ...]:
         if self.layout is None and len(data) <= MAX_LABEL_BYTES:

@@ -1,38 +1,50 @@
-"""The closed loops, on the twins of the heat sink and the room."""
+"""Thermal protection."""
 
 import struct
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from lumend.hal.errors import SensorError
 from lumend.hal.sensors import simulated
-from tests.daemon.test_rdm import GET, Controller
+from tests.support.controller import GET, Controller
 from tests.support.process import lumend, sets
 from tests.support.rig import Rig
+from tests.support.sensors import force, simulate, watch
 from tests.support.wire import art_address, art_dmx, pairs
 
+FULL, DARK, LOOK = [65535] * 4, [0] * 4, [100, 20000, 300, 40000]
 HOT = "output.board=tida-01095", "output.method=analog", "heat.sensor=mcp3008"
 ROOM = "output.board=tida-01095", "daylight.sensor=opt3001"
-HARVEST = *ROOM, "daylight.mode=harvest"
 
 
-def simulate(rig, **values):
-    rig.node.configure(replace(rig.node.config, sim=replace(rig.node.config.sim, **values)))
-
-
-def watch(rig, seconds, read, step_s=0.2):
-    return np.array([(rig.wait(step_s), read())[1] for _ in range(round(seconds / step_s))])
-
-
-def force(monkeypatch, sensor, reading):
+@pytest.mark.parametrize("answers_after_s", [0, 2])
+def test_a_start_above_the_cut_off_gives_no_light(monkeypatch, answers_after_s):
     def read(self, now):
-        if reading is None:
-            raise SensorError("is unplugged")
-        return reading
+        if now < answers_after_s:
+            raise SensorError("has not answered")
+        return 100.0
 
-    monkeypatch.setattr(sensor, "read", read)
+    monkeypatch.setattr(simulated.HeatSink, "read", read)
+    rig = Rig("heat.sensor=mcp3008", "failsafe.power_on=[1]")
+    rig.artnet(art_dmx(pairs(*FULL)))
+    rig.wait(9)
+    assert not any(any(levels) for _, levels in rig.history)
+
+
+@pytest.mark.parametrize(("celsius", "share"), [(25, 1), (77.5, 0.525), (None, 0.1)])
+def test_a_start_is_dark_until_the_sensor_answers_or_fails(monkeypatch, celsius, share):
+    def read(self, now):
+        if now < 1 or celsius is None:
+            raise SensorError("has not answered")
+        return celsius
+
+    monkeypatch.setattr(simulated.HeatSink, "read", read)
+    rig = Rig("heat.sensor=mcp3008")
+    assert rig.artnet(art_dmx(pairs(*FULL))) == rig.wait(0.9) == DARK
+    rig.wait(0.2 if celsius else 7)
+    assert rig.levels == pytest.approx([share] * 4)
+    assert max(levels[0] for _, levels in rig.history) == rig.levels[0]
 
 
 @pytest.mark.parametrize("cooling", [0.2, 0.1, 0.03])
@@ -76,51 +88,6 @@ def test_a_failed_sensor_counts_as_hot_but_a_glitch_does_not(monkeypatch):
         rig.wait(seconds)
         shown += rig.levels
     assert shown == [1, 1, 0.1, 1, 0, 0] and "unplugged" in rig.node.health.faults["heat"]
-
-
-@pytest.mark.parametrize("lamp_lux", [600, 1000, 2000])
-@pytest.mark.parametrize("method", ["pwm", "analog"])
-def test_after_a_step_in_daylight_the_room_is_back_in_10_s_with_no_oscillation(lamp_lux, method):
-    rig = Rig(*HARVEST, f"sim.lamp_lux={lamp_lux}", f"output.method={method}")
-    for daylight_lux in (0, 300, 450, 0, 5000, 100):
-        simulate(rig, daylight_lux=daylight_lux)
-        lux, level = watch(rig, 20, lambda: (rig.node.health.lux, rig.levels[0])).T
-        assert lux[49:] == pytest.approx(max(500, daylight_lux), rel=0.05)
-        assert np.abs(np.diff(level)).sum() == pytest.approx(abs(level[-1] - level[0]), abs=0.01)
-
-
-def test_a_lamp_far_brighter_than_configured_still_settles():
-    rig = Rig(*HARVEST, "sim.lamp_lux=20000")
-    assert watch(rig, 30, lambda: rig.node.health.lux)[-50:] == pytest.approx(500, rel=0.05)
-
-
-@pytest.mark.parametrize("reading", [0, None], ids=["covered", "unplugged"])
-@pytest.mark.parametrize("daylight_lux", [0, 2000])
-def test_a_bad_light_sensor_gives_the_night_level_and_recovers(monkeypatch, reading, daylight_lux):
-    rig = Rig(*HARVEST, f"sim.daylight_lux={daylight_lux}")
-    before = rig.wait(20)
-    with monkeypatch.context() as patch:
-        force(patch, simulated.Room, reading)
-        levels = watch(rig, 60, lambda: rig.levels[0])
-    assert levels.max() < 0.52 and levels[-1] == 0.5 and "daylight" in rig.node.health.faults
-    assert rig.wait(20) == pytest.approx(before, rel=0.03) and not rig.node.health.faults
-
-
-def test_constant_lumen_makes_up_for_ageing_within_bounds():
-    rig = Rig(*ROOM, "daylight.mode=constant", "sim.lamp_lux=800")
-    rig.wait(120)
-    assert rig.node.health.lux == pytest.approx(500, rel=0.02)
-    simulate(rig, lamp_lux=400)
-    rig.wait(120)
-    assert rig.levels == [0.75]
-
-
-def test_a_console_overrides_the_loop_until_it_is_gone():
-    rig = Rig(*HARVEST)
-    rig.wait(10)
-    assert rig.artnet(art_dmx(pairs(0))) == rig.wait(9) == [0]
-    rig.wait(10)
-    assert rig.node.health.lux == pytest.approx(500, rel=0.05)
 
 
 def test_sensors_show_in_rdm():

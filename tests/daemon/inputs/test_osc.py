@@ -1,10 +1,12 @@
+"""OSC."""
+
 import math
 
 import pytest
 from pythonosc.osc_message import OscMessage
 
 from tests.support.rig import Rig
-from tests.support.wire import osc, osc_bundle
+from tests.support.wire import osc, osc_bundle, osc_raw
 
 
 def test_named_parameters_slots_and_bundles():
@@ -57,3 +59,44 @@ def test_the_status_query():
     rig.osc(osc("/lumend/blue", "f", 1))
     rig.osc(osc("/lumend/status"))
     assert OscMessage(rig.replies[0]).params == ["lumend", "rgbw16", 1, "live", 0, 0, 1, 0]
+
+
+def test_one_bad_osc_message_costs_its_bundle_nothing_else():
+    rig = Rig()
+    messages = osc("/lumend/red", "f", 1), osc_raw("/x", "m", bytes(4)), osc("/lumend/blue", "i", 1)
+    assert rig.osc(osc_bundle(*messages)) == [65535, 0, 65535, 0]
+    assert rig.dropped("OSC") == {"wrong type": 1}
+
+
+def test_osc_takes_true_false_and_a_colour():
+    rig = Rig()
+    assert rig.osc(osc_raw("/lumend/white", "T")) == [0, 0, 0, 65535]
+    assert rig.osc(osc_raw("/lumend/rgb", "r", b"\xff\x33\x00\x80")) == [65535, 13107, 0, 65535]
+    assert rig.osc(osc_raw("/lumend/white", "F")) == [65535, 13107, 0, 0]
+    assert rig.osc(osc_raw("/lumend/rgb", "r", b"\1\1\1")) == [65535, 13107, 0, 0]
+    rig.osc(osc_raw("/lumend/identify", "T"))
+    assert rig.node.head.identify.is_on
+
+
+@pytest.mark.parametrize(
+    ("pattern", "lit"),
+    [
+        ("/lumend/*", "1111"),
+        ("/*/red", "1000"),
+        ("/lumend/{red,blue}", "1010"),
+        ("/lumend/????", "0010"),
+        ("/lumend/[b-g]*", "0110"),
+        ("/lumend/[!r]*e", "0011"),
+        ("/lumend/slot/[34]", "0100"),
+    ],
+)
+def test_osc_address_patterns(pattern, lit):
+    rig = Rig()
+    assert rig.osc(osc(pattern, "f", 1)) == [65535 * int(digit) for digit in lit]
+    assert not rig.node.head.identify.is_on and not rig.replies
+
+
+@pytest.mark.parametrize("pattern", ["/*", "/lumend/[", "/lumend/{red", "/lumend/" + "*" * 999])
+def test_an_osc_pattern_that_reaches_nothing_is_counted(pattern):
+    rig = Rig()
+    assert rig.osc(osc(pattern, "f", 1)) == [0] * 4 and sum(rig.dropped("OSC").values()) == 1

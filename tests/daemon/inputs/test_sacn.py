@@ -1,7 +1,6 @@
-"""sACN, Art-Net and OSC as real senders get them wrong, or merely differently."""
+"""sACN: priorities, waits, termination and synchronisation."""
 
 import itertools
-import json
 import time
 
 import pytest
@@ -9,32 +8,76 @@ import pytest
 from lumend import replay
 from lumend.daemon.remote.status import status_of
 from tests.support import needs
-from tests.support.process import until
+from tests.support.cues import Desk
 from tests.support.rig import DESK, Rig
-from tests.support.wire import art_dmx, osc, osc_bundle, osc_raw, pairs, sacn, sacn_draft
+from tests.support.streams import play, red, stream
+from tests.support.wire import (
+    art_dmx,
+    osc,
+    pairs,
+    sacn,
+    sacn_draft,
+    sacn_sync,
+)
 
+OTHER = bytes(range(100, 116))
 OTHER, SECOND = bytes(range(100, 116)), "10.0.0.3"
 RGBW8 = "dmx.personality=rgbw8"
 NOT_OURS = bytes([0, 0, 0, 0, 150, 150, 150, 150])
 
 
-def red(value):
-    return bytes([value, 0, 0, 0])
+def test_per_address_priorities_are_never_levels(rig):
+    desk = Desk(rig)
+    for _ in range(3):
+        assert desk.red(7) == 7
+        assert desk.send(bytes([100]) * 512, code=0xDD) == [7, 0, 0, 0]
 
 
-def play(rig, *streams):
-    """Each stream gives times, packets and senders. The result is each change of red."""
-    for t, packet, *sender in sorted(itertools.chain(*streams), key=lambda event: event[0]):
-        rig.wait(t - rig.clock.now)
-        (rig.artnet if packet.startswith(b"Art") else rig.sacn)(packet, *sender)
-    return [k for k, _ in itertools.groupby(round(255 * levels[0]) for _, levels in rig.history)]
+def test_per_address_priorities_share_a_fixture_and_0_is_not_sourced(rig):
+    a, b = Desk(rig), Desk(rig, cid=OTHER)
+    a.send(pairs(1, 1, 9, 9))
+    b.send(bytes([150, 150, 50, 50, 0, 0, 100, 100]), code=0xDD)
+    assert b.send(pairs(0, 5, 50, 50)) == [0, 1, 9, 50]
 
 
-def stream(slots, start, end, hz=40, sender=DESK, first=0, **fields):
-    """`slots` may be a function of the frame's number."""
-    for k in range(round((end - start) * hz)):
-        data = slots(k) if callable(slots) else slots
-        yield start + k / hz, sacn(data, sequence=first + k, **fields), sender
+def test_preview_is_ignored(rig):
+    assert Desk(rig).red(7, options=0x80) == 0
+
+
+@pytest.mark.parametrize("ends", ["terminates", "falls silent"])
+def test_a_lower_priority_waits_for_the_first_to_go(rig, ends):
+    main, backup = Desk(rig), Desk(rig, cid=OTHER, priority=90)
+    main.red(5)
+    assert backup.hold(900, 2.4) == 5
+    if ends == "terminates":
+        assert main.red(0, options=0x40) == 900
+    else:
+        assert backup.hold(900, 0.2) == 900
+
+
+def test_two_cids_on_one_address_are_two_sources(rig):
+    rig.sacn(sacn(pairs(5, 0, 0, 0), sequence=100))
+    assert rig.sacn(sacn(pairs(0, 6, 0, 0), sequence=95, cid=OTHER)) == [5, 6, 0, 0]
+
+
+def test_a_stale_packet_is_dropped(rig):
+    shown = [rig.sacn(sacn(pairs(n), sequence=n))[0] for n in (100, 101, 99, 101, 70)]
+    assert shown == [100, 101, 101, 101, 70]
+
+
+def test_the_data_of_a_terminating_packet_is_not_used(rig):
+    desk = Desk(rig)
+    desk.red(7)
+    assert desk.red(0, options=0x40) == 7 and not rig.node.universe.sources
+
+
+def test_levels_wait_for_sync_only_while_sync_comes(rig):
+    desk = Desk(rig, sync=9)
+    assert desk.red(1) == 1 and desk.red(2) == 2
+    rig.sacn(sacn_sync(9, 1))
+    assert desk.red(3) == rig.sacn(sacn_sync(8, 2))[0] == 2
+    assert rig.sacn(sacn_sync(9, 3))[0] == 3
+    assert desk.hold(4, 2.4) == 3 and desk.hold(4, 0.2) == 4
 
 
 def test_a_new_sources_levels_wait_for_its_slot_priorities():
@@ -172,99 +215,12 @@ def test_one_sender_on_two_networks_stays_one_and_outlasts_either(lag_s):
     assert len(rig.node.universe.sources) == 1 and not rig.node.health.faults
 
 
-@pytest.mark.parametrize("first", [58, 3, 250])
-def test_priorities_with_a_counter_of_their_own_cost_no_level(first):
-    priorities = stream(bytes([100] * 4), 0.01, 6, 1, first=first, code=0xDD)
-    assert play(Rig(RGBW8), stream(red, 0, 6), priorities) == list(range(240))
-
-
-def test_a_stuck_sequence_number_is_named_and_its_levels_are_shown():
-    rig = Rig(RGBW8)
-    shown = play(rig, ((k / 40, sacn(red(k))) for k in range(80)))
-    assert "stuck at 0" in status_of(rig.node)["faults"]["sACN sequence"] and len(shown) > 75
-    play(rig, stream(red(1), 2, 4, first=1))
-    assert not rig.node.health.faults
-
-
-def test_copies_of_a_packet_are_no_stuck_sequence():
-    rig = Rig(RGBW8)
-    copies = (stream(red, path / 1000, 3) for path in range(4))
-    assert play(rig, *copies) == list(range(120)) and not rig.node.health.faults
-
-
-def test_doctor_names_a_stuck_sequence_number(processes):
-    daemon = processes.daemon()
-    doctor = processes.start([*daemon.popen.args[:3], "doctor", "--json", "--seconds", "0.5"])
-    until(lambda: daemon.send(sacn(pairs(1)), daemon.sacn_port) or doctor.popen.poll() is not None)
-    (check,) = [c for c in json.loads(doctor.output)["checks"] if "stuck at 0" in c["message"]]
-    assert check["status"] == "failure" and "update the sender" in check["fix"]
-
-
 def test_draft_sacn_plays():
     rig = Rig(RGBW8)
     assert rig.sacn(sacn_draft(bytes([1, 2, 3, 4]))) == [257, 514, 771, 1028]
     assert rig.sacn(sacn_draft(red(9), sequence=1, code=0x17))[0] == 257
     assert rig.sacn(sacn_draft(red(9), sequence=2)[:-1])[0] == 257
     assert rig.sacn(sacn_draft(red(9), universe=2, sequence=3))[0] == 257
-
-
-@pytest.mark.parametrize("universes", [192, 200, 240, 254])
-def test_one_art_net_counter_for_many_universes_costs_only_a_few_frames(universes):
-    frames = ((k / 40, art_dmx(red(k + 1), sequence=k * universes % 255 + 1)) for k in range(240))
-    assert play(Rig(RGBW8), frames)[-236:] == list(range(5, 241))
-
-
-@pytest.mark.parametrize("universes", [240, 256])
-def test_the_same_for_sacn(universes):
-    frames = ((k / 40, sacn(red(k + 1), sequence=k * universes)) for k in range(240))
-    assert play(Rig(RGBW8), frames)[-236:] == list(range(5, 241))
-
-
-def test_frames_that_the_network_swaps_are_still_dropped():
-    order = [k ^ 1 for k in range(200)]
-    frames = ((t / 40, art_dmx(red(k), sequence=k + 1)) for t, k in enumerate(order))
-    assert play(Rig(RGBW8), frames) == [0, *range(1, 200, 2)]
-
-
-def test_one_bad_osc_message_costs_its_bundle_nothing_else():
-    rig = Rig()
-    messages = osc("/lumend/red", "f", 1), osc_raw("/x", "m", bytes(4)), osc("/lumend/blue", "i", 1)
-    assert rig.osc(osc_bundle(*messages)) == [65535, 0, 65535, 0]
-    assert rig.dropped("OSC") == {"wrong type": 1}
-
-
-def test_osc_takes_true_false_and_a_colour():
-    rig = Rig()
-    assert rig.osc(osc_raw("/lumend/white", "T")) == [0, 0, 0, 65535]
-    assert rig.osc(osc_raw("/lumend/rgb", "r", b"\xff\x33\x00\x80")) == [65535, 13107, 0, 65535]
-    assert rig.osc(osc_raw("/lumend/white", "F")) == [65535, 13107, 0, 0]
-    assert rig.osc(osc_raw("/lumend/rgb", "r", b"\1\1\1")) == [65535, 13107, 0, 0]
-    rig.osc(osc_raw("/lumend/identify", "T"))
-    assert rig.node.head.identify.is_on
-
-
-@pytest.mark.parametrize(
-    ("pattern", "lit"),
-    [
-        ("/lumend/*", "1111"),
-        ("/*/red", "1000"),
-        ("/lumend/{red,blue}", "1010"),
-        ("/lumend/????", "0010"),
-        ("/lumend/[b-g]*", "0110"),
-        ("/lumend/[!r]*e", "0011"),
-        ("/lumend/slot/[34]", "0100"),
-    ],
-)
-def test_osc_address_patterns(pattern, lit):
-    rig = Rig()
-    assert rig.osc(osc(pattern, "f", 1)) == [65535 * int(digit) for digit in lit]
-    assert not rig.node.head.identify.is_on and not rig.replies
-
-
-@pytest.mark.parametrize("pattern", ["/*", "/lumend/[", "/lumend/{red", "/lumend/" + "*" * 999])
-def test_an_osc_pattern_that_reaches_nothing_is_counted(pattern):
-    rig = Rig()
-    assert rig.osc(osc(pattern, "f", 1)) == [0] * 4 and sum(rig.dropped("OSC").values()) == 1
 
 
 @pytest.mark.parametrize(

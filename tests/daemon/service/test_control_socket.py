@@ -1,37 +1,13 @@
-"""Nothing that the loop reads may keep a frame from being written."""
+"""The control socket's server."""
 
 import json
 import socket
-import time
-from contextlib import closing
 
 import pytest
 
+from lumend.daemon.remote.socket_path import connect_to
 from lumend.daemon.service.control_server import Connection
-from lumend.daemon.service.loop import Loop
-
-
-@pytest.fixture
-def loop():
-    with closing(Loop()) as made:
-        yield made
-
-
-@pytest.fixture
-def ends():
-    ours, theirs = socket.socketpair()
-    with ours, theirs:
-        yield ours, theirs
-
-
-@pytest.mark.parametrize(("cost_s", "reads"), [(0.0, 64), (0.002, 3)])
-def test_an_endless_burst_is_cut_short_by_count_or_by_cost(loop, ends, monkeypatch, cost_s, reads):
-    read = []
-    monkeypatch.setattr(time, "thread_time", lambda: cost_s * len(read))
-    ends[1].send(bytes(1000))
-    loop.add_reader(ends[0].fileno(), lambda: read.append(ends[0].recv(1)))
-    loop.run(loop.stop)
-    assert len(read) == reads
+from tests.support.process import until
 
 
 @pytest.mark.parametrize("client_waits", [True, False])
@@ -63,3 +39,15 @@ def test_a_request_that_was_done_just_before_a_stop_is_answered(loop, ends, resu
     loop.run(loop.stop)
     connection.close()
     assert json.loads(ends[1].recv(100)) == answer and not ends[1].recv(100)
+
+
+@pytest.mark.parametrize("field", ["op", "levels", "seconds"])
+def test_a_request_nested_to_any_depth_is_refused(processes, tmp_path, field):
+    daemon, path = processes.daemon(), tmp_path / "run/lumend/control.sock"
+    until(path.exists)
+    with connect_to(path) as sock, sock.makefile("rb") as answers:
+        for depth in range(940, 1010):
+            nested = "[" * depth + "]" * depth
+            sock.sendall(f'{{"op":"manual","levels":[0,0,0,0],"{field}":{nested}}}\n'.encode())
+            assert "error" in json.loads(answers.readline())
+    assert daemon.stop() == 0 and "Traceback" not in daemon.log

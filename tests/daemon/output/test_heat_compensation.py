@@ -6,9 +6,9 @@ import pytest
 from bench.colour import Lamp, warming
 from lumend.config import ConfigError
 from lumend.hal.sensors import simulated
-from tests.daemon.test_heat_and_daylight import force
 from tests.support.emitters import SETS, colour, off
 from tests.support.rig import Rig
+from tests.support.sensors import force
 from tests.support.wire import art_dmx, pairs
 
 ON = "colour.heat_compensation=true"

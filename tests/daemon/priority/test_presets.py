@@ -1,0 +1,71 @@
+"""Presets and the stand-alone look."""
+
+import pytest
+
+from lumend.daemon.remote.operations import Operations
+from lumend.daemon.state.settings import Settings
+from tests.support.controller import GET, SET, Controller
+from tests.support.cues import hold, studio
+from tests.support.rig import Rig
+from tests.support.wire import art_dmx, osc, pairs, sacn
+
+STUDIO = "dmx.personality=studio8"
+RED = 'preset.3={name="Red", levels={red=0.5}}'
+
+
+def test_the_preset_slot_is_mastered_by_the_intensity_and_an_empty_one_changes_nothing():
+    rig = Rig(STUDIO, RED)
+    plain = rig.artnet(studio())
+    assert rig.artnet(studio(preset=30)) == [32768, 0, 0, 0]
+    assert rig.artnet(studio(51, preset=39)) == [6554, 0, 0, 0]
+    assert rig.artnet(studio(preset=40)) == rig.artnet(studio(preset=255)) == plain
+
+
+@pytest.mark.parametrize(
+    ("slots", "kind"),
+    [({}, "cct"), ({"crossfade": 255, "rgb": (200, 90, 0)}, "xy"), ({"crossfade": 99}, "levels")],
+)
+def test_each_way_of_storing_gives_back_the_same_light_after_a_restart(slots, kind):
+    keys = [STUDIO, "dmx.smoothing=off", "dmx.curve=square", "node.device_id=0x1234"]
+    settings, desk = Settings(None, keys), Controller()
+    settings.open_store()
+    rig = desk.rig = Rig(settings=settings)
+    hold(rig, 3.2, intensity=99, control=205, **slots)
+    look = rig.values
+    assert desk.ask(SET, 0x1030, pairs(1)) == b""
+    rig.osc(osc("/lumend/store", "i", 2))
+    Operations(rig.node).table["store"]({"number": 3, "name": "Act 1"})
+    assert all(kind in rig.node.config.presets[number] for number in (1, 2, 3, 20))
+    settings.store.close()
+
+    settings = Settings(None, [*keys, "dmx.personality=rgbw16", "dmx.curve=linear"])
+    settings.open_store()
+    rig = desk.rig = Rig(settings=settings)
+    assert desk.ask(SET, 0x1031, pairs(20) + b"\xff") == b"" and rig.values == look
+    assert desk.ask(GET, 0x1031) == pairs(20) + b"\xff"
+    assert rig.osc(osc("/lumend/recall", "i", 0)) == [0] * 4
+    assert rig.osc(osc("/lumend/recall", "i", 1)) == look
+    assert desk.ask(SET, 0x1031, pairs(9) + b"\xff") == 6 and rig.values == look
+    assert rig.node.config.presets[3]["name"] == "Act 1"
+
+
+def test_a_recalled_preset_yields_when_a_console_comes_or_moves_and_obeys_heat():
+    rig = Rig(RED, "failsafe.mode=fade")
+    rig.osc(osc("/lumend/recall", "i", 3))
+    assert rig.wait(100) == [32768, 0, 0, 0] and rig.node.state == "preset"
+    assert rig.artnet(art_dmx(pairs(0, 7, 0, 0))) == [0, 7, 0, 0]
+    rig.osc(osc("/lumend/recall", "i", 3))
+    assert rig.artnet(art_dmx(pairs(0, 7, 0, 0))) == [32768, 0, 0, 0]
+    assert rig.sacn(sacn(pairs(0, 0, 9, 0))) == [0, 7, 9, 0] and rig.node.state == "live"
+    hot = Rig(RED, "heat.sensor=mcp3008", "sim.ambient_c=99")
+    assert hot.osc(osc("/lumend/recall", "i", 3)) == [0] * 4
+
+
+def test_the_stand_alone_look_lights_at_once_yields_comes_back_and_goes_out_when_taken_away():
+    rig = Rig(RED, "standalone.look=3", "failsafe.mode=hold")
+    assert rig.values == [32768, 0, 0, 0] and rig.node.state == "stand-alone"
+    assert rig.artnet(art_dmx(pairs(0, 65535, 0, 0))) == [0, 65535, 0, 0]
+    assert all(rig.wait(11.5)[:2]) and rig.wait(2) == [32768, 0, 0, 0]
+    rig.node.change({"standalone.look": 4}, "a test")
+    rig.node.flush()
+    assert rig.wait(5) == [0] * 4

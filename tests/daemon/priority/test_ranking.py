@@ -1,0 +1,62 @@
+"""Who has the light."""
+
+import pytest
+
+from lumend.daemon.remote.operations import Operations
+from lumend.daemon.remote.status import status_of
+from lumend.daemon.service.crash_recovery import snapshot_of
+from lumend.daemon.state.snapshot import pack
+from tests.support.cues import Desk, show_of
+from tests.support.rig import Rig
+from tests.support.wire import art_address, art_dmx, pairs
+
+FULL, DARK, LOOK = [65535] * 4, [0] * 4, [100, 20000, 300, 40000]
+
+
+def test_each_layer_has_the_light_in_its_turn(tmp_path):
+    rig = Rig(show_of(tmp_path / "show", (0, 900)), "failsafe.mode=level", "failsafe.level=0.2")
+    ask, owners = Operations(rig.node).table, []
+    rig.artnet(art_dmx(pairs(*LOOK)))
+    ask["manual"]({"levels": [1, 0, 0, 0], "seconds": 5})
+    rig.node.head.identify.pulse(2)
+    for seconds in (1.5, 2, 4, 4, 6):
+        if seconds == 6:
+            (tmp_path / "show").unlink()
+        owners.append((rig.wait(seconds)[0], status_of(rig.node)["owner"]))
+    assert owners[0][1] == "identify"
+    assert owners[1:] == [(65535, "faders"), (100, "consoles"), (900, "show"), (13107, "failsafe")]
+
+
+@pytest.mark.parametrize("override", ["dmx.personality=hsi16", "dmx.curve=tungsten"])
+@pytest.mark.parametrize("how", ["faders", "scene"])
+def test_a_tiny_level_on_one_string_is_lit_under_any_personality(override, how):
+    levels = [0.5, 1e-6, 0, 0]
+    rig = Rig(override, *[f"failsafe.power_on={levels}"] * (how == "scene"))
+    if how == "faders":
+        Operations(rig.node).table["manual"]({"levels": levels})
+        rig.node.flush()
+    assert [duty > 0 for duty in rig.node.output.drive.duty] == [True, True, False, False]
+
+
+def test_identify_outranks_all_and_times_out(rig):
+    desk = Desk(rig, priority=200)
+    rig.artnet(art_address(0x04))
+    assert desk.hold(0, 1.5) > 30000
+    assert desk.hold(0, 120) == 0
+
+
+@pytest.mark.parametrize("waited_s", [0, 11])
+def test_asking_changes_nothing(waited_s):
+    """Each question is put while the head has news that it has not yet acted on."""
+    rig = Rig("failsafe.mode=scene", "preset.1={cct=2700}")
+    node, head = rig.node, rig.node.head
+    head.preset.show(1)
+    node.receivers.artnet.datagram(art_dmx(pairs(*LOOK)), "10.0.0.1")
+    rig.clock.now += waited_s
+    for _ in range(2):
+        rig.clock.ring()
+    before = pack(snapshot_of(node))
+    for layer in head.arbiter.layers.values():
+        layer.wants(rig.clock.now)
+    head.arbiter.ask(rig.clock.now), head.merger.winners(), status_of(node)
+    assert pack(snapshot_of(node)) == before and head.has_news

@@ -1,1 +1,0 @@
-"""What must hold when several things happen at once."""
