@@ -1,11 +1,16 @@
 """The machine's network interfaces and their IPv4 addresses."""
 
+import fcntl
+import os
 import socket
+import struct
 from contextlib import suppress
 from ipaddress import IPv4Address, IPv4Interface
 from typing import NamedTuple
 
 import psutil
+
+_SIOCGIFFLAGS, _IFF_UP, _IFF_RUNNING = 0x8913, 0x1, 0x40  # from netdevice(7)
 
 
 class Interface(NamedTuple):
@@ -28,7 +33,7 @@ class Interface(NamedTuple):
 def read_interfaces() -> dict[int, Interface]:
     """Every interface, by its number."""
     found, listed = {}, psutil.net_if_addrs()
-    for name, stats in psutil.net_if_stats().items():
+    for number, name in socket.if_nameindex():
         # An address can have a label of its own, such as eth0:1.
         own = [a for label, each in listed.items() if label.partition(":")[0] == name for a in each]
         links = (a.address.replace(":", "") for a in own if a.family == psutil.AF_LINK)
@@ -36,13 +41,19 @@ def read_interfaces() -> dict[int, Interface]:
         ipv4 = [
             IPv4Interface(f"{a.address}/{a.netmask}") for a in own if a.family == socket.AF_INET
         ]
-        flags = stats.flags.split(",")
         with suppress(OSError):  # it has just gone
-            number = socket.if_nametoindex(name)
-            found[number] = Interface(number, name, mac, "up" in flags, "running" in flags, ipv4)
+            found[number] = Interface(number, name, mac, *_up_and_running(name), ipv4)
     return found
 
 
 def own_addresses() -> list[IPv4Interface]:
     """The addresses of every interface that is up, the loopback included."""
     return [address for i in read_interfaces().values() if i.up for address in i.addresses]
+
+
+def _up_and_running(name: str) -> tuple[bool, bool]:
+    # Not psutil.net_if_stats: it also asks each driver for its speed, and raises if one is busy.
+    with socket.socket(type=socket.SOCK_DGRAM) as sock:
+        answer = fcntl.ioctl(sock, _SIOCGIFFLAGS, struct.pack("40s", os.fsencode(name)))
+    (flags,) = struct.unpack_from("16xH", answer)
+    return bool(flags & _IFF_UP), bool(flags & _IFF_RUNNING)
