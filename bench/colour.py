@@ -79,7 +79,7 @@ def accuracy(lamp: Lamp, steps: int) -> tuple[float, float]:
     optima = list(map(lamp.optimum_lm, targets))
     errors, shares = [], []
     for mix in MIXES:
-        lamp.set(f"colour.mix={mix}")
+        lamp.set(f"colour.mix={mix}", "colour.output=brightest")
         mixes = [*map(lamp.white, kelvins), *map(lamp.colour, colours)]
         for levels, xy, optimum in zip(mixes, targets, optima, strict=True):
             if optimum > 1e-6:
@@ -107,7 +107,7 @@ class Warmed(NamedTuple):
 def warming(overrides: Sequence[str], kelvin: float, *more: str) -> Warmed:
     """A whole node on the twin, whose air warms until its hottest junction passes 85 °C."""
     keys = ["heat.sensor=mcp3008", "heat.start_c=130", "heat.cutoff_c=140", "sim.cooling=10"]
-    keys += [*overrides, "dmx.personality=cct16", *more]
+    keys += [*overrides, "dmx.personality=cct16", "colour.heat_compensation=false", *more]
     frame = art_dmx(pairs(32768, round((kelvin - 2000) / 8000 * 65535), 0))
     lights = []
     for ambient_c in (25, 45, 65, 85):

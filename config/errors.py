@@ -2,7 +2,12 @@
 
 import difflib
 import json
+import re
 from collections.abc import Iterable
+
+_SECRET = re.compile(
+    r"token|pass(key|word)|^(web|ble)\b(?!\.(enabled|bind|port|hosts|mdns|transport)\b)", re.I
+)
 
 
 class ConfigError(Exception):
@@ -36,5 +41,11 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     return f' Did you mean "{close[0]}"?' if close else ""
 
 
+def may_be_secret(key: str) -> bool:
+    """Whether a key's value must stay out of messages. That includes slips for the real keys."""
+    return bool(_SECRET.search(key[:200]))
+
+
 def mistake(origin: str, key: str, value: object, problem: str) -> ConfigError:
-    return ConfigError(f"{origin}: {key[:100]} = {shown(value)}: {problem}")
+    setting = key[:100] if may_be_secret(key) else f"{key[:100]} = {shown(value)}"
+    return ConfigError(f"{origin}: {setting}: {problem}")

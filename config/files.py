@@ -3,16 +3,19 @@
 import os
 import re
 import tomllib
+import zlib
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from lumend.protocols.text import decoded
 
-from .errors import BadFile, mistake
+from .errors import BadFile, may_be_secret, mistake
 
 MAX_FILE_BYTES = 1 << 20
 MAX_KEY_PARTS = 32
 
+_SAMPLE_BYTES = 8192
 _KEY_PART = r"""\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
 _LONG_KEY = re.compile(f"(?:{_KEY_PART}){{{MAX_KEY_PARTS}}}")
 
@@ -67,8 +70,10 @@ def parse_toml(text: str, origin: str) -> dict[str, Any]:
 
 def _advice(text: str, error: str) -> str:
     place = re.search(r"at line (\d+)", error)
-    line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
-    advice = f"\n    {line.strip()[:120]}"
+    *above, line = text.split("\n")[: int(place[1])] if place else text.rstrip().split("\n")
+    heading = next((each for each in reversed(above) if each.lstrip().startswith("[")), "")
+    is_secret = may_be_secret(heading.strip("[] \t")) or may_be_secret(line.strip())
+    advice = "" if is_secret else f"\n    {line.strip()[:120]}"
     if re.search("[“”‘’„]", line):
         advice += '\nUse straight quotes: "like this".'
     elif re.search(r"=\s*(true|false|yes|no)\b", line, re.IGNORECASE):
@@ -80,6 +85,40 @@ def _advice(text: str, error: str) -> str:
     return advice
 
 
+class FileKind(NamedTuple):
+    """A kind of file that lumend writes, and so may replace."""
+
+    name: str
+    mark: bytes
+    """A pattern that is found near the start or the end of every such file."""
+
+    def check_replaceable(self, path: Path) -> None:
+        """Raise `BadFile` if writing there would destroy a file of another kind."""
+        try:
+            if not (path.is_file() and (size := path.stat().st_size)):
+                return
+            with path.open("rb") as file:
+                sample = file.read(_SAMPLE_BYTES)
+                file.seek(max(size - _SAMPLE_BYTES, 0))
+                if sample.startswith(b"\x1f\x8b"):
+                    sample = zlib.decompressobj(31).decompress(sample, _SAMPLE_BYTES)
+                if re.search(self.mark, sample + file.read(), re.DOTALL):
+                    return
+        except OSError as error:
+            raise BadFile(f"{path}: {error.strerror}") from None
+        except zlib.error:
+            pass
+        raise BadFile(f"{path}: it exists, and is not {self.name}; choose another name")
+
+    def write(self, path: Path, data: str | bytes) -> None:
+        """Write a file that a user has named. Raises `BadFile`."""
+        self.check_replaceable(path)
+        try:
+            write_atomically(path, data)
+        except OSError as error:
+            raise BadFile(f"{path}: {error.strerror}") from None
+
+
 def write_atomically(
     path: Path, text: str | bytes, mode: int = 0o644, *, sync: bool = True
 ) -> None:
@@ -87,14 +126,25 @@ def write_atomically(
 
     Without `sync` that holds through a crash but not a power cut, and nothing waits for the disk.
     """
-    temporary = path.with_name(path.name + ".new")
-    descriptor = os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | os.O_NOFOLLOW, mode)
-    with os.fdopen(descriptor, "wb") as file:
-        file.write(text.encode() if isinstance(text, str) else text)
-        file.flush()
-        if sync:
-            os.fsync(descriptor)
-    temporary.replace(path)
+    data = text.encode() if isinstance(text, str) else text
+    if path.is_char_device() or path.is_fifo():  # such as /dev/stdout
+        path.write_bytes(data)
+        return
+    temporary = path.with_name(f".{path.name}.new")
+    try:
+        temporary.unlink(missing_ok=True)  # one that a crash left may have another mode
+        with os.fdopen(
+            os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), "wb"
+        ) as file:
+            file.write(data)
+            file.flush()
+            if sync:
+                os.fsync(file.fileno())
+        temporary.replace(path)
+    except OSError as error:
+        with suppress(OSError):
+            temporary.unlink()
+        raise OSError(error.errno, error.strerror, str(path)) from None
     if sync:
         folder = os.open(path.parent, os.O_RDONLY)
         try:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from .board import STRING_NAMES, Board, built_in_boards, load_board
-from .errors import ConfigError, did_you_mean, mistake
+from .errors import ConfigError, did_you_mean, may_be_secret, mistake
 from .files import parse_toml, read_toml
 from .fitting import fitted_strings
 from .kinds import FileName
@@ -54,7 +54,8 @@ def override_layer(overrides: Iterable[str]) -> ConfigLayer:
     for override in overrides:
         name, equals, text = (part.strip() for part in override.partition("="))
         if not equals:
-            raise ConfigError(f"--set {override}: write KEY=VALUE, such as --set dmx.address=17")
+            given = "…" if may_be_secret(override) else override
+            raise ConfigError(f"--set {given}: write KEY=VALUE, such as --set dmx.address=17")
         try:
             value = parse_toml(f"value = {text}", "--set")["value"]
         except (ConfigError, ValueError, RecursionError):
@@ -116,6 +117,10 @@ def build_config(layer: ConfigLayer, board: Board | None = None) -> Config:
     if config.colour.mix is None:
         is_rgbw = set(config.output.strings) <= set(STRING_NAMES)
         config = _with(config, {"colour.mix": "white" if is_rgbw else "brightest"})
+    if "colour.heat_compensation" not in values and config.heat.sensor != "none":
+        personality = config.all_personalities.get(config.dmx.personality)
+        is_a_colour = bool(personality and not personality.keeps_apart)
+        config = _with(config, {"colour.heat_compensation": is_a_colour})
     check_together(config)
     return config
 
@@ -155,7 +160,7 @@ def _file_or_word(name: str, value: str, folder: Path) -> str:
     if name == "output.board":
         if value.strip().lower() in built_in_boards():
             return value.strip().lower()
-        if not os.path.exists(folder / value) and "/" not in value:  # noqa: PTH110
+        if not os.path.exists(folder / value) and not {"/", "."} & set(value):  # noqa: PTH110
             return value
     return os.path.abspath(folder / os.path.expanduser(value))  # noqa: PTH100, PTH111
 

@@ -25,6 +25,8 @@ class Personality:
     channels: tuple[Channel, ...]
     layout: tuple[tuple[int, int] | None, ...] = ()
     """The same as `slots`. Leave it empty if the channels simply follow one another."""
+    keeps_apart: bool = False
+    """Whether each string is a lamp of its own, and no part of a colour."""
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -83,8 +85,8 @@ def _in_8_bits(channels: Sequence[Channel]) -> tuple[Channel, ...]:
 def direct(strings: Sequence[str]) -> tuple[Personality, Personality]:
     """`direct16` and `direct8`: a fader for each of these strings."""
     return (
-        Personality("direct16", "Direct 16-bit", _emitters(strings)),
-        Personality("direct8", "Direct 8-bit", _in_8_bits(_emitters(strings))),
+        Personality("direct16", "Direct 16-bit", _emitters(strings), keeps_apart=True),
+        Personality("direct8", "Direct 8-bit", _in_8_bits(_emitters(strings)), keeps_apart=True),
     )
 
 
@@ -123,7 +125,9 @@ def declared(name: str, title: str, slots: Sequence[str], strings: Sequence[str]
         if word not in known:
             advice = f"Use {quoted(allowed)}; add .fine for a second byte."
             raise ValueError(f'there is no "{word}".{did_you_mean(word, allowed)} {advice}')
-        if slots.count(slot) > 1 or {"strobe", "shutter"} <= set(slots):
+        if {"strobe", "shutter"} <= set(slots):
+            raise ValueError('"strobe" and "shutter" both work the shutter; make one "unused".')
+        if slots.count(slot) > 1:
             raise ValueError(f'"{slot}" is there twice.')
         if word not in words:
             raise ValueError(f'"{slot}" needs a slot "{word}" for its coarse byte.')

@@ -1,9 +1,11 @@
 """A user's own measurements, from a CSV file as a spreadsheet saves it."""
 
+import logging
 import re
 import statistics
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import chain, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +13,8 @@ from .errors import ConfigError
 from .schema import Config
 from .sweeps import MAX_POINTS, Measurements, Sweep
 from .tables import read_table
+
+log = logging.getLogger(__name__)
 
 # A heading's words decide what its column is. The first match wins.
 _COLUMNS = (
@@ -80,6 +84,11 @@ def _roles(headings: list[str]) -> dict[str, list[int]]:
     return roles
 
 
+def _is_row_of_units(cells: list[str]) -> bool:
+    is_unit = (_words(cell) & set(units) for cell in cells for units in _UNITS.values())
+    return any(is_unit) and not re.search(r"\d", "".join(cells))
+
+
 def _unit_of(heading: str, role: str, bare: list[float]) -> float:
     """What a column's numbers are in, where their cells do not say."""
     units, top = _UNITS[role], max(bare, default=0)
@@ -103,6 +112,9 @@ class _Sheet:
         config, output = self._config, self._config.output
         max_v = config.board.iadj.max_v if config.board.iadj else 0
         rows = [row for row in self._rows if row.cells[self._unit] not in _NO_READING]
+        for row in self._rows:
+            if row.cells[self._unit] in _NO_READING - {""}:
+                log.warning("%s", self._error(row, self._unit, "it is left out"))
         if not rows:
             raise ConfigError(f"{self._path}: there are no readings under the headings")
         columns = zip(
@@ -151,6 +163,12 @@ class _Sheet:
 
     def _read(self) -> Iterator[_Row]:
         number, headings, table = read_table(self._path, self._known_headings, _NO_HEADINGS)
+        first = next(table, (0, []))
+        if _is_row_of_units(first[1]):
+            pairs = zip_longest(headings, first[1], fillvalue="")
+            headings = [f"{heading} {unit}".strip() for heading, unit in pairs]
+        else:
+            table = chain([first], table)
         wide = self._string_columns(headings)
         roles = _roles(["" if k in wide else heading for k, heading in enumerate(headings)])
         units = {role for k in wide for role in _roles([headings[k]]) if role in ("lux", "amperes")}

@@ -7,6 +7,7 @@ from .personalities import PERSONALITIES
 from .schema import ADC_CHANNELS, COPROCESSORS, RECORDED, Config
 
 _UNIVERSE_SLOTS = 512
+_MAY_BE_IDLE = "failsafe.mode", "standalone.look", "heat.start_c", "heat.cutoff_c"
 
 
 def check_together(config: Config) -> None:
@@ -27,6 +28,27 @@ def check_together(config: Config) -> None:
         raise config.mistake("web.bind", "a panel that the LAN can reach needs web.token.")
     if config.ble.transport and config.ble.passkey is None:
         raise config.mistake("ble.transport", "needs ble.passkey, the six digits to pair with.")
+
+
+def idle_settings(config: Config) -> dict[str, str | None]:
+    """Why each of these keys does nothing as the others stand; None for those that are in order.
+
+    They are no mistake, since a lamp that would not start is worse.
+    """
+    failsafe, look, strings = config.failsafe, config.standalone_look, config.output.strings
+    scene = config.presets.get(failsafe.preset) if failsafe.preset else failsafe.scene
+    idle: dict[str, str | None] = dict.fromkeys(_MAY_BE_IDLE)
+    if failsafe.mode == "scene" and not scene:
+        missing = f"preset {failsafe.preset} is empty" if failsafe.preset else "no scene is stored"
+        idle["failsafe.mode"] = f"{missing}, so a lost signal holds the last look; choose a preset"
+    if config.standalone.look and not look:
+        idle["standalone.look"] = f"preset {config.standalone.look} is empty"
+    elif look and "levels" in look and look["levels"].keys().isdisjoint(strings):
+        idle["standalone.look"] = f"it names none of this fixture's strings, {quoted(strings)}"
+    for name in ("heat.start_c", "heat.cutoff_c"):
+        if config.heat.sensor == "none" and config.origins.get(name, RECORDED) != RECORDED:
+            idle[name] = "it protects nothing, since there is no heat.sensor"
+    return idle
 
 
 def _check_board(config: Config) -> None:

@@ -55,7 +55,7 @@ _SECONDS = Number(0, 6553.4)  # the most that RDM can express
 
 @dataclass(frozen=True)
 class Node:
-    name: str = key(Text(17), "lumend", "Art-Net short name")
+    name: str = key(Text(17), "lumend", "Art-Net short name; left as it is, the label")
     long_name: str = key(Text(63), "lumend LED fixture", "Art-Net long name")
     label: str = key(Text(32, 0), "", "RDM device label")
     device_id: int | None = key(
@@ -85,12 +85,16 @@ class Colour:
         "Which mix, of the many that make a colour; `white` for RGBW, else `brightest`",
     )
     output: str = key(
-        Choice("brightest", "constant"), "brightest", "`constant` gives every white the same flux"
+        Choice("brightest", "constant"), "constant", "`constant` gives every white the same flux"
     )
     space: str = key(
         Choice("rec709", "rec2020", "e1.54"), "rec709", "Of the studio personalities' colour"
     )
-    heat_compensation: bool = key(Flag(), False, "Hold the colour as the LEDs warm")
+    heat_compensation: bool = key(
+        Flag(),
+        False,
+        "Hold the colour as the LEDs warm; on with a `heat.sensor`, but not in `direct16` or `8`",
+    )
     trim: tuple[float, float] = key(
         ListOf(Number(-0.05, 0.05), 2, 2), (0.0, 0.0), "Added to every mixed colour's x and y"
     )
@@ -164,7 +168,10 @@ class Failsafe:
     )
     hold_s: float = key(_SECONDS, 0.0, "Wait this long before the fade, scene or level")
     fade_s: float = key(_SECONDS, 3.0, "Time to reach black, the scene or the level")
-    scene: tuple[float, ...] = key(_SCENE, (1.0,), "A level for each string, or one for all")
+    preset: int = key(Whole(0, PRESETS[-1]), 0, "The preset that is the scene; 0 for none")
+    scene: tuple[float, ...] | None = key(
+        _SCENE, None, "The scene with no preset: a level for each string, or one for all"
+    )
     scene_s: str | float = key(
         Either(Choice(FOREVER), _SECONDS), FOREVER, "Fade the scene or level out after this long"
     )
@@ -372,6 +379,12 @@ class Config:
         return self.has_colour or spans_whites(string.xy for string in self.strings if string.mix)
 
     @property
+    def short_name(self) -> str:
+        """What Art-Net calls the fixture: its label, unless it has been given a name."""
+        is_named = self.node.name != Node.name
+        return self.node.name if is_named else self.node.label or self.node.name
+
+    @property
     def filtered_iadj(self) -> bool:
         """Whether each string's I_ADJ takes a PWM channel of its own."""
         iadj = self.board.iadj
@@ -430,6 +443,11 @@ class Config:
     @property
     def presets(self) -> dict[int, SavedLook]:
         return {n: look for n in PRESETS if (look := self.named.get(f"preset.{n}"))}
+
+    @property
+    def standalone_look(self) -> SavedLook | None:
+        look = self.standalone.look
+        return self.presets.get(look) if isinstance(look, int) else look
 
     def emitter_of(self, string: str) -> Emitter:
         if string in vars(self.emitter):

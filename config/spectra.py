@@ -1,20 +1,26 @@
 """A spectrometer's export, or a plain CSV of wavelengths and a column for each string."""
 
+import logging
 import re
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
+from xml.etree import ElementTree
 
 from .errors import ConfigError
 from .tables import MAX_LINE_CHARS, read_lines, split_each
+
+log = logging.getLogger(__name__)
 
 _COVERED_NM = 420, 700
 _LARGEST_GAP_NM = 10.5
 # Sekonic writes "Spectral Data 380[nm]", and UPRtek "380nm".
 _WAVELENGTH = re.compile(r"(?:spectral data )?(\d{3,4}(?:[.,]\d+)?) ?\[?(nm)?\]?")
 _NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d{1,3})?")
-_LUX = ("illuminance [lx]", "lux")
+_LUX = ("illuminance [lx]", "lux", "e(lx)")
+_WAVELENGTH_HEADING = re.compile(r"wave ?l.*|lambda.*|λ.*|[(\[]?nm[)\]]?")
+_RAW = re.compile(r"\bcounts\b|scope mode", re.IGNORECASE)
 
 
 class Spectra(NamedTuple):
@@ -27,6 +33,9 @@ class Spectra(NamedTuple):
 
 def read_spectra(path: Path) -> Spectra:
     lines = read_lines(path)
+    if _RAW.search(text := "".join(lines)):
+        log.warning("%s seems to hold raw counts; export irradiance, or colours will be off", path)
+    lines = _of_tm_27(path, text) or _of_argyll(path, text) or lines
     rows = max((list(_rows(path, lines, mark)) for mark in ";\t, "), key=_count_of_samples)
     above: list[list[str]] = []
     lux, series = None, [dict[float, tuple[int, list[str]]]()]
@@ -62,7 +71,36 @@ def read_spectra(path: Path) -> Spectra:
     return Spectra(list(samples), dict(zip(headings, columns, strict=True)), lux)
 
 
+def _of_tm_27(path: Path, text: str) -> list[str]:
+    """An IES TM-27 file's samples, as rows; none if it is not one."""
+    if "<IESTM2714" not in text:
+        return []
+    try:
+        samples = ElementTree.fromstring(text.lstrip()).iterfind(".//{*}SpectralData")
+    except ElementTree.ParseError as error:
+        raise ConfigError(f"{path}: this TM-27 file is damaged: {error}") from None
+    return [f"{sample.get('wavelength')};{(sample.text or '').strip()}" for sample in samples]
+
+
+def _of_argyll(path: Path, text: str) -> list[str]:
+    """An Argyll .sp file's samples, as rows; none if it is not one."""
+    keys = dict(re.findall(r'^SPECTRAL_(BANDS|START_NM|END_NM) +"?(\d{1,4}(?:\.\d+)?)', text, re.M))
+    if len(keys) < 3:
+        return []
+    fields, data = (
+        text.partition(f"\nBEGIN_{part}\n")[2].partition(f"END_{part}")[0].split()
+        for part in ("DATA_FORMAT", "DATA")
+    )
+    values = [v for field, v in zip(fields, data, strict=False) if field.startswith("SPEC_")]
+    if len(data) != len(fields) or len(values) != float(keys["BANDS"]) or len(values) < 2:
+        raise ConfigError(f"{path}: an Argyll file must hold one whole spectrum")
+    first, last = float(keys["START_NM"]), float(keys["END_NM"])
+    return [f"{first + (last - first) * k / (len(values) - 1):g};{v}" for k, v in enumerate(values)]
+
+
 def _rows(path: Path, lines: list[str], mark: str) -> Iterator[tuple[int, list[str]]]:
+    """Each row's number and cells, with the wavelength first if a heading says where it is."""
+    place = 0
     for number, cells in split_each([line.lstrip() for line in lines], mark):
         cells = [cell.replace("−", "-").strip().lstrip("'").lower() for cell in cells]
         while cells and not cells[-1]:
@@ -70,7 +108,10 @@ def _rows(path: Path, lines: list[str], mark: str) -> Iterator[tuple[int, list[s
         if len(lines[number - 1]) > MAX_LINE_CHARS:
             raise ConfigError(f"{path}: line {number} is too long; put the wavelengths in a column")
         if cells and not cells[0].startswith("#"):
-            yield number, cells
+            headed = [k for k, cell in enumerate(cells) if _WAVELENGTH_HEADING.fullmatch(cell)]
+            if headed and not any(map(_NUMBER.fullmatch, cells)):
+                place = headed[0]
+            yield number, [*cells[place : place + 1], *cells[:place], *cells[place + 1 :]]
 
 
 def _count_of_samples(rows: list[tuple[int, list[str]]]) -> int:

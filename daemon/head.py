@@ -25,6 +25,7 @@ from .priority.standalone import Standalone
 from .state.snapshot import HeadState
 
 _MOST_WAITING = 64
+_NO_NUMPY = '"rendering" needs numpy, which will not load; on a Pi, install libopenblas0'
 
 
 class Head:
@@ -34,11 +35,13 @@ class Head:
         """Called before `clear` acts."""
         self.merger = Merger(config, clock, self._take_values, self._signal_changed)
         self._waiting: list[tuple[Values, FrameTiming | None]] = []  # merged, not yet rendered
-        self.renderer = Renderer(config, tuning.calibration.full_a, _limits(config, tuning))
-        self._mix = config.colour.mix
+        self._mix: str | None = "brightest"
+        mixing = self._with_ready_mix(config, tuning)
+        self.renderer = Renderer(mixing, tuning.calibration.full_a, _limits(config, tuning))
+        self._mix = mixing.colour.mix
 
         self.arbiter = arbiter = Arbiter(config, clock)
-        self.failsafe = Failsafe(arbiter)
+        self.failsafe = Failsafe(arbiter, self.renderer.levels_of)
         self.identify = Identify(arbiter, health)
         self.manual = Manual(arbiter, self.renderer.levels_of)
         self.preset = RecalledPreset(arbiter, self.merger, self.renderer.levels_of)
@@ -61,11 +64,11 @@ class Head:
             self._decide(now)
         else:
             self._follow_consoles(now)
-        return self.renderer.render(now, self.decision.overlay)
+        is_held = self.decision.base is self.failsafe  # nobody is there to stop a strobe
+        return self.renderer.render(now, self.decision.overlay, strobes=not is_held)
 
-    def configure(self, config: Config, tuning: Tuning) -> None:
-        """If this raises `ConfigError`, nothing has changed."""
-        self.recalibrate(config, tuning)
+    def configure(self, config: Config) -> None:
+        """Take on a config, once `recalibrate` has accepted it."""
         self.arbiter.configure(config)
         self.merger.configure(config)
         self._waiting = [(self.merger.values, None)] if self._waiting else []
@@ -73,9 +76,11 @@ class Head:
             self.renderer.show(DARK.levels, self._clock.now)
 
     def recalibrate(self, config: Config, tuning: Tuning) -> None:
-        """Mix for a new calibration. The old mix stays until the best rendering is worked out."""
-        if config.colour.mix == "rendering" and not tuning.renders:
-            config = replace(config, colour=replace(config.colour, mix=self._mix))
+        """Mix for a new calibration. The old mix stays until the best rendering is worked out.
+
+        If this raises `ConfigError`, nothing has changed.
+        """
+        config = self._with_ready_mix(config, tuning)
         full_a = tuning.calibration.full_a
         self.renderer.configure(config, full_a, _limits(config, tuning), self._clock.now)
         self._mix = config.colour.mix
@@ -88,11 +93,24 @@ class Head:
         self.crash_hold.end()
         self.merger.clear()
 
+    def show_kept_look(self) -> None:
+        """Let go of the faders and a preset. With no console, the kept look shows at once."""
+        self.manual.release()
+        self.preset.show(0)
+        if not self.merger.has_signal:
+            self.failsafe.end_hold()
+            self._standalone.skip_fade()
+
     def look_to_save(self) -> SavedLook:
         """The light as it is, without identify, the strobe or heat."""
         if levels := self.manual.levels:
             return self.manual.look or self.renderer.palette.levels_to_save(levels)
         return self.preset.look or self._standalone.look or self.renderer.to_save()
+
+    def look_to_store(self, number: int) -> SavedLook:
+        """The light as a preset. One that is shown stays as it is, or it would be dimmed twice."""
+        shown = 0 if self.manual.levels else self.preset.number or self.renderer.preset
+        return (number == shown and self.arbiter.config.presets.get(number)) or self.look_to_save()
 
     def snapshot(self) -> HeadState:
         return HeadState(
@@ -122,6 +140,13 @@ class Head:
         self.renderer.hold(levels, self._clock.now)
         self._demand = Action.HOLD
         self.arbiter.refresh()
+
+    def _with_ready_mix(self, config: Config, tuning: Tuning) -> Config:
+        is_wanted = config.colour.mix == "rendering"
+        self._health.fault("colour.mix", _NO_NUMPY if is_wanted and tuning.cannot_render else None)
+        if is_wanted and not tuning.renders:
+            return replace(config, colour=replace(config.colour, mix=self._mix))
+        return config
 
     def _take_values(self, values: Values, timing: FrameTiming | None) -> None:
         """Keep every frame of a burst: `auto` smoothing needs them to tell a fade from a bump."""
@@ -157,6 +182,8 @@ class Head:
     def _signal_changed(self) -> None:
         if self.merger.has_signal:
             self.failsafe.signal_found()
+            if self.manual.yields:
+                self.manual.release()
         else:
             self.failsafe.signal_lost()
         self._health.changed()

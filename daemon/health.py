@@ -16,6 +16,7 @@ class Health:
         """Frames that were taken, by protocol."""
         self.dropped: Counter[tuple[str, str]] = Counter()
         """Packets that were of no use, by input and reason."""
+        self.last_dropped: dict[tuple[str, str], tuple[str, float]] = {}
         self.temperature_c: float | None = None
         self.lux: float | None = None
         self.on_change: list[Callable[[], None]] = []
@@ -25,15 +26,18 @@ class Health:
         """Record that a part is failing, or with None that it works. Each change is logged once."""
         if message is None:
             if self.faults.pop(part, None):
-                self.log.info("%s: working again", part)
+                self.log.info("%s: working again", part, extra={"part": part})
                 self.changed()
         elif self.faults.get(part) != message:
             self.faults[part] = message
-            self.log.warning("%s: %s", part, message)
+            self.log.warning("%s: %s", part, message, extra={"part": part})
             self.changed()
 
-    def drop(self, where: str, reason: str) -> None:
+    def drop(self, where: str, reason: str, sent: tuple[str, float] | None = None) -> None:
+        """Count a packet. `sent` is who sent it, and when."""
         self.dropped[where, reason] += 1
+        if sent:
+            self.last_dropped[where, reason] = sent
 
     def changed(self) -> None:
         for listener in self.on_change:

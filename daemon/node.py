@@ -7,6 +7,7 @@ receivers, move its clock, and call `flush` after each batch.
 from collections.abc import Callable, Mapping
 
 from lumend.config import Config
+from lumend.config.rules import idle_settings
 from lumend.hal import Backend
 
 from .clock import Clock, Wakeup
@@ -35,13 +36,14 @@ class Node:
         self.head = Head(config, self.output.tuning, clock, self.health)
         self.universe = Universe(config, clock, self.health, [self.head.merger])
         self.receivers = Receivers(self.universe, self.head.merger)
-        self.presets = Presets(settings, self.head.look_to_save, self.change)
+        self.presets = Presets(settings, self.head.look_to_store, self.change)
 
         self._is_stale = True
         self._redraw = Wakeup(clock, self._invalidate)
         self.universe.on_change.append(self._invalidate)  # the snapshot follows idle sources too
         self.output.on_change = self.head.arbiter.refresh
         self.output.on_recalibrated = self._recalibrated
+        self._report_idle_settings()
 
     @property
     def state(self) -> str:
@@ -80,14 +82,21 @@ class Node:
         tuning = self.output.recalibrator.needed_for(config, tuning)
         if config == self.config and tuning is None:
             return
-        self.head.configure(config, tuning or self.output.tuning)
+        self.head.recalibrate(config, tuning or self.output.tuning)  # only this can raise
         before, self.config = self.config, config
-        self.output.configure(config)
+        # The old universe's sources go first, or the head would read their frames at a new address.
         self.universe.configure(config)
+        self.head.configure(config)
+        self.output.configure(config)
+        self._report_idle_settings()
         for listener in self.on_config:
             listener(before)
         self.output.recalibrator.catch_up(tuning)
         self.health.changed()
+
+    def _report_idle_settings(self) -> None:
+        for key, problem in idle_settings(self.config).items():
+            self.health.fault(key, problem)
 
     def _recalibrated(self) -> None:
         """Write at once, since the light dips between a new PWM period and its duties."""

@@ -71,6 +71,8 @@ class Pid(IntEnum):
     SACN_UNIVERSE = 0x8000
     INPUTS_IN_USE = 0x8001
     PANEL_PORT = 0x8002
+    WHOLE_PATCH = 0x8003
+    SAVING = 0x8004
 
 
 class Status(IntEnum):

@@ -49,6 +49,8 @@ class GoldenTrace:
         from lumend.replay import ConfigError, Trace
 
         request, path = self._request, self._path_of(name)
+        if trace.why_empty:
+            pytest.fail(f"This trace can prove nothing: {trace.why_empty}")
         if request.config.getoption(_FLAG):
             path.parent.mkdir(parents=True, exist_ok=True)
             trace.save(path)

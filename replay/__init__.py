@@ -69,6 +69,8 @@ def play(
             records = records_for(source, playback.node.config)
         playback.start()
         trace = playback.trace(records)
+    if isinstance(source, Script):  # it follows the patch, so its silence is meant
+        trace.why_empty = None
     if playback.warning and not (isinstance(source, Script) and playback.node.health.frames):
         warnings.warn(playback.warning, NoLightWarning, stacklevel=2)
     return trace

@@ -79,10 +79,11 @@ class Playback:
         assembly.control_channel.enabled = not self._note  # what it did is in the notes
         self.player, self._applier = Player(node), NoteApplier(node, embedded)
         self.player.on_note = self._applier.follow
-        self._was_lit = False
+        self._was_lit = self._had_signal = False
         self._noted: Decision | None = None  # None again whenever the sources change
         node.universe.on_change.append(lambda: setattr(self, "_noted", None))
         node.output.on_write.append(self._watch_for_light)
+        node.health.on_change.append(self._watch_for_signal)
 
     def close(self) -> None:
         self._assembly.close()
@@ -108,6 +109,7 @@ class Playback:
             self.rows(records), [Emitter(s.name, s.xy, s.flux_lm) for s in node.config.strings]
         )
         trace.owners, trace.end_s = tuple(owners), round(node.clock.now, 9)
+        trace.why_empty = self.why_empty
         return trace
 
     def rows(self, records: Iterable[Record]) -> Iterator[Row]:
@@ -133,6 +135,14 @@ class Playback:
         if self._note:
             return None if has_frames or self._was_lit else why_dark(self.node)
         return None if has_frames and self._was_lit else why_dark(self.node)
+
+    @property
+    def why_empty(self) -> str | None:
+        """Why, if the finished replay held nothing for the fixture, and so can prove nothing."""
+        return None if self._had_signal or (self._note and self._was_lit) else why_dark(self.node)
+
+    def _watch_for_signal(self) -> None:
+        self._had_signal = self._had_signal or self.node.universe.has_signal
 
     def _watch_for_light(self) -> None:
         self._was_lit = self._was_lit or any(self.node.output.levels)

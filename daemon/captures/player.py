@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from lumend.config import ConfigError
-from lumend.protocols.captures import Note, Record, Unread
+from lumend.protocols.captures import End, Note, Record, Unread
 
 from ..inputs.receiver import ONLY_LEVELS
 from ..node import Node
@@ -36,7 +36,7 @@ class Player:
         node.flush()
         yield
         for record in records:
-            if record is None:
+            if record is None or isinstance(record, End):
                 continue
             if isinstance(record, Unread):
                 node.health.dropped["capture", record.reason] += record.records

@@ -3,13 +3,14 @@
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TextIO
+from typing import BinaryIO
 
 from lumend.config import Config, ConfigError, load_config
 
+from ..captures.traces.rows import TRACE_FILE
 from ..state.paths import SERVICE_CONFIG
 
 
@@ -22,21 +23,15 @@ def config_of(arguments: Namespace) -> Config:
     return load_config(config_path(arguments), arguments.set)
 
 
-def refuse_overwriting(path: Path, inputs: Sequence[Path | None]) -> None:
-    if path.exists() and any(other and other.exists() and path.samefile(other) for other in inputs):
-        raise ConfigError(f"{path}: this is also an input; choose another file to write")
-
-
 @contextmanager
-def output_file(name: str, inputs: Sequence[Path | None] = ()) -> Iterator[TextIO]:
-    """A file to write, or standard output for `-`. None of `inputs` may be overwritten."""
+def trace_file(name: str) -> Iterator[BinaryIO]:
+    """Open a file to stream a trace to, or standard output for `-`."""
     if name == "-":
-        yield sys.stdout
+        yield sys.stdout.buffer
         return
-    path = Path(name)
+    TRACE_FILE.check_replaceable(path := Path(name))
     try:
-        refuse_overwriting(path, inputs)
-        file = path.open("w", encoding="utf-8")
+        file = path.open("wb")
     except OSError as error:
         raise ConfigError(f"{path}: {error.strerror}") from None
     with file:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from ..clock import RateLimit
 
 LINES_PER_S, LINE_BURST = 0.2, 40
-"""The rate limit for each kind of message."""
+"""The rate limit for each kind of message, and for each part's faults."""
 
 
 class _Handler(logging.Handler):
@@ -18,7 +18,7 @@ class _Handler(logging.Handler):
         self._skipped: dict[object, int] = {}
 
     def emit(self, record: logging.LogRecord) -> None:
-        kind = record.pathname, record.lineno
+        kind = record.pathname, record.lineno, getattr(record, "part", "")
         limit = self._limits.setdefault(kind, RateLimit(LINES_PER_S, LINE_BURST))
         if not limit.take(time.monotonic()):
             self._skipped[kind] = self._skipped.get(kind, 0) + 1

@@ -53,8 +53,9 @@ def declare(commands: Commands) -> None:
         "--spectrum",
         action="append",
         metavar="[STRING=]FILE",
-        help="a Sekonic's or a UPRtek's export, or a CSV with a column for each string",
+        help="a spectrometer's export, or a CSV with a column for each string",
     )
+    sub.add_argument("--column", metavar="HEADING", help="the one to read, of a spectrum's several")
     sub.add_argument("--dark", type=Path, metavar="FILE", help="the room's spectrum, to take off")
     sub.add_argument(
         "--absolute", action="store_true", help="plain CSV spectra share one scale, so give flux"

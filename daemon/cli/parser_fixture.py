@@ -4,6 +4,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 
 from lumend.config.board import built_in_boards
+from lumend.config.schema import ADC_CHANNELS, COPROCESSORS
 
 from .grammar import Commands, seconds
 from .rig import parser as rig
@@ -14,13 +15,19 @@ def declare(commands: Commands) -> None:
         "install",
         "install.commands:install",
         "set lumend up as a service on this Pi",
-        "--board tida-01415 --wiring enable --dry-run",
-        "--board tida-01095 --ip 2.0.0.10/8 --panel-lan",
+        "--board tida-01415 --wiring enable --pico --heat-sensor pico --dry-run",
+        "--board tida-01095 --heat-sensor mcp3008 --ip 2.0.0.10/8 --panel-lan",
         "--board mosfet-strip --pico",
         "--config config/c2000.toml",
         config=False,
     )
-    sub.add_argument("--board", type=str.lower, choices=built_in_boards(), help="the LED board")
+    boards = ", ".join(built_in_boards())
+    sub.add_argument("--board", metavar="NAME|FILE", help=f"the LED board: {boards}, or your own")
+    sub.add_argument(
+        "--heat-sensor",
+        choices=("none", *COPROCESSORS, *ADC_CHANNELS),
+        help="what reads the board's LMT84",
+    )
     sub.add_argument(
         "--pico",
         nargs="?",
@@ -72,7 +79,18 @@ def declare(commands: Commands) -> None:
     sub.add_argument(
         "--unless-back-in", type=seconds, metavar="SECONDS", help="give a restart this long first"
     )
-    commands.add("reset", "reset:reset", "forget every setting that was made remotely", "")
+    summary = "forget settings that were made remotely, and keep a copy"
+    sub = commands.add("reset", "reset:reset", summary, "dmx.address", "", "--undo")
+    sub.add_argument("keys", nargs="*", metavar="KEY", help="a key or a section; else all")
+    sub.add_argument(
+        "--undo",
+        nargs="?",
+        type=int,
+        const=1,
+        default=0,
+        metavar="N",
+        help="go back to before the last reset or restore, or the Nth last",
+    )
 
 
 def _on_a_tree(sub: ArgumentParser) -> None:

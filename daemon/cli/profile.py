@@ -2,18 +2,13 @@
 
 from argparse import Namespace
 
-from lumend.config import ConfigError
-
 from ..profiles import FORMATS
 from .files import config_of
 
 
 def export(arguments: Namespace) -> None:
-    kind, config, out = FORMATS[arguments.format], config_of(arguments), arguments.out
+    wanted, config, out = FORMATS[arguments.format], config_of(arguments), arguments.out
     if out.is_dir():
-        out /= kind.name_of(config) + kind.suffix
-    try:
-        out.write_bytes(kind.build(config))
-    except OSError as error:
-        raise ConfigError(f"{out}: {error.strerror}") from None
+        out /= wanted.name_of(config) + wanted.suffix
+    wanted.kind.write(out, wanted.build(config))
     print(f"wrote {out}")

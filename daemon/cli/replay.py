@@ -1,5 +1,6 @@
 """`lumend replay`."""
 
+import gzip
 import itertools
 import logging
 import signal
@@ -8,6 +9,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from pathlib import Path
+from typing import BinaryIO, cast
 
 from lumend.config import ConfigError
 from lumend.config.loader import file_layer, override_layer
@@ -23,19 +25,19 @@ from ..captures.traces.trace import Trace
 from ..errors import Failure
 from ..inputs.capture_files import records_of
 from ..service.loop import Loop
-from .files import output_file, refuse_overwriting
+from .files import trace_file
 from .progress import progress_of
 
 log = logging.getLogger(__name__)
 
 
 def replay(arguments: Namespace) -> None:
-    inputs = [arguments.capture, arguments.config, arguments.expect]
     if arguments.tolerance is not None and not arguments.expect:
         raise ConfigError("--tolerance is for --expect, which is missing")
     if arguments.plot:
         check_plot(arguments.plot)
-        refuse_overwriting(arguments.plot, inputs)
+    if arguments.expect and arguments.trace and _is_same(arguments.expect, Path(arguments.trace)):
+        raise ConfigError(f"{arguments.trace}: this is also an input; choose another file to write")
     file, given = file_layer(arguments.config), override_layer(arguments.set)
     expected = _rows_of(arguments.expect) if arguments.expect else None
     displays = arguments.realtime and sys.stdout.isatty() and arguments.trace != "-"
@@ -51,11 +53,11 @@ def replay(arguments: Namespace) -> None:
         )
         node = stack.enter_context(closing(playback)).node
         if arguments.trace:
-            out = stack.enter_context(output_file(arguments.trace, inputs))
+            out = stack.enter_context(trace_file(arguments.trace))
+            if arguments.trace.endswith(".gz"):
+                out = cast(BinaryIO, stack.enter_context(gzip.GzipFile("", "wb", 6, out, mtime=0)))
             each_line = arguments.trace == "-" or arguments.realtime
-            attach_trace(
-                node, (lambda line: (out.write(line), out.flush())) if each_line else out.write
-            )
+            attach_trace(node, lambda line: (out.write(line.encode()), each_line and out.flush()))
         if displays:
             from .live_view import attach_display
 
@@ -78,12 +80,18 @@ def replay(arguments: Namespace) -> None:
         except BaseException:
             node.output.backend.blackout()
             raise
+    if expected and playback.why_empty:
+        raise Failure(playback.why_empty)
     if playback.warning:
         log.warning("%s", playback.warning)
     if difference:
         raise Failure(f"this is not what {arguments.expect} has. {difference}")
     if expected:
         log.info("the light is as in %s", arguments.expect)
+
+
+def _is_same(one: Path, other: Path) -> bool:
+    return one.exists() and other.exists() and one.samefile(other)
 
 
 def _rows_of(path: Path) -> Iterator[Row]:

@@ -1,5 +1,6 @@
 """`lumend run`."""
 
+import gzip
 import signal
 import sys
 from argparse import Namespace
@@ -19,7 +20,7 @@ from ..service.wait_for_devices import await_devices
 from ..state.output_lock import recorded_hardware
 from ..state.paths import runtime_dir
 from ..state.settings import Settings
-from .files import config_path, output_file
+from .files import config_path, trace_file
 from .logs import log_to
 
 _STOPS = {signal.SIGTERM, signal.SIGINT}
@@ -61,8 +62,10 @@ def running(
         # Registered after the control socket, so that it runs before that closes its clients.
         daemon.on_started.append(lambda: daemon.cleanups.callback(recorder.flush))
         if arguments.trace:
-            file = stack.enter_context(output_file(arguments.trace, [config_path(arguments)]))
-            trace = BackgroundWriter(file.fileno())
+            file = stack.enter_context(trace_file(arguments.trace))
+            # Each batch is a gzip stream of its own, so a crash leaves a file that opens.
+            is_gzipped = arguments.trace.endswith(".gz")
+            trace = BackgroundWriter(file.fileno(), gzip.compress if is_gzipped else bytes)
             stack.callback(trace.close)
             attach_trace(daemon.node, trace.write)
             daemon.node.output.on_write.append(lambda: _watch_trace(daemon, trace))
@@ -91,5 +94,5 @@ def _hung_up(daemon: Daemon) -> None:
 def _watch_trace(daemon: Daemon, trace: BackgroundWriter) -> None:
     if trace.lost:
         daemon.node.health.dropped["trace", "not written"] = trace.lost
-        why = trace.error.strerror if trace.error else "its reader is not keeping up"
-        daemon.node.health.fault("trace", f"lines are being lost: {why}")
+        why = trace.problem
+        daemon.node.health.fault("trace", why and f"lines are being lost: {why}")

@@ -9,12 +9,14 @@ from pythonosc.osc_message_builder import build_msg
 
 from lumend.config import ConfigError
 from lumend.config.channels import PRESETS, Attribute
+from lumend.config.errors import shown
 from lumend.protocols.dmx import UNIVERSE_SLOTS
 from lumend.protocols.errors import MalformedPacket
 
 from ..clock import RateLimit
 from .merger import Merger
 from .osc_patterns import is_pattern, matches
+from .osc_scale import Scale, Share
 from .receiver import ONLY_LEVELS, OscCommands, Port, Receiver
 from .source import Source
 from .universe import Universe
@@ -74,9 +76,9 @@ def _arguments(message: OscMessage, tags: bytes) -> list[Any]:
     arguments: list[Any] = []
     for tag, value in zip(tags, message.params, strict=False):
         if tag == ord("r"):
-            arguments += [byte / 255 for byte in (value & 0xFFFFFFFF).to_bytes(4, "big")[:3]]
+            arguments += [Share(byte / 255) for byte in (value & 0xFFFFFFFF).to_bytes(4, "big")[:3]]
         else:
-            arguments.append(float(value) if isinstance(value, bool) else value)
+            arguments.append(Share(value) if isinstance(value, bool) else value)
     return arguments
 
 
@@ -88,14 +90,19 @@ class OscReceiver(Receiver):
         super().__init__(universe)
         self._merger, self._commands = merger, commands
         self._replies = RateLimit(REPLIES_PER_S, REPLY_BURST)
+        self._scales: dict[tuple[str, int], Scale] = {}
+        self._last_told = ""
 
     def handle(self, data: bytes, sender: str, port: Port | None) -> None:
         try:
             elements = list(_elements(data))
         except MalformedPacket as error:
             return self.drop(str(error))
+        here = {source.address for source in self.sources()}
+        self._scales = {key: scale for key, scale in self._scales.items() if key[0] in here}
         patterns = 0
         for element in elements:
+            address = ""
             try:
                 message, tags = _parsed(element)
                 arguments, addresses = _arguments(message, tags), [message.address]
@@ -107,6 +114,21 @@ class OscReceiver(Receiver):
                     self._message(address, arguments, sender, port)
             except MalformedPacket as error:
                 self.drop(str(error))
+                if address.startswith(PREFIX):
+                    self._tell(f"{sender} sends {shown(address)}, which is dropped: {error}")
+
+    def _tell(self, news: str) -> None:
+        if news != self._last_told:
+            self._last_told = news
+            self.health.log.warning("OSC: %s", news)
+
+    def _shares(self, sender: str, usual_top: int, arguments: list[Any], count: int) -> list[float]:
+        scale = self._scales.setdefault((sender, usual_top), Scale(usual_top))
+        shares = scale.shares_of(_numbers(arguments, count, 0, 255))
+        if scale.has_guessed:
+            scale.has_guessed = False
+            self._tell(f"{sender} has not shown whether its 1 is full, so it is taken as 1 of 255")
+        return shares
 
     def _matching(self, pattern: str, count: int) -> list[str]:
         """The addresses that a pattern reaches, of those that take so many arguments.
@@ -134,7 +156,7 @@ class OscReceiver(Receiver):
         elif name == "slots" or name.startswith("slot/"):
             self._set(sender, self._from_slots(name, arguments, sender))
         elif name not in _COMMANDS:
-            self._set(sender, self._from_names(_GROUPS.get(name, (name,)), arguments))
+            self._set(sender, self._from_names(_GROUPS.get(name, (name,)), arguments, sender))
         elif commands is None:
             self.drop(ONLY_LEVELS)
         elif name == "status":
@@ -158,7 +180,9 @@ class OscReceiver(Receiver):
         except ConfigError:
             raise MalformedPacket("refused" if action == "store" else "empty preset") from None
 
-    def _from_names(self, names: tuple[str, ...], arguments: list[Any]) -> dict[int, int]:
+    def _from_names(
+        self, names: tuple[str, ...], arguments: list[Any], sender: str
+    ) -> dict[int, int]:
         personality = self.config.personality
         if not set(names) <= set(personality.names):
             raise MalformedPacket("not in this personality")
@@ -167,6 +191,8 @@ class OscReceiver(Receiver):
         low, high = (0, 1) if first.is_stepped else first.main.physical
         if first.attribute in _BY_CHART and all(type(a) is int for a in arguments):
             high = first.top
+        elif (low, high) == (0, 1) and first.attribute not in _BY_CHART:
+            arguments = self._shares(sender, 1, arguments, len(names))
         if first.attribute is Attribute.CCT_K and _numbers(arguments, 1, 0, high)[0] <= 1:
             low, high = 0, 1  # a fader, not kelvin
         values = {}
@@ -181,15 +207,9 @@ class OscReceiver(Receiver):
         if not (first.isascii() and first.isdigit() and 1 <= int(first[:9]) <= UNIVERSE_SLOTS):
             raise MalformedPacket("unknown address")
         if len(arguments) == 1 and isinstance(arguments[0], bytes):
-            arguments = list(arguments[0])
-        slots = [
-            round(
-                _numbers([a], 1, 0, 1)[0] * 255
-                if isinstance(a, float)
-                else _numbers([a], 1, 0, 255)[0]
-            )
-            for a in arguments
-        ]
+            slots = list(arguments[0])
+        else:
+            slots = [round(255 * s) for s in self._shares(sender, 255, arguments, len(arguments))]
         config = self.config
         source, values = self.universe.sources.get(f"{self.protocol} {sender}"), {}
         for index, places in enumerate(config.personality.places):
@@ -226,10 +246,10 @@ class OscReceiver(Receiver):
 
 
 def _numbers(arguments: list[Any], count: int, low: float, high: float) -> list[float]:
-    if len(arguments) != count or not all(type(a) in (int, float) for a in arguments):
+    if len(arguments) != count or not all(type(a) in (int, float, Share) for a in arguments):
         raise MalformedPacket("wrong type")
     if not all(math.isfinite(a) for a in arguments):
         raise MalformedPacket("not finite")
     if not all(low - 1e-6 <= a <= high + 1e-6 for a in arguments):  # a float32 is inexact
         raise MalformedPacket("out of range")
-    return [min(max(a, low), high) for a in arguments]
+    return [a if low <= a <= high else min(max(a, low), high) for a in arguments]

@@ -33,7 +33,10 @@ class Port(Protocol):
 
 
 @lru_cache(maxsize=256)
-def _is_in(sender: str, networks: tuple[str, ...]) -> bool:
+def is_allowed(sender: str, networks: tuple[str, ...]) -> bool:
+    """Whether `merge.allow` lets a sender in. An empty list lets everyone in."""
+    if not networks:
+        return True
     address = ipaddress.ip_address(sender.partition("%")[0])
     return any(address in ipaddress.ip_network(network) for network in networks)
 
@@ -54,6 +57,7 @@ class Receiver(ABC):
     """Takes one protocol's datagrams, and hands their levels to the universe."""
 
     protocol: str
+    _sender = ""  # of the datagram that is being handled
 
     def __init__(self, universe: Universe) -> None:
         self.universe, self.clock, self.health = universe, universe.clock, universe.health
@@ -64,8 +68,8 @@ class Receiver(ABC):
 
     def datagram(self, data: bytes, sender: str, port: Port | None = None) -> None:
         """Handle one datagram. Without a `port`, as in a replay, nothing is answered."""
-        allow = self.config.merge.allow
-        if allow and not _is_in(sender, allow):
+        self._sender = sender
+        if not is_allowed(sender, self.config.merge.allow):
             self.drop("not allowed")
         else:
             self.handle(data, sender, port)
@@ -74,7 +78,7 @@ class Receiver(ABC):
     def handle(self, data: bytes, sender: str, port: Port | None) -> None: ...
 
     def drop(self, reason: str) -> None:
-        self.health.drop(self.protocol, reason)
+        self.health.drop(self.protocol, reason, (self._sender, self.clock.now))
 
     def sources(self) -> list[Source]:
         return self.universe.of_protocol(self.protocol)

@@ -73,7 +73,8 @@ class SerialReceiver:
             if isinstance(event, Frame):
                 self.frame(event.slots)
             else:
-                self.health.drop(self.protocol, event.reason)
+                device = self.universe.config.serial.device or ""
+                self.health.drop(self.protocol, event.reason, (device, self.clock.now))
 
     def _configured(self, before: Config) -> None:
         config = self.universe.config

@@ -97,7 +97,7 @@ class Output:
     def write(self) -> None:
         """Bring the hardware to the levels last aimed at. A failed write is tried again soon."""
         levels = self._target.levels
-        drive = self.calibration.drive(levels, mixed=self._target.mixed)
+        drive = self._drive_for(levels, self._target.mixed)
         if drive != self.drive or self._is_unsure:
             try:
                 self.backend.write(drive)
@@ -136,7 +136,7 @@ class Output:
             return None
         state = expected or OutputState([], False, 1.0, False, None)
         levels = state.levels or [0.0] * len(duties)
-        pairs = zip(duties, calibration.drive(levels, mixed=state.mixed).duty, strict=True)
+        pairs = zip(duties, self._drive_for(levels, state.mixed).duty, strict=True)
         agree = [math.isclose(a, b, abs_tol=1e-9) for a, b in pairs]
         if all(agree) and state.levels:
             return None
@@ -145,6 +145,10 @@ class Output:
         ]
         found = self._compensation.undo(found) if self._compensation else found
         return [min(level / (state.heat_scale or 1), 1.0) for level in found]
+
+    def _drive_for(self, levels: list[float], mixed: bool) -> Drive:
+        apart = self.config.personality.keeps_apart and not mixed
+        return self.calibration.drive(levels, mixed=mixed, apart=apart)
 
     def _written(self, levels: list[float], drive: Drive) -> None:
         self.levels, self.drive = levels, drive

@@ -27,6 +27,8 @@ class Tuning(NamedTuple):
     calibration: Calibration
     renders: bool = False
     """Whether the mixes that render best have been worked out, so that the mixer has them."""
+    cannot_render: bool = False
+    """Whether that was tried, and numpy would not load."""
 
 
 def _basis_of(config: Config) -> object:
@@ -49,9 +51,14 @@ def tuning_for(
     except (ArithmeticError, LookupError, ValueError) as error:
         problem = f"no calibration can be made from these readings ({error}); check their units."
         raise config.mistake("output.calibration", problem) from None
-    if renders := config.colour.mix == "rendering":
+    tuning = Tuning(hz, _basis_of(config), measurements, calibration)
+    if config.colour.mix != "rendering":
+        return tuning
+    try:
         mixer_of(config, calibration.full_a)
-    return Tuning(hz, _basis_of(config), measurements, calibration, renders)
+    except ImportError:  # a saved setting must not stop the lamp
+        return tuning._replace(cannot_render=True)
+    return tuning._replace(renders=True)
 
 
 class Recalibrator:
@@ -90,7 +97,8 @@ class Recalibrator:
 
     def _is_current(self, tuning: Tuning) -> bool:
         config, timer = self._backend.config, self._backend.timer
-        hz, mixes = config.output.frequency_hz, tuning.renders or config.colour.mix != "rendering"
+        hz = config.output.frequency_hz
+        mixes = tuning.renders or tuning.cannot_render or config.colour.mix != "rendering"
         return mixes and (tuning.frequency_hz, tuning.calibration.timer) == (hz, timer.at(hz))
 
     def _plan(self) -> Callable[[], Tuning] | None:

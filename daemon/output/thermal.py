@@ -15,6 +15,7 @@ LOWEST_FOLDBACK = 0.05
 _SMOOTHING = 0.2  # of each sample; a 10-bit ADC's step is 0.6 °C, or 4 % of the light
 _TICK_S, _APPROACH = 0.01, 0.03
 _FALL_PER_S, _RISE_PER_S = 1.0, 0.1
+_REPORTED_DEPTH = 0.1  # of the foldback; the fault then stays until it has ended
 _ARRIVED = 1e-4
 _FIRST_SAMPLE_S = 0.02
 
@@ -30,7 +31,7 @@ class ThermalProtection:
         self._cut_off = output.heat_known and output.heat_scale == 0
         if not output.heat_known:
             output.allow(0.0)
-        self._target = output.heat_scale
+        self._target, self._is_warm = output.heat_scale, False
         self._ramp = Wakeup(output.clock, self._step)
         self._junctions = Junctions(output)
         self._sample()
@@ -49,14 +50,14 @@ class ThermalProtection:
                 output.allow(self._target)
                 self._junctions.begin()
             output.heat_known = True
+            self._is_warm = depth > (0 if self._is_warm else _REPORTED_DEPTH)
             if self._cut_off:
                 output.health.fault("heat", f"too hot: the light is out until {heat.start_c:g} °C")
-            elif depth > 0.1:
-                output.health.fault("heat", f"above {heat.start_c:g} °C, so the light is held down")
-            elif not depth:
-                output.health.fault("heat", None)
+            else:
+                held_down = f"above {heat.start_c:g} °C, so the light is held down"
+                output.health.fault("heat", held_down if self._is_warm else None)
         elif self._gauge.failure:
-            output.health.temperature_c = None
+            output.health.temperature_c, self._is_warm = None, False
             self._target = min(self._target if output.heat_known else 1, heat.safe_level)
             output.heat_known = True
             output.health.fault("heat", f"the sensor {self._gauge.failure}; the light is held down")

@@ -7,14 +7,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from lumend.config import Config
+from lumend.config.presets import SavedLook
 
 from ..clock import Wakeup
 from .arbiter import Arbiter, Layer, Rank
 from .demands import DARK, Action, Answer, Demand, Scene
 
 log = logging.getLogger(__name__)
-
-_SHOWN_MODES = "scene", "level"
 
 
 @dataclass
@@ -32,9 +31,11 @@ class Failsafe(Layer):
     """
 
     rank = Rank.FAILSAFE
+    state = "holding"
 
-    def __init__(self, arbiter: Arbiter) -> None:
+    def __init__(self, arbiter: Arbiter, levels_of: Callable[[SavedLook], list[float]]) -> None:
         super().__init__(arbiter)
+        self._levels_of = levels_of
         self.unattended = True
         """Whether no source has been heard, or the last one has been gone for the hold time."""
         self.on_unattended: list[Callable[[], None]] = []
@@ -56,9 +57,26 @@ class Failsafe(Layer):
         self.unattended, self._lost_at = False, math.inf
         self.arbiter.refresh()
 
+    def end_hold(self) -> None:
+        """Wait no longer for a lost source."""
+        if not self.unattended:
+            self._lost_at = -math.inf
+            self._check_hold()
+
     def arm(self) -> None:
         """Note that a higher layer has the light. If that lets go, the failsafe starts afresh."""
-        self._armed, self.state, self._scene_since, self._doing = True, None, math.inf, ""
+        self._armed, self.state, self._scene_since, self._doing = True, "holding", math.inf, ""
+
+    @property
+    def levels(self) -> tuple[float, ...] | None:
+        """What mode `scene` or `level` shows. None in other modes, or if no scene is stored."""
+        failsafe = self.config.failsafe
+        if failsafe.mode != "scene":
+            return (failsafe.level,) if failsafe.mode == "level" else None
+        if not failsafe.preset:
+            return failsafe.scene
+        look = self.config.presets.get(failsafe.preset)
+        return tuple(self._levels_of(look)) if look else None
 
     def wants(self, now: float) -> Answer:
         if not self._armed:
@@ -68,9 +86,8 @@ class Failsafe(Layer):
     def granted(self, demand: Demand, now: float) -> None:
         if not self.unattended:
             return
-        is_shown = self.config.failsafe.mode in _SHOWN_MODES
-        self._scene_since = min(self._scene_since, now) if is_shown else math.inf
-        self.state = None if demand is Action.HOLD else "failsafe"
+        self._scene_since = min(self._scene_since, now) if self.levels else math.inf
+        self.state = "holding" if demand is Action.HOLD else "failsafe"
         _, doing, until = self._plan(now)
         self._scene_ends.by(until)
         if doing != self._doing:
@@ -106,13 +123,12 @@ class Failsafe(Layer):
 
     def _plan(self, now: float) -> tuple[Demand, str, float]:
         """What to do with no signal, the log's words for that, and until when."""
-        failsafe = self.config.failsafe
-        if failsafe.mode == "hold":
+        failsafe, levels = self.config.failsafe, self.levels
+        if failsafe.mode != "fade" and not levels:
             return Action.HOLD, "holding the last look", math.inf
         shown_s = math.inf if isinstance(failsafe.scene_s, str) else failsafe.scene_s
         until = min(self._scene_since, now) + failsafe.fade_s + shown_s
-        if failsafe.mode in _SHOWN_MODES and now < until:
-            levels = failsafe.scene if failsafe.mode == "scene" else (failsafe.level,)
+        if levels and now < until:
             return Scene(levels, failsafe.fade_s), f"going to the stored {failsafe.mode}", until
         return Scene(DARK.levels, failsafe.fade_s), "fading to black", math.inf
 

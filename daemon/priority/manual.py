@@ -18,6 +18,7 @@ class _Memo:
     levels: Sequence[float] | None
     until: float
     look: SavedLook | None = None
+    yields: bool = False
 
 
 class Manual(Layer):
@@ -29,6 +30,8 @@ class Manual(Layer):
         self._levels_of = levels_of
         self.look: SavedLook | None = None
         """What was asked for, if that was a look and not a level for each string."""
+        self.yields = False
+        """Whether a console that starts takes the light from the faders."""
         self._levels: list[float] | None = None
         self._until = math.inf
         self._end = Wakeup(self.clock, self.release)
@@ -41,7 +44,7 @@ class Manual(Layer):
     def set(self, levels: Sequence[float] | None, seconds: float = math.inf) -> None:
         """Show a level for each string, for so long."""
         self.look, self._levels = None, list(levels) if levels else None
-        self._until = self.clock.now + seconds
+        self._until, self.yields = self.clock.now + seconds, False
         self._end.at(self._until)
         self.arbiter.refresh()
 
@@ -60,10 +63,10 @@ class Manual(Layer):
     def remember(self) -> _Memo | None:
         if not (self.look or self._levels):
             return None
-        return _Memo(self._levels, self._until + self.clock.origin_s, self.look)
+        return _Memo(self._levels, self._until + self.clock.origin_s, self.look, self.yields)
 
     def recall(self, fields: dict[str, Any]) -> None:
         memo = _Memo(**fields)
         if (left_s := memo.until - self.clock.origin_s - self.clock.now) > 0:
             self.set(memo.levels, left_s)
-            self.look = LOOK.read(memo.look)
+            self.look, self.yields = LOOK.read(memo.look), memo.yields

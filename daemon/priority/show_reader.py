@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from lumend.config import Config, ConfigError
-from lumend.protocols.captures import Event
+from lumend.protocols.captures import End, Event
 
 from ..clock import Clock
 from ..health import Health
@@ -60,7 +60,7 @@ class ShowReader:
             Universe(config, self._clock, Health(_SILENT), [merger]), merger
         )
         self._path, self._records = path, records_of(path)
-        self._shift_s = self._last_s = 0.0
+        self._shift_s = self._last_s = self._end_s = 0.0
         self._shown: Values | None = None
 
     def read_on(self) -> ShowChunk:
@@ -70,11 +70,13 @@ class ShowReader:
         for record in records:
             if isinstance(record, Event):
                 self._play(record, cues)
+            elif isinstance(record, End):
+                self._end_s = record.t + self._shift_s
         if len(records) == RECORDS_AT_ONCE:
             return ShowChunk(cues, None)
         if self._shown is None:
             raise ConfigError(f"{self._path} holds nothing for this fixture's universes")
-        return ShowChunk(cues, max(self._last_s + FRAME_S, _SHORTEST_PASS_S))
+        return ShowChunk(cues, max(self._last_s + FRAME_S, self._end_s, _SHORTEST_PASS_S))
 
     def _play(self, event: Event, cues: list[Cue]) -> None:
         clock, step_s = self._clock, event.t + self._shift_s - self._last_s

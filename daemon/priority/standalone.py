@@ -33,13 +33,15 @@ class Standalone(Layer):
     @property
     def look(self) -> SavedLook | None:
         """The stand-alone look, if there is one and it is due."""
-        look = self.config.standalone.look if self._failsafe.unattended else None
-        return self.config.presets.get(look) if isinstance(look, int) else look
+        return self.config.standalone_look if self._failsafe.unattended else None
 
     @property
     def was_taken_away(self) -> bool:
         """Whether a change of config has just removed the look that it was showing."""
         return bool(self._scene and self._failsafe.unattended and not self.look)
+
+    def skip_fade(self) -> None:
+        self._follows_console = False
 
     def update(self, now: float) -> None:
         if (look := self.look) is None:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from lumend.config import Config
+from lumend.config.files import FileKind
 
 from . import gdtf, ofl, qlcplus
 
@@ -12,12 +13,17 @@ class Format(NamedTuple):
     build: Callable[[Config], bytes]
     suffix: str
     media_type: str
+    kind: FileKind
     name_of: Callable[[Config], str] = lambda config: "lumend"
     """The file's name, less its suffix."""
 
 
+_GDTF = FileKind("a GDTF profile of lumend's", rb"\APK.*<GDTF.*lumend")
+_QXF = FileKind("a QLC+ profile of lumend's", rb"<FixtureDefinition.*lumend")
+_OFL = FileKind("an OFL profile of lumend's", rb"open-fixture-library.*lumend")
+
 FORMATS = {
-    "gdtf": Format(gdtf.build, ".gdtf", "application/zip", gdtf.name_of),
-    "qlcplus": Format(qlcplus.build, ".qxf", "application/xml"),
-    "ofl": Format(ofl.build, ".json", "application/json"),
+    "gdtf": Format(gdtf.build, ".gdtf", "application/zip", _GDTF, gdtf.name_of),
+    "qlcplus": Format(qlcplus.build, ".qxf", "application/xml", _QXF),
+    "ofl": Format(ofl.build, ".json", "application/json", _OFL),
 }

@@ -13,7 +13,7 @@ from lumend.config.channels import CHANNELS, STROBES, Attribute, Channel
 from lumend.config.emitters import WAVELENGTHS_NM
 from lumend.config.personalities import Personality
 
-from ..fixture.colour import SPACES
+from ..fixture.colour import SPACES, space_matrix
 from ..identity import ESTA_PROTOTYPE_ID, MANUFACTURER, VERSION_NUMBER, model_id_of, model_of
 from .common import add, lumens, power_w, range_label, xml_of
 from .vocabulary import NO_FEATURE, TERMS, GdtfAttribute, terms_of
@@ -120,7 +120,10 @@ def _physical_descriptions(fixture: Element, config: Config) -> None:
             measurement = add(emitter, "Measurement", Physical=100, LuminousIntensity=candela)
             for nm, energy in zip(WAVELENGTHS_NM, string.spectrum, strict=True):
                 add(measurement, "MeasurementPoint", WaveLength=nm, Energy=f"{energy:f}")
-    corners = (f"{x:f},{y:f},100.000000" for x, y in SPACES[config.colour.space])
+    # A primary's Y is its share of the white point's.
+    shares = *(xyz[1] for xyz in space_matrix(config.colour.space)), 1
+    pairs = zip(SPACES[config.colour.space], shares, strict=True)
+    corners = (f"{x:f},{y:f},{100 * share:f}" for (x, y), share in pairs)
     points = dict(zip(("Red", "Green", "Blue", "WhitePoint"), corners, strict=True))
     add(descriptions, "ColorSpace", Mode="Custom", **points)
 
@@ -139,6 +142,8 @@ def _geometry(fixture: Element, config: Config) -> None:
         Model=_BEAM,
         Position=f"{{1,0,0,0}}{{0,1,0,0}}{{0,0,1,{-depth_m / 2:g}}}{{0,0,0,1}}",
         LampType="LED",
+        BeamAngle=120,  # a bare LED's light falls with the cosine: to a half, and to a tenth
+        FieldAngle=169,
         PowerConsumption=power_w(config),
         LuminousFlux=lumens(config),
     )

@@ -34,12 +34,10 @@ TERMS = {
     Attribute.INTENSITY: Terms(
         GdtfAttribute("Dimmer", "Dim", "Dimmer.Dimmer"), "IntensityMasterDimmer", "Intensity"
     ),
-    Attribute.HUE: Terms(
-        GdtfAttribute("HSB_Hue", "H", "Color.HSB", "Angle", "ColorHSB", (0, 360)), "IntensityHue"
-    ),
+    # QLC+'s presets for these two are in its Intensity group, which the Grand Master scales.
+    Attribute.HUE: Terms(GdtfAttribute("HSB_Hue", "H", "Color.HSB", "Angle", "ColorHSB", (0, 360))),
     Attribute.SATURATION: Terms(
         GdtfAttribute("HSB_Saturation", "S", "Color.HSB", "Percent", "ColorHSB", (0, 100)),
-        "IntensitySaturation",
     ),
     Attribute.CCT_K: Terms(
         GdtfAttribute("CTC", "CTC", "Color.Color", "Temperature"), ofl="ColorTemperature"

@@ -132,14 +132,13 @@ class ArtnetManagement:
         indicator = 0b01 if node.head.identify.is_on else 0b10 if self._muted else 0b11
         authority = 0b10 if node.settings.is_remote("artnet.universe") else 0b01
         failsafe = {"hold": 0b00, "fade": 0b01}.get(config.failsafe.mode, 0b11)
-        shown = {"scene": config.failsafe.scene, "level": (config.failsafe.level,)}
-        if min(shown.get(config.failsafe.mode, (0,))) == 1:
+        if min(node.head.failsafe.levels or (0,)) == 1:
             failsafe = 0b10
         can_change = not config.node.locked
         reply = artnet.PollReply(
             ip=path.local_ip,
             outputs=(config.artnet.universe,),
-            short_name=config.node.name,
+            short_name=config.short_name,
             long_name=config.node.long_name,
             report=f"#{code:04x} [{self._replies:04d}] {text}",
             mac=path.mac,
@@ -180,7 +179,7 @@ class ArtnetManagement:
 
         values = dict(_SETTINGS.get(command, {}))
         if command == Command.FAIL_RECORD:
-            values["failsafe.scene"] = list(node.head.renderer.steady)
+            values |= {"failsafe.scene": list(node.head.renderer.steady), "failsafe.preset": 0}
         if command == Command.SELECT_SACN and not node.config.sacn.enabled:
             values.clear()  # it would leave the fixture deaf
         if address.short_name.strip():

@@ -7,6 +7,7 @@ from lumend.config import Config, ConfigError
 from lumend.config.channels import HOLD_S, Attribute
 
 from ..clock import Wakeup
+from ..inputs.source import Source
 from ..node import Node
 
 log = logging.getLogger(__name__)
@@ -15,51 +16,64 @@ _CREEP = 2  # a change of no more than this may be one step of a fade
 _PATIENCE = 3  # times the last step's length, which a fade cannot stay for
 _RESTED_S = 1.0
 _POLL_S = 0.1
-_PATCH = ("dmx.address", "artnet.universe", "sacn.universe")
 
 
 class ControlChannel:
+    """Only a value that was seen to arrive acts. One that a source has held since it was first
+    heard, or since a new patch, may have been parked there for hours.
+    """
+
     def __init__(self, node: Node) -> None:
         self._node = node
         self.enabled = True
         self._value: int | None = None
+        self._parked: dict[Source, int | None] = {}
         self._since = 0.0
-        self._was_moving = self._is_suspect = False
+        self._was_moving = False
         self._due_at, self._due = math.inf, Wakeup(node.clock, self._act)
-        self._find_slot()
+        self._start_afresh()
         node.on_render.append(self._watch)
         node.on_config.append(self._configured)
+        node.head.on_clear.append(self._cleared)
 
-    def _find_slot(self) -> None:
+    def _start_afresh(self) -> None:
         self._index = min(self._node.config.personality.indices_of(Attribute.SETTING), default=-1)
+        self._value, self._seen = None, self._offered()
+        self._due.cancel()
+
+    def _offered(self) -> dict[Source, int | None]:
+        offers = self._node.head.merger.offers if self._index >= 0 else {}
+        return {source: offer.values[self._index] for source, offer in offers.items()}
 
     def _configured(self, before: Config) -> None:
-        """Ignore the slot's value after a new patch, since it may be meant for another channel."""
         config = self._node.config
-        if config.personality != before.personality or any(
-            config.get(name) != before.get(name) for name in _PATCH
-        ):
-            self._find_slot()
-            self._value, self._is_suspect = None, self._node.head.merger.has_signal
-            self._due.cancel()
+        if (config.personality, config.dmx.address) != (before.personality, before.dmx.address):
+            self._start_afresh()
+
+    def _cleared(self) -> None:
+        """A clear sends each source's value home, and its return is no arrival."""
+        self._parked = self._offered()
 
     def _watch(self) -> None:
         if self._index < 0:
             return
-        merger, now = self._node.head.merger, self._node.clock.now
-        source = merger.winner(self._index)
-        value = merger.offers[source].values[self._index] if source else None
+        source, now = self._node.head.merger.winner(self._index), self._node.clock.now
+        seen, self._seen = self._seen, self._offered()
+        value = self._seen[source] if source else None
         if value == self._value:
             return
         before, dwelt_s = self._value, now - self._since
         self._value, self._since, self._due_at = value, now, math.inf
-        # A value from before a crash has been acted on, or its age is unknown.
-        if source and value and not (source.is_restored or self._is_suspect):
+        if source and value and self._has_arrived(source, seen.get(source)):
             crept = before is not None and abs(value - before) <= _CREEP
             self._was_moving = before is not None and (crept or dwelt_s < _RESTED_S)
             self._due_at = now + max(HOLD_S, _PATIENCE * dwelt_s * crept)
-        self._is_suspect = False
         self._due.at(self._due_at)
+
+    def _has_arrived(self, source: Source, was: int | None) -> bool:
+        if self._value in (was, self._parked.pop(source, None)) or source.is_restored:
+            return False
+        return was is not None or not source.frame  # an OSC message is itself an arrival
 
     def _act(self) -> None:
         node = self._node

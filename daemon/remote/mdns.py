@@ -2,6 +2,7 @@
 
 import asyncio
 from contextlib import suppress
+from ipaddress import IPv4Address
 from typing import Any, NamedTuple
 
 from zeroconf import IPVersion, ServiceStateChange
@@ -10,6 +11,7 @@ from zeroconf.asyncio import AsyncServiceBrowser, AsyncZeroconf
 from lumend.protocols.dmx import text_of
 
 from ..identity import uid_from, uid_text
+from .addresses import own_addresses
 
 KIND = "_lumend._tcp.local."
 MAX_NEIGHBOURS = 1024
@@ -44,6 +46,16 @@ def facts_of(status: dict[str, Any]) -> dict[str, str]:
     }
 
 
+def _nearest(addresses: list[str]) -> str:
+    """One in a subnet of this machine's, if any is; and a link-local one last."""
+    subnets = [own.network for own in own_addresses()]
+
+    def distance(address: IPv4Address) -> tuple[bool, bool]:
+        return not any(address in subnet for subnet in subnets), address.is_link_local
+
+    return str(min(map(IPv4Address, addresses), key=distance))
+
+
 async def browse(seconds: float) -> list[Announcement]:
     """Find the fixtures that answer within so long, on any of this machine's networks."""
     found: dict[str, Announcement] = {}
@@ -54,7 +66,9 @@ async def browse(seconds: float) -> list[Announcement]:
         if info and info.port and (addresses := info.parsed_addresses(IPVersion.V4Only)):
             facts = {text_of(key): text_of(value or b"") for key, value in info.properties.items()}
             if uid := uid_from(facts.get("uid", "")):
-                found[uid_text(uid)] = Announcement(uid_text(uid), addresses[0], info.port, facts)
+                found[uid_text(uid)] = Announcement(
+                    uid_text(uid), _nearest(addresses), info.port, facts
+                )
 
     def heard(name: str, state_change: ServiceStateChange, **_: object) -> None:
         is_new = state_change is ServiceStateChange.Added and name not in asking

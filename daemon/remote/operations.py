@@ -16,6 +16,7 @@ from ..jobs import outcome_of
 from ..node import Node
 from ..output.recalibration import Tuning, tuning_for
 from ..state.settings import Plan
+from ..state.settings_file import MOST_COPIES
 from .status import status_of
 
 log = logging.getLogger(__name__)
@@ -87,6 +88,8 @@ class Operations:
             if isinstance(prepared, ConfigError):
                 raise prepared
             plan, tuning = prepared
+            if request.get("only_check"):
+                return
             node.settings.restore(
                 plan.values, who, lambda c: node.configure(c, tuning if c == plan.config else None)
             )
@@ -107,15 +110,12 @@ class Operations:
 
     def _reset(self, request: Request) -> list[str]:
         """Whoever may use the socket may do this, even on a locked fixture."""
-        names = self._node.settings.saved_keys
-        self._node.settings.restore(dict.fromkeys(names), "lumend reset", self._node.configure)
-        return names
+        names = _field(request, "names", ListOf(Text(100), 0, 1000), [])
+        undo = _field(request, "undo", Whole(0, MOST_COPIES), 0)
+        return self._node.settings.reset(names, undo, self._node.configure)
 
     def _manual(self, request: Request) -> None:
-        """Set the faders.
-
-        With `polite`, this is refused if it would take the light from a console.
-        """
+        """Set the faders. With `polite`, they never take or keep the light from a console."""
         node, count = self._node, len(self._node.config.strings)
         seconds = _field(request, "seconds", Number(0, MAX_MANUAL_S), MANUAL_S)
         if request.get("polite") and node.head.merger.has_signal and not node.head.manual.levels:
@@ -124,13 +124,13 @@ class Operations:
             node.head.manual.show(_field(request, "look", LOOK), seconds)
         else:
             node.head.manual.set(_field(request, "levels", ListOf(_SHARE, count, count)), seconds)
+        node.head.manual.yields = bool(request.get("polite")) and not node.head.merger.has_signal
 
     def _keep(self, request: Request) -> None:
         """Make the light as it is the stand-alone look, and let go of it."""
         node, who = self._node, _field(request, "who", _WHO, "a local program")
         node.change({"standalone.look": node.head.look_to_save()}, who)
-        node.head.manual.release()
-        node.head.preset.show(0)
+        node.head.show_kept_look()
 
     def _recall(self, request: Request) -> None:
         number = _field(request, "number", Whole(0, PRESETS[-1]))

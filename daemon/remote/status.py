@@ -7,6 +7,7 @@ from typing import Any
 from lumend.config import Config
 from lumend.config.channels import CCT_RANGE_K
 
+from ..fixture.colour import kelvin_of
 from ..fixture.preview_colour import screen_rgb
 from ..identity import VERSION, uid_of, uid_text
 from ..inputs.source import ARTNET, SACN, Source
@@ -18,6 +19,12 @@ from .fault_codes import faults_of
 HEARD_RECENTLY_S = 30.0
 MAX_HEARD_SHOWN = 64
 
+_HARMLESS = {
+    *("unused opcode", "unused vector", "for controllers", "other start code"),
+    *("out of order", "sync ignored", "too many requests"),
+}
+"""Reasons for a drop that every healthy network gives."""
+
 
 def status_of(node: Node) -> dict[str, Any]:
     config, merger, now = node.config, node.head.merger, node.clock.now
@@ -27,6 +34,7 @@ def status_of(node: Node) -> dict[str, Any]:
     manual = node.head.manual.levels
     heard = [
         {"protocol": protocol, "universe": universe, "address": sender}
+        | {"silent_s": round(now - when, 3)}
         for (protocol, universe), (sender, when) in sorted(node.universe.others.items())
         if now - when < HEARD_RECENTLY_S
     ]
@@ -70,6 +78,11 @@ def status_of(node: Node) -> dict[str, Any]:
             {"input": where, "reason": reason, "count": count}
             for (where, reason), count in sorted((node.health.dropped + link_errors).items())
         ],
+        "ignored": [
+            {"input": where, "reason": reason, "address": sender, "silent_s": round(now - when, 3)}
+            for (where, reason), (sender, when) in sorted(node.health.last_dropped.items())
+            if now - when < HEARD_RECENTLY_S and reason not in _HARMLESS
+        ],
         "faults": faults_of(node),
     }
 
@@ -90,8 +103,18 @@ def _of_config(config: Config) -> dict[str, Any]:
         "strings": config.output.strings,
         "string_colours": [_hex(screen_rgb([string], [1.0])) for string in config.strings],
         "mixes": "colour" if config.has_colour else "whites" if config.has_whites else None,
-        "cct_range_k": CCT_RANGE_K,
+        "cct_range_k": _cct_range_k(config),
+        "has_token": bool(config.web.token),
+        "has_heat_sensor": config.heat.sensor != "none",
     }
+
+
+def _cct_range_k(config: Config) -> tuple[float, float]:
+    """A fixture with only whites can make no warmer or cooler a white than its own."""
+    if config.has_colour or not config.has_whites:
+        return CCT_RANGE_K
+    kelvins = [round(kelvin_of(string.xy), -1) for string in config.strings if string.mix]
+    return max(min(kelvins), CCT_RANGE_K[0]), min(max(kelvins), CCT_RANGE_K[1])
 
 
 def _limited_by(node: Node) -> list[str]:

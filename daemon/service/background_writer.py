@@ -4,6 +4,7 @@ import os
 import select
 import threading
 from collections import deque
+from collections.abc import Callable
 
 MAX_WAITING_BYTES = 4 << 20
 _CLOSE_WAIT_S = 1.0
@@ -15,10 +16,12 @@ class BackgroundWriter:
     If the reader falls too far behind, the oldest records are dropped, whole, and counted.
     """
 
-    def __init__(self, descriptor: int) -> None:
+    def __init__(self, descriptor: int, pack: Callable[[bytes], bytes] = bytes) -> None:
+        """`pack` is applied, in the thread, to each batch of records."""
         self.lost = 0
-        self.error: OSError | None = None
-        self._descriptor = descriptor
+        self.problem: str | None = None
+        """Why records are being lost; None again once the writing has caught up."""
+        self._descriptor, self._pack = descriptor, pack
         self._waiting: deque[bytes] = deque()
         self._waiting_bytes = 0
         self._changed = threading.Condition(threading.Lock())
@@ -34,6 +37,7 @@ class BackgroundWriter:
             while self._waiting_bytes > MAX_WAITING_BYTES:
                 self._waiting_bytes -= len(self._waiting.popleft())
                 self.lost += 1
+                self.problem = "its reader is not keeping up"
             self._changed.notify()
 
     def close(self) -> None:
@@ -52,9 +56,12 @@ class BackgroundWriter:
                 data = b"".join(records)
                 self._waiting_bytes -= len(data)
             try:
+                data = self._pack(data)
                 while data:
                     select.select([], [self._descriptor], [])
                     data = data[os.write(self._descriptor, data) :]
+                if not self._waiting:
+                    self.problem = None
             except OSError as error:
-                self.error = error
+                self.problem = error.strerror
                 self.lost += len(records)

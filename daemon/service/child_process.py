@@ -35,12 +35,14 @@ class ChildProcess:
         self._process: subprocess.Popen[bytes] | None = None
         self._connection: Connection | None = None
         self._retry, self._retry_s = Wakeup(loop, self.start), FIRST_RETRY_S
+        self._started_at = loop.now
         self.on_end: Callable[[], None] = lambda: None
         node.on_config.append(self._configured)
 
     def start(self) -> None:
         if not self._wanted(self._node.config):
             return self._node.health.fault(self._part, None)
+        self._started_at = self._loop.now
         command = [sys.executable, "-P", "-m", f"lumend.daemon.remote.{self._part}"]
         try:
             ours, theirs = socket.socketpair()
@@ -75,6 +77,8 @@ class ChildProcess:
         self.stop()
         if self._part not in self._node.health.faults:
             self._node.health.fault(self._part, "its process has ended; starting it again")
+        if self._loop.now - self._started_at > LAST_RETRY_S:  # it had been running well
+            self._retry_s = FIRST_RETRY_S
         self._retry.by(self._loop.now + self._retry_s)
         self._retry_s = min(2 * self._retry_s, LAST_RETRY_S)
 

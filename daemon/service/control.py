@@ -38,7 +38,9 @@ def attach_control(daemon: Daemon, record: Callable[[Connection], None]) -> None
             daemon.cleanups.callback(Server(loop, path, handle).close)
         except OSError as error:
             log.warning("%s: %s; status and monitor cannot reach this daemon", path, error.strerror)
-        panel = ChildProcess(node, loop, "panel", lambda c: c.web.enabled and c.web, handle)
+        panel = ChildProcess(
+            node, loop, "panel", lambda c: c.web.enabled and (c.web, c.merge.allow), handle
+        )
         ble = ChildProcess(node, loop, "ble", lambda c: c.ble.transport and c.ble, handle)
         ble.on_end = operations.release_ble
         for child in (panel, ble):

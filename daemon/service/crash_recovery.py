@@ -27,16 +27,26 @@ def snapshot_of(node: Node) -> Snapshot:
 def keep_snapshots(node: Node, lock: OutputLock) -> None:
     """Keep the lock's files up to date with the node, from now on."""
 
-    def attempt(write: Callable[[], None]) -> None:
+    errors: dict[str, str | None] = {}
+
+    def attempt(file: str, write: Callable[[], None]) -> None:
         try:
             write()
+            errors.pop(file, None)
         except OSError as error:
-            node.health.fault("runtime_dir", f"{error.strerror}; a crash would blink the light")
+            errors[file] = error.strerror
+        why = next(iter(errors.values()), None)
+        node.health.fault("runtime_dir", why and f"{why}; a crash would blink the light")
 
     def note_hardware(before: Config) -> None:
-        attempt(lambda: lock.note_hardware(node.config))
+        attempt("hardware", lambda: lock.note_hardware(node.config))
 
-    node.on_render.append(lambda: attempt(lambda: lock.write_snapshot(snapshot_of(node))))
+    def write_snapshot() -> None:
+        attempt("snapshot", lambda: lock.write_snapshot(snapshot_of(node)))
+        if "hardware" in errors:
+            note_hardware(node.config)
+
+    node.on_render.append(write_snapshot)
     node.on_config.append(note_hardware)
     note_hardware(node.config)
 

@@ -1,7 +1,6 @@
 """The backup file: what it holds of each fixture, and what of that goes to which unit.
 
-docs/rig.md describes the format. Only the keys that a recording carries are in it, so it holds no
-secret, path or device.
+docs/rig.md describes the format. It holds no secret, path or device.
 """
 
 import datetime
@@ -24,7 +23,7 @@ from ..identity import VERSION as LUMEND_VERSION
 from ..identity import uid_from, uid_of, uid_text
 from .paths import state_dir
 from .portable_keys import PORTABLE_KEYS
-from .settings import is_saved
+from .settings import REMOTE_KEYS, is_saved
 
 VERSION = 1
 MAX_BYTES = 8 << 20
@@ -32,6 +31,7 @@ MAX_FIXTURES = 1024
 
 _FORMAT = "lumend backup"
 _OF_THE_UNIT = ("colour.trim", "colour.gain", "emitter.")
+_MADE_BY_HAND = ("preset.", "standalone.look", "personality.")
 _SECTIONS = ("place", "unit", "file")
 
 
@@ -56,7 +56,7 @@ class Entry(NamedTuple):
 def entry_of(config: Config) -> Entry:
     """A fixture's entry for a backup. Raises `ConfigError` if its calibration cannot be read."""
     sections: dict[str, dict[str, Any]] = {section: {} for section in _SECTIONS}
-    for name in dict.fromkeys((*PORTABLE_KEYS, *config.named)):
+    for name in dict.fromkeys((*PORTABLE_KEYS, *sorted(REMOTE_KEYS), *config.named)):
         if name not in ("node.device_id", "sim.timer"):
             sections[_section_of(name)][name] = config.get(name)
     path = config.output.calibration
@@ -118,9 +118,21 @@ def values_to_restore(entry: Entry, config: Config, *, with_unit: bool) -> dict[
     values: dict[str, object] = {n: None for n in config.named if _section_of(n) in sections}
     for section in sections:
         values |= {name: v for name, v in getattr(entry, section).items() if key_of(name)}
+    if config.heat.sensor == "none":  # `differences` says so
+        values["colour.heat_compensation"] = None
     if now and entry.calibration != now.calibration:
         values["output.calibration"] = _calibration_file(entry, config)
     return values
+
+
+def losses(entry: Entry, config: Config) -> list[str]:
+    """The looks and personalities that a restore would delete or replace, each as a sentence."""
+    own = {name: value for name, value in entry_of(config).place.items() if value is not None}
+    return [
+        f"{name} is {'deleted' if entry.place.get(name) is None else 'replaced'}."
+        for name, value in own.items()
+        if name.startswith(_MADE_BY_HAND) and value != entry.place.get(name)
+    ]
 
 
 def differences(entry: Entry, config: Config, *, with_unit: bool) -> list[str]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from lumend.config import Board, Config, ConfigError
-from lumend.config.errors import Refused, mistake, shown
+from lumend.config.errors import Refused, did_you_mean, may_be_secret, mistake, shown
 from lumend.config.loader import ConfigLayer, build_config, file_layer, layer_of, override_layer
 from lumend.config.schema import KEYS, key_of
 from lumend.hal import backend_class
@@ -28,7 +28,7 @@ REMOTE_KEYS = frozenset(
         *("artnet.universe", "artnet.levels", "artnet.rdm", "merge.mode"),
         *("sacn.universe", "sacn.levels"),
         *("failsafe.mode", "failsafe.hold_s", "failsafe.scene", "failsafe.scene_s"),
-        "failsafe.level",
+        *("failsafe.level", "failsafe.preset"),
         *("failsafe.power_on", "output.frequency_hz", "daylight.mode", "daylight.lux"),
         *("failsafe.fade_s", "standalone.look"),
         *(name for name in KEYS if name.startswith(("colour.", "preset."))),
@@ -39,9 +39,11 @@ REMOTE_KEYS = frozenset(
 _RESTORED = ("personality.", "emitter.", "output.calibration")
 """What a backup may bring besides. It is saved too, and RDM's factory defaults leave it."""
 
+SAVING = "saved", "waiting", "failed", "never"
+"""How the last change stands, in the order of RDM's numbers. A run with no store never saves."""
+
 CHANGES_PER_S, CHANGE_BURST = 20, 300
 
-_SECRET = ("web.token", "ble.passkey")
 _SAVED = "saved state"
 
 
@@ -115,7 +117,9 @@ class Settings:
             fate = "it does not fit --set, so it is kept for another run"
             log.warning("saved state has %s = %s; %s", name, shown(entry.value), fate)
         for name, entry in self._given.items():
-            log.info("--set %s = %s", name, "(hidden)" if name in _SECRET else shown(entry.value))
+            log.info(
+                "--set %s = %s", name, "(hidden)" if may_be_secret(name) else shown(entry.value)
+            )
 
     @property
     def error(self) -> str | None:
@@ -124,7 +128,7 @@ class Settings:
 
     @property
     def saving(self) -> str:
-        """How the last change stands: "saved", "waiting", "failed", or with no store "never"."""
+        """One of `SAVING`."""
         if not self.store:
             return "never"
         is_waiting = self.store.is_waiting  # first, since the error is set before the wait ends
@@ -167,10 +171,33 @@ class Settings:
         for name in ("node.name", "node.long_name"):
             if isinstance(text := values.get(name), str) and text.isspace():
                 raise mistake(who, name, text, "a name needs more than spaces.")
-        self.restore(values, who, apply)
+        is_sweeping = list(values.values()).count(None) > 1  # such as RDM's factory defaults
+        self.restore(values, who, apply, keeps_copy=is_sweeping)
+
+    def reset(self, names: Sequence[str], undo: int, apply: Callable[[Config], None]) -> list[str]:
+        """Forget these saved keys or sections, or with none all; or go back to copy `undo`.
+
+        Returns the keys that changed.
+        """
+        before = self._saved()
+        kept = self.store.load_copy(undo) if undo and self.store else {}
+        chosen = [key for name in names for key in self._saved_under(name)] if names else before
+        self.restore(dict.fromkeys(chosen) | kept, "lumend reset", apply)
+        return [key for key in before | self._saved() if before.get(key) != self._saved().get(key)]
+
+    def _saved_under(self, name: str) -> list[str]:
+        prefix = f"{name}."
+        if not any(f"{key}.".startswith(prefix) for key in (*KEYS, *self.saved_keys)):
+            raise ConfigError(f"there is no key {name[:60]}.{did_you_mean(name, REMOTE_KEYS)}")
+        return [key for key in self.saved_keys if f"{key}.".startswith(prefix)]
 
     def restore(
-        self, values: Mapping[str, object], who: str, apply: Callable[[Config], None]
+        self,
+        values: Mapping[str, object],
+        who: str,
+        apply: Callable[[Config], None],
+        *,
+        keeps_copy: bool = True,
     ) -> None:
         """Like `change`, but also for the keys that only a backup may set."""
         new, remote, pinned, config = self._changed_by(values, who)
@@ -183,6 +210,8 @@ class Settings:
             if config.get(name) != before.get(name):
                 log.info("%s set %s = %s", who, name, shown(config.get(name)))
         if self._saved() != saved:
+            if keeps_copy and self.store:
+                self.store.keep_copy({"settings": saved})
             self.save()
 
     def planner(self, wanted: Mapping[str, object], who: str) -> Callable[[], Plan]:

@@ -10,12 +10,14 @@ import os
 import threading
 import time
 import zlib
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from lumend.config import ConfigError
+from lumend.config.errors import Refused
 from lumend.config.files import read_text, write_atomically
 
 from ..clock import RateLimit
@@ -26,6 +28,9 @@ log = logging.getLogger(__name__)
 VERSION = 1
 SAVES_PER_S, SAVE_BURST = 0.1, 10
 RETRY_S = 10.0
+MOST_COPIES = 10
+LONGEST_SAVE_S = 15.0
+"""How long to wait for a save, which the rate limit may hold back."""
 
 
 class SettingsFile:
@@ -36,6 +41,7 @@ class SettingsFile:
         self.error: str | None = None
         """Why the last save failed, if it did."""
         self._unsaved: dict[str, Any] | None = None
+        self._to_keep: deque[dict[str, Any]] = deque(maxlen=MOST_COPIES)
         self._changed = threading.Condition()
         self._closing = self._writing = False
         self._thread: threading.Thread | None = None
@@ -99,10 +105,32 @@ class SettingsFile:
             if self._copy:
                 with suppress(OSError):
                     make_private(self._copy.parent)
-                    text = json.dumps({"version": VERSION} | state)
-                    write_atomically(self._copy, text, sync=False)
+                    write_atomically(self._copy, _text_of(state), sync=False)
             self._changed.notify()
         self._start_saver()
+
+    def keep_copy(self, state: dict[str, Any]) -> None:
+        """Have a state kept as copy 1, before the next one replaces it on the card."""
+        self._to_keep.append(state)
+
+    def load_copy(self, number: int) -> dict[str, Any]:
+        """The settings of a copy; 1 is the newest. Raises `ConfigError`."""
+        if self._to_keep:
+            raise Refused("the last change has not been saved yet; try again.")
+        if not (state := self._load(self._path_of_copy(number), lambda why: None)):
+            raise Refused(f"there is no copy to put back in {self._path_of_copy(number)}")
+        return {name: saved["value"] for name, saved in state["settings"].items()}
+
+    def _path_of_copy(self, number: int) -> Path:
+        return self.path.with_name(f"state.before-{number}.json")
+
+    def _write_copies(self) -> None:
+        while self._to_keep:
+            write_atomically(self._path_of_copy(0), _text_of(self._to_keep[0]))
+            for number in reversed(range(MOST_COPIES)):
+                with suppress(FileNotFoundError):
+                    self._path_of_copy(number).replace(self._path_of_copy(number + 1))
+            self._to_keep.popleft()
 
     def _start_saver(self) -> None:
         if self._thread is None:
@@ -138,7 +166,8 @@ class SettingsFile:
     def _write(self, state: dict[str, Any]) -> bool:
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
-            write_atomically(self.path, json.dumps({"version": VERSION} | state, indent=2) + "\n")
+            self._write_copies()
+            write_atomically(self.path, _text_of(state))
         except OSError as error:
             if self.error is None:
                 log.warning("cannot save %s: %s; will keep trying", self.path, error.strerror)
@@ -149,3 +178,7 @@ class SettingsFile:
             if self._copy and self._unsaved is None:
                 self._copy.unlink(missing_ok=True)
         return True
+
+
+def _text_of(state: dict[str, Any]) -> str:
+    return json.dumps({"version": VERSION} | state, indent=2) + "\n"

@@ -24,7 +24,12 @@ class PicoBackend(C2000Backend):
     def signals(cls, config: Config) -> list[tuple[str, str]]:
         places = map(config.board.string_names.index, config.output.strings)
         pins = zip(config.output.strings, places, strict=True)
-        return [*super().signals(config), *((f"{s} PWM", f"its GP{2 * k}") for s, k in pins)]
+        signals = [*super().signals(config), *((f"{s} PWM", f"its GP{2 * k}") for s, k in pins)]
+        if config.board.iadj and config.dac.enabled:
+            signals.append(("the DAC", "SCLK on its GP18, DIN on GP19, SYNC on GP20"))
+        if config.heat.sensor == "pico":
+            return [*signals, ("the LMT84", "its GP26, with 470 kΩ to ground")]
+        return [*signals, ("ground", "its GP27, to say that it has no LMT84")]
 
     @classmethod
     def check(cls, config: Config, timer: Timer | None = None) -> None:

@@ -45,18 +45,19 @@ class Calibration:
         self._floors = [ladder[0].level for ladder in self.ladders]
         self._lifted_below = _MOST_LIFT * max(self._floors)
 
-    def drive(self, levels: Sequence[float], *, mixed: bool = False) -> Drive:
+    def drive(self, levels: Sequence[float], *, mixed: bool = False, apart: bool = False) -> Drive:
         """The drive for a level from 0 to 1 on each string.
 
-        Any level above 0 is lit. A `mixed` colour that is too dim to make is lifted as a whole, so
-        that it keeps its hue; a mere trace of a string goes to the nearest light, maybe none.
+        The brightest string is lit at any level above 0. A weaker one goes to the nearest light
+        that it can make, which may be none; unless the strings are `apart`, each a lamp of its own.
+        A `mixed` colour that is too dim to make is lifted as a whole, so that it keeps its hue.
         """
         if mixed and 0 < max(levels) < self._lifted_below:
             levels = self._lifted(levels)
         duties, volts = [], []
         for level, (edges, spans) in zip(levels, self._lookups, strict=True):
             base, duty, duty_slope, iadj_v, iadj_slope = spans[bisect_right(edges, level)]
-            dark = level <= 0.0 or (mixed and level < edges[0] / 2 and level < max(levels))
+            dark = level <= 0.0 or (not apart and level < edges[0] / 2 and level < max(levels))
             duties.append(0.0 if dark else self.timer.quantise(duty + (level - base) * duty_slope))
             if iadj_slope:  # else it is a rung's own voltage, which the converter can make
                 code = self._converter.code(iadj_v + (level - base) * iadj_slope)

@@ -8,10 +8,11 @@ from typing import cast
 
 from ..errors import CaptureCutOff, CaptureError
 from . import ola, pcap
-from .events import Datagram, Event, Note, Record, SerialFrame, ShowFrame, Unread
+from .events import Datagram, End, Event, Note, Record, SerialFrame, ShowFrame, Unread
 
 __all__ = [
     "Datagram",
+    "End",
     "Event",
     "Note",
     "Record",

@@ -43,5 +43,11 @@ class Unread(NamedTuple):
     records: int = 1
 
 
-Record = Event | Note | Unread | None
+class End(NamedTuple):
+    """When a show ends, if it says how long its last frame lasts."""
+
+    t: float
+
+
+Record = Event | Note | Unread | End | None
 """None stands for other traffic, or for a stretch of the file that holds nothing."""

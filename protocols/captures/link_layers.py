@@ -36,21 +36,24 @@ class Fragment(NamedTuple):
     data: bytes
 
 
+class CutShort:
+    """A datagram of which the capture kept only the start."""
+
+
 @lru_cache(maxsize=256)
 def _address(packed: bytes) -> str:
     return str(ip_address(packed))
 
 
 def udp_of(link_type: int, frame: bytes) -> tuple[str, int, bytes] | None:
-    """Sender, destination port and payload; None if the frame holds no whole UDP datagram.
-
-    A payload that the capture's snapshot length cut short is given as far as it goes.
-    """
+    """Sender, destination port and payload; None if the frame holds no whole UDP datagram."""
     found = udp_or_fragment_of(link_type, frame)
-    return None if isinstance(found, Fragment) else found
+    return None if isinstance(found, Fragment | CutShort) else found
 
 
-def udp_or_fragment_of(link_type: int, frame: bytes) -> tuple[str, int, bytes] | Fragment | None:
+def udp_or_fragment_of(
+    link_type: int, frame: bytes
+) -> tuple[str, int, bytes] | Fragment | CutShort | None:
     if link_type not in LINK_TYPES:
         return None
     type_at, at = LINK_TYPES[link_type]
@@ -79,7 +82,11 @@ def udp_or_fragment_of(link_type: int, frame: bytes) -> tuple[str, int, bytes] |
         port, length = _udp_header(frame, at)
     except (IndexError, struct.error):
         return None
-    return (_address(sender), port, frame[at + 8 : at + length]) if protocol == _UDP else None
+    if protocol != _UDP:
+        return None
+    if len(frame) < at + length:
+        return CutShort()
+    return _address(sender), port, frame[at + 8 : at + length]
 
 
 def _ipv4_fragment(packet: bytes, data_at: int) -> Fragment:

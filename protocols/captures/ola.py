@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ..dmx import UNIVERSE_SLOTS
 from ..errors import CaptureCutOff, CaptureError
 from ..text import numbered_lines
-from .events import ShowFrame
+from .events import End, ShowFrame
 
 MAX_LINE_CHARS = 16384
 _HEADER = "ola show"
@@ -18,10 +18,10 @@ def recognises(start: bytes) -> bool:
 
 
 def read(file: io.BufferedReader) -> Iterator[ShowFrame]:
-    return filter(None, scan(file))
+    return (record for record in scan(file) if isinstance(record, ShowFrame))
 
 
-def scan(file: io.BufferedReader) -> Iterator[ShowFrame | None]:
+def scan(file: io.BufferedReader) -> Iterator[ShowFrame | End | None]:
     """Read a show's frames, and yield None after each read of the file."""
     elapsed_ms, in_body, expect_delay = 0, False, False
     for numbered in numbered_lines(file, MAX_LINE_CHARS):
@@ -44,6 +44,8 @@ def scan(file: io.BufferedReader) -> Iterator[ShowFrame | None]:
                 raise CaptureError(f"line {number}: {error}") from None
             raise CaptureCutOff(f"line {number} is cut off: {error}") from None
         expect_delay = not expect_delay
+    if elapsed_ms and not expect_delay:
+        yield End(elapsed_ms / 1000)
 
 
 def _frame(line: str) -> tuple[int, bytes]:

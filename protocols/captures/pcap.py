@@ -10,9 +10,10 @@ from ..errors import CaptureCutOff, CaptureError
 from . import recording
 from .events import Datagram, Note, Record, SerialFrame, Unread
 from .fragments import Fragments
-from .link_layers import LINK_TYPES, Fragment, udp_or_fragment_of
+from .link_layers import LINK_TYPES, CutShort, Fragment, udp_or_fragment_of
 
 MAX_RECORD_BYTES = 16 << 20
+_CUT_SHORT = "packet that the capture cut short; capture again with no snapshot length"
 
 # Magic number as stored: byte order, and ticks in a second.
 _PCAP = {
@@ -74,7 +75,10 @@ def scan(file: BinaryIO) -> Iterator[Record]:
             udp = udp_or_fragment_of(link_type, frame)
             if isinstance(udp, Fragment):
                 udp = fragments.join(udp, t)
-            yield Datagram(t, *udp) if udp else None
+            if isinstance(udp, CutShort):
+                yield Unread(_CUT_SHORT)
+            else:
+                yield Datagram(t, *udp) if udp else None
         elif link_type == _SERIAL:
             yield SerialFrame(t, frame[1:513] if frame else None)
         elif link_type == _RECORDING:

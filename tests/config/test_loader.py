@@ -138,3 +138,23 @@ def test_a_utf_16_file_that_is_cut_off_is_named(tmp_path):
     (tmp_path / "c.toml").write_bytes("dmx.address = 3".encode("utf-16")[:-1])
     with pytest.raises(ConfigError, match=r"c\.toml: this UTF-16 file is damaged"):
         load_config(tmp_path / "c.toml")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "[web]\ntoken = hunter2222",
+        '[web]\ntoken = "hunter2222',
+        "[web]\nhunter2222",
+        'web.token = "hunter2"',
+        '[web]\ntoekn = "hunter2222"',
+        '[node]\ntoken = "hunter2222"',
+        'web = "hunter2222"',
+        '[ble]\npasskey = "hunter2222"',
+    ],
+)
+def test_a_slip_shows_no_secret(tmp_path, text):
+    (path := tmp_path / "lumend.toml").write_text(text)
+    with pytest.raises(ConfigError) as caught:
+        load_config(path)
+    assert "hunter2" not in str(caught.value)

@@ -84,3 +84,9 @@ def test_quantities(text, unit, value):
 def test_not_a_frequency(text):
     with pytest.raises(ValueError):
         quantity(text, "Hz")
+
+
+def test_a_row_of_units_is_read_and_a_reading_that_is_left_out_is_named(read, caplog):
+    (sweep,) = read("duty,current\n%,mA\n0.5,1.2\n25,NaN\n50,355\n100,718\n").sweep
+    assert sweep.points == ((0.005, 0.0012), (0.5, 0.355), (1, 0.718))
+    assert "line 4: current mA is 'nan': it is left out" in caplog.text

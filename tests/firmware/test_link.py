@@ -116,7 +116,10 @@ def test_bench_test_sets_the_registers_directly_and_ends_dark(bench):
 
 
 def test_the_status_shows_its_temperature_and_its_errors(bench):
-    launchpad, daemon = bench.launchpad(), bench.lit_daemon("heat.sensor=c2000")
+    launchpad, daemon = (
+        bench.launchpad(),
+        bench.lit_daemon("heat.sensor=c2000", "dmx.personality=direct16"),
+    )
     launchpad.popen.stdin.write(b"77.5\n")
     launchpad.popen.stdin.flush()
     Path(launchpad.output.split()[0]).write_bytes(b"\0noise\0")

@@ -151,7 +151,7 @@ def test_a_trace_in_a_mixed_colour_may_round_to_dark_but_not_the_strongest_strin
         False,
         False,
     ]
-    assert [bool(d) for d in calibration.drive([1e-7, 1e-8, 0, 0]).duty] == [
+    assert [bool(d) for d in calibration.drive([1e-7, 1e-8, 0, 0], apart=True).duty] == [
         True,
         True,
         False,

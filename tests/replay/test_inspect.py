@@ -181,3 +181,8 @@ def test_a_file_with_no_frames_says_so_and_one_that_is_no_capture_is_refused(sav
     assert "holds no frames" in lumend("inspect", saved(capture([]))).stdout
     result = lumend("inspect", saved("hello"))
     assert result.returncode == 2 and "not a pcap" in result.stderr
+
+
+def test_a_capture_that_was_cut_short_is_not_blamed_on_the_sender():
+    shown = lumend("inspect", needs.shared("failing/snaplen.pcap")).stdout
+    assert "the capture cut short" in shown and "malformed" not in shown

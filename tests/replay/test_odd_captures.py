@@ -72,12 +72,11 @@ def test_a_configs_show_plays_while_no_console_does_as_when_live(saved):
 
 
 @pytest.mark.parametrize("gap_s", [2 * YEAR_S, 50_000])
-@pytest.mark.parametrize("busy", ["heat", "daylight", "strobe", "show"])
+@pytest.mark.parametrize("busy", ["heat", "daylight", "show"])
 def test_long_silences_are_refused_if_the_fixture_never_rests(saved, busy, gap_s, monkeypatch):
     settings = {
         "heat": {"heat.sensor": "mcp3008"},
         "daylight": {"daylight.sensor": "opt3001"},
-        "strobe": {"dmx.personality": "full16"},
         "show": {"show.file": saved("OLA Show\n0 9\n9000\n0 0\n")},
     }[busy]
     scale = 1 if gap_s > YEAR_S else 200  # so that the first of many silences is quickly played

@@ -357,7 +357,9 @@ def test_presets_control_values_and_compensation_are_replayed(tmp_path, late):
     for step in range(120):
         if step == 20 * late:
             rig.record()
-        rig.artnet(art_dmx(bytes([200 - 90 * (step > 80), 40 + 90 * (step > 50), 15, 0])))
+        rig.artnet(
+            art_dmx(bytes([200 - 90 * (step > 80), 40 + 90 * (step > 50), 15 * (step > 10), 0]))
+        )
         if step in (40, 60):
             rig.osc(osc("/lumend/store" if step == 40 else "/lumend/recall", "i", 2))
         if step == 100:

@@ -1,5 +1,6 @@
 """A phone: Chromium with a touch screen, and a link that can be slowed."""
 
+import math
 import time
 from contextlib import suppress
 
@@ -25,11 +26,16 @@ _BOX = """(selector, scroll) => {
   const { x, y, width, height } = element.getBoundingClientRect();
   return [x, y, width, height];
 }"""
+_PLACE = f"""(selector) => {{
+  const [x, y, width, height] = ({_BOX})(selector, true);
+  return [scrollX + x + width / 2, scrollY + y + height / 2];
+}}"""
 
 
 class Phone:
     def __init__(self, browser):
         self.browser, self.cdp = browser, browser.execute_cdp_cmd
+        self._tapped = (0, 0), 0
         self.cdp("Emulation.setTouchEmulationEnabled", {"enabled": True})
 
     def open(self, url, text="rgbw16 at"):
@@ -72,7 +78,21 @@ class Phone:
 
     def tap(self, selector):
         until(lambda: self._soon(_CAN_BE_TAPPED, selector), selector)
+        place = self.js(f"({_PLACE})(...arguments)", selector)
+        if math.dist(place, self._tapped[0]) < 40:  # or the page takes it for a double tap
+            time.sleep(max(self._tapped[1] + 0.45 - time.monotonic(), 0))
         self.swipe(selector, steps=0)
+        self._tapped = place, time.monotonic()
+
+    def double_tap(self, selector):
+        until(lambda: self._soon(_CAN_BE_TAPPED, selector), selector)
+        left, top, width, height = self.box(selector)
+        point = {"x": left + width / 2, "y": top + height / 2}
+        began = time.time()
+        for k, kind in enumerate(("touchStart", "touchEnd") * 2):
+            event = {"type": kind, "touchPoints": [point] * (kind == "touchStart")}
+            self.cdp("Input.dispatchTouchEvent", event | {"timestamp": began + 0.05 * k})
+            time.sleep(0.1)
 
     def type(self, name, text):
         self.find(f"[name='{name}']").send_keys("\ue009a\ue000", text)  # Ctrl-A first

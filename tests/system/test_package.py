@@ -23,7 +23,7 @@ def test_it_moves_no_pin_until_a_board_is_named_and_a_purge_leaves_nothing(boota
     with booted(root, "enable") as machine:
         machine.shell("dpkg-reconfigure lumend; systemctl is-system-running --wait; sleep 5")
         assert not machine.record.channels and not machine.record.dac.words
-        machine.shell("lumend install --board tida-01415 --wiring enable; systemctl start lumend")
+        machine.shell("lumend install --heat-sensor none --wiring enable; systemctl start lumend")
         light_up(machine)
         machine.shell("dpkg --remove lumend")
         assert machine.now.light == (DARK, DARK)

@@ -219,7 +219,7 @@ def test_a_silent_host_gets_ten_seconds_and_then_a_fade(plug):
 
 def test_heat_cuts_off_with_no_host_and_the_daemon_reads_the_sensor(plug):
     pico = plug()
-    daemon = pico.lit_daemon("heat.sensor=pico")
+    daemon = pico.lit_daemon("heat.sensor=pico", "dmx.personality=direct16")  # so the light rests
     row = daemon.trace[-1]
     assert json.loads(lumend("status", "--json").stdout)["temperature_c"] == pytest.approx(
         25, abs=1

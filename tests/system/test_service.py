@@ -23,7 +23,10 @@ BOTH_WIRINGS = pytest.mark.parametrize("machine", [SHUNT, ENABLE], indirect=True
 def machine(request, bootable_root):
     debian, wiring = request.param
     root = bootable_root(debian)
-    inside(root, f"dpkg -i /root/lumend.deb; lumend install --board tida-01415 --wiring {wiring}")
+    inside(
+        root,
+        f"dpkg -i /root/lumend.deb; lumend install --heat-sensor none --wiring {wiring}",
+    )
     with booted(root, wiring) as machine:
         await_ready(machine)
         machine.ask(sleep=0.5)

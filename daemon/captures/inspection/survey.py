@@ -10,7 +10,7 @@ from lumend.config.personalities import PERSONALITIES
 from lumend.config.schema import KEYS
 from lumend.protocols import artnet, sacn
 from lumend.protocols.artnet.messages import ID, MAX_PORT_ADDRESS
-from lumend.protocols.captures import Datagram, Note, Record, SerialFrame, ShowFrame, Unread
+from lumend.protocols.captures import Datagram, End, Note, Record, SerialFrame, ShowFrame, Unread
 from lumend.protocols.dmx import NULL_START_CODE, UNIVERSE_SLOTS, text_of
 from lumend.protocols.errors import MalformedPacket
 
@@ -61,7 +61,7 @@ class Survey:
                 self._datagram(record)
             elif isinstance(record, Note):
                 self._note(record.fields)
-            else:
+            elif not isinstance(record, End):
                 self._stored(record)
 
     def facts(self, path: Path) -> dict[str, Any]:

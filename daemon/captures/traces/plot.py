@@ -1,12 +1,14 @@
 """A trace as a picture: its levels, its colour and who had the light, against time."""
 
 import importlib.util
+import io
 import itertools
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
 from lumend.config import ConfigError
+from lumend.config.files import FileKind
 
 from ...fixture.preview_colour import screen_rgb
 from .rows import Emitter, Owner
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
 
 
 FORMATS = (".png", ".svg", ".pdf")
+_PLOT_FILE = FileKind("a plot", rb"Matplotlib")
 
 _INKS = {"red": "#d62728", "green": "#2ca02c", "blue": "#1f5fd6", "white": "#777777"}
 _COLOUR_SAMPLES = 1500
@@ -44,11 +47,14 @@ def check_plot(path: Path | None = None) -> None:
         raise ConfigError(f"{path}: a plot's name must end in {', '.join(FORMATS)}")
     if path and not path.parent.is_dir():
         raise ConfigError(f"{path}: there is no such folder")
+    if path:
+        _PLOT_FILE.check_replaceable(path)
 
 
 def save_figure(figure: "Figure", path: Path) -> None:
     check_plot(path)
-    figure.savefig(path, dpi=120)
+    figure.savefig(image := io.BytesIO(), format=path.suffix[1:].lower(), dpi=120)
+    _PLOT_FILE.write(path, image.getvalue())
 
 
 def figure_of(trace: _Trace, expected: _Trace | None = None) -> "Figure":

@@ -14,12 +14,14 @@ from pathlib import Path
 from typing import Any, NamedTuple, cast
 
 from lumend.config.errors import BadFile
+from lumend.config.files import FileKind
 from lumend.config.kinds import ListOf, Number, Text, Whole
 from lumend.config.sweeps import XY
 from lumend.protocols.text import numbered_lines
 
 VERSION = 1
 MAX_LINE_CHARS = 16384
+TRACE_FILE = FileKind("a trace", rb'\A\W*\{"(t": [^,]+, "level|version": \d+, "strings)"')
 
 _SECONDS, _NAME = Number(0, 1e10), Text(200)
 

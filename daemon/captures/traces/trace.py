@@ -9,11 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, overload
 
 from lumend.config import ConfigError
-from lumend.config.files import write_atomically
 
 from .compare import TOLERANCE, Difference, difference_of
 from .plot import figure_of, save_figure
-from .rows import Emitter, Heading, Owner, Row, read_trace, trace_lines
+from .rows import TRACE_FILE, Emitter, Heading, Owner, Row, read_trace, trace_lines
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -60,6 +59,8 @@ class Trace(Sequence[Row]):
         """Each change of who had the light; none in a file that `--trace` wrote."""
         self.end_s = max(end_s, *self._times[-1:], 0.0)
         """When the replay ended. The light may have last changed long before."""
+        self.why_empty: str | None = None
+        """Set if the capture that was played held nothing for the fixture."""
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "Trace":
@@ -86,7 +87,7 @@ class Trace(Sequence[Row]):
         """Write lines of JSON, gzipped if the name ends in .gz."""
         data = "".join(trace_lines(Heading(self.emitters, self.end_s), self.owners, self)).encode()
         path = Path(path)
-        write_atomically(path, gzip.compress(data, mtime=0) if path.suffix == ".gz" else data)
+        TRACE_FILE.write(path, gzip.compress(data, mtime=0) if path.suffix == ".gz" else data)
 
     @property
     def strings(self) -> tuple[str, ...]:

@@ -12,6 +12,7 @@ from lumend.config.sweeps import Measurements, Optics, Sweep, load_measurements,
 from lumend.hal import Calibration, nominal_timer
 from lumend.hal.light.assessment import delivered, fit_of
 
+from ...captures.traces.plot import check_plot, save_figure
 from ...errors import Failure
 from ...fixture.preview_colour import ink_of
 from ..bench_test.workbench import chosen_strings
@@ -28,6 +29,8 @@ def calibrate(arguments: Namespace) -> None:
         raise ConfigError("say where the calibration goes, such as --out mine.toml")
     if arguments.meter == "sensor" and config.daylight.sensor == "none":
         raise ConfigError('--meter sensor needs daylight.sensor = "opt3001"')
+    if arguments.plot:
+        check_plot(arguments.plot)
     if out and spectra:
         _add_spectra(config, arguments)
     if out and (arguments.csv or not spectra):
@@ -61,7 +64,12 @@ def _add_spectra(config: Config, arguments: Namespace) -> None:
 
     before, strings = _existing(arguments.out, config), chosen_strings(config, arguments.string)
     new = optics_of(
-        config, arguments.spectrum, strings, arguments.dark, absolute=arguments.absolute
+        config,
+        arguments.spectrum,
+        strings,
+        arguments.dark,
+        absolute=arguments.absolute,
+        heading=arguments.column,
     )
     by_string: dict[str, Optics] = {optics.string: optics for optics in (*before.emitter, *new)}
     for optics in new:
@@ -120,10 +128,8 @@ def _report(config: Config, measurements: Measurements) -> None:
 
 
 def _plot(config: Config, path: Path) -> None:
-    try:
-        from matplotlib.figure import Figure
-    except ImportError:
-        raise Failure("plotting needs matplotlib: install lumend with its [plot] extra") from None
+    from matplotlib.figure import Figure
+
     timer = nominal_timer(config)
     Calibration(config, timer)  # to have a bad file refused before anything is drawn
     wanted = [10 ** (-4 * k / 600) for k in range(601)]
@@ -141,8 +147,5 @@ def _plot(config: Config, path: Path) -> None:
         parse_math=False,
     )
     axes.legend(ncols=2, fontsize="small")
-    try:
-        figure.savefig(path)
-    except ValueError as error:
-        raise ConfigError(f"{path}: {error}") from None
+    save_figure(figure, path)
     print(f"wrote {path}")

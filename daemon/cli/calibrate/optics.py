@@ -26,17 +26,19 @@ def optics_of(
     dark: Path | None = None,
     *,
     absolute: bool = False,
+    heading: str | None = None,
 ) -> list[Optics]:
     """Read the strings' spectra.
 
     Each source is `STRING=FILE` or a file. With `absolute`, a plain CSV gives fluxes too.
+    `heading` chooses a column of each file.
     """
     observer = colour_science().MSDS_CMFS["CIE 1931 2 Degree Standard Observer"][_NM]
-    room = read_spectra(dark) if dark else None
+    room = _read(dark, heading) if dark else None
     if room and len(room.columns) > 1:
-        raise ConfigError(f"{dark}: the room's light must be one column")
+        raise ConfigError(f"{dark}: the room's light must be one column; see --column")
     found: dict[str, Optics] = {}
-    for name, path, spectra, column in _columns(config, sources, strings):
+    for name, path, spectra, column in _columns(config, sources, strings, heading):
         if name in found:
             raise ConfigError(f"{path}: there is a spectrum for {name} already")
         values = _by_nanometre(spectra, column, observer)
@@ -59,7 +61,7 @@ def optics_of(
 
 
 def _columns(
-    config: Config, sources: Sequence[str], strings: Sequence[str]
+    config: Config, sources: Sequence[str], strings: Sequence[str], chosen: str | None
 ) -> Iterator[tuple[str, Path, Spectra, str]]:
     names = config.board.string_names
     for source in sources:
@@ -68,7 +70,7 @@ def _columns(
         name, path = name.strip().lower() if is_named else "", Path(rest if is_named else source)
         if is_named and name not in names:
             raise ConfigError(f"--spectrum {source}: the board has {quoted(names)}")
-        spectra = read_spectra(path)
+        spectra = _read(path, chosen)
         headed = {
             string: heading
             for heading in spectra.columns
@@ -78,11 +80,23 @@ def _columns(
         if len(spectra.columns) == 1 == len(wanted):
             headed = dict(zip(wanted, spectra.columns, strict=True))
         if missing := [string for string in wanted if string not in headed]:
+            advice = f"give it a file of its own, as --spectrum {missing[0]}=FILE"
+            if len(wanted) == 1:
+                advice = f"choose one of {quoted(spectra.columns)} with --column"
             raise ConfigError(
                 f"{path} does not say which column is {missing[0]}: head a column with its name, "
-                f"or give it a file of its own, as --spectrum {missing[0]}=FILE"
+                f"or {advice}"
             )
         yield from ((string, path, spectra, headed[string]) for string in wanted)
+
+
+def _read(path: Path, heading: str | None) -> Spectra:
+    spectra = read_spectra(path)
+    if heading is None:
+        return spectra
+    if (heading := heading.strip().lower()) not in spectra.columns:
+        raise ConfigError(f"--column {heading}: {path} has {quoted(spectra.columns)}")
+    return spectra._replace(columns={heading: spectra.columns[heading]})
 
 
 def _by_nanometre(spectra: Spectra, column: str, observer: _Array) -> _Array:

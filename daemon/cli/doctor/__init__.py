@@ -12,7 +12,7 @@ from ..install.pi import Pi
 from .findings import Finding, failed, passed
 from .hardware import check_hardware
 from .network import check_network
-from .service import check_service
+from .service import check_service, check_wifi
 
 _MARKS = {"ok": "ok  ", "warning": "warn", "failure": "FAIL"}
 
@@ -47,4 +47,5 @@ def _findings(arguments: Namespace) -> Iterator[Finding]:
     yield passed("config", str(arguments.config or "the defaults"))
     yield from check_hardware(pi, config)
     yield from check_service(pi)
+    yield from check_wifi(pi)
     yield from check_network(config, arguments)

@@ -9,6 +9,7 @@ from ipaddress import IPv4Interface, ip_address
 from typing import Any
 
 from lumend.config import Config, ConfigError
+from lumend.config.schema import KEYS
 from lumend.hal import HardwareError, backend_class, open_backend
 
 from ...errors import Failure
@@ -35,10 +36,16 @@ _FIXES = {
     "output": "check the overlay and the SPI device, then restart lumend",
 }
 _SECTIONS = {"Art-Net": "artnet", "sACN": "sacn"}
+_FIXES_BY_INPUT = {
+    "serial": "check serial.kind, the cable's polarity and its terminator",
+    "OSC": "compare its addresses and values with docs/network.md",
+}
+_BOTH_LEVELS = 'run "lumend reset artnet.levels sacn.levels"'
 _REFUSALS = {
     "not allowed": ("merge.allow keeps a sender out", "add the console's address to merge.allow"),
-    "sACN is selected": ("a console has switched Art-Net's levels off", 'run "lumend reset"'),
-    "Art-Net is selected": ("a console has switched sACN's levels off", 'run "lumend reset"'),
+    "sACN is selected": ("a console has switched Art-Net's levels off", _BOTH_LEVELS),
+    "Art-Net is selected": ("a console has switched sACN's levels off", _BOTH_LEVELS),
+    "third source": ("Art-Net merges only two consoles", "stop one, or use sACN"),
     "preview": ("a console sends only preview data", "take the console out of blind or preview"),
 }
 
@@ -70,18 +77,25 @@ def check_network(config: Config, arguments: Namespace) -> Iterator[Finding]:
         yield failed("ports", cause, fix or "deal with that, and run this again")
         return
 
+    listened_s = status["uptime_s"] - before["uptime_s"]
     if backend_class(config).link_device(config) and not running:
         yield _coprocessor(config)
     for part, message in status["faults"].items():
-        yield failed(
+        yield (warned if part in KEYS else failed)(
             part, message, _FIXES.get(part, "correct the config, or supply what is missing")
         )
-    new = [d["reason"] for d in status["dropped"] if d not in before["dropped"]]
-    refusals = [_REFUSALS[reason] for reason in new if reason in _REFUSALS]
-    heard |= {(other["protocol"], other["universe"], other["address"]) for other in status["heard"]}
-    yield from _sources(status, patched)
-    if not status["sources"]:
-        findings = [failed("heard", *refusal) for refusal in refusals]
+    # The daemon remembers senders for a while, and only those of the last seconds count here.
+    sources, ignored, others = (
+        [each for each in status[name] if each["silent_s"] <= listened_s]
+        for name in ("sources", "ignored", "heard")
+    )
+    sources += [s for s in status["sources"] if s not in sources and not s["frame_slots"]]  # OSC
+    heard |= {(other["protocol"], other["universe"], other["address"]) for other in others}
+    yield from _sources(sources, patched)
+    findings = [_ignored(each, is_only=not sources) for each in ignored[:MAX_SHOWN]]
+    if sources:
+        yield from findings
+    else:
         fix = "check the cable, and that the console's output is on and sent to this address"
         yield from (
             findings
@@ -104,9 +118,17 @@ def _coprocessor(config: Config) -> Finding:
     return failed("co-processor", next(filter(None, faults), "it does not answer"), _FLASH)
 
 
-def _sources(status: dict[str, Any], config: Config) -> Iterator[Finding]:
+def _ignored(packets: dict[str, Any], *, is_only: bool) -> Finding:
+    """It is a failure if nothing else is heard."""
+    fix = _FIXES_BY_INPUT.get(packets["input"], "correct that sender's output")
+    why, fix = _REFUSALS.get(packets["reason"], (packets["reason"], fix))
+    message = f"{packets['input']} from {packets['address']} arrives, but is dropped: {why}"
+    return (failed if is_only else warned)("heard", message, fix)
+
+
+def _sources(sources: list[dict[str, Any]], config: Config) -> Iterator[Finding]:
     end = config.dmx.address + config.personality.footprint - 1
-    for source in status["sources"]:
+    for source in sources:
         who = f"{source['protocol']} from {source['address']}"
         if 0 < source["frame_slots"] < end:
             message = f"{who} has {source['frame_slots']} slots; this fixture's end at {end}"

@@ -1,11 +1,11 @@
-"""The systemd service."""
+"""What `lumend install` sets up: the systemd service, and Wi-Fi."""
 
 import subprocess
 from collections.abc import Iterator
 from pathlib import Path
 
 from ...state.paths import SERVICE_CONFIG
-from ..install.pi import Pi
+from ..install.pi import WIFI_SETTINGS, Pi
 from ..install.service import ENABLED, PACKAGED_UNIT, UNIT
 from .findings import Finding, failed, passed, warned
 
@@ -24,6 +24,12 @@ def check_service(pi: Pi) -> Iterator[Finding]:
         yield failed("service", f"it is {state}", fix)
     else:
         yield passed("service", "installed and enabled")
+
+
+def check_wifi(pi: Pi) -> Iterator[Finding]:
+    if pi.has_wifi and not (pi.root / WIFI_SETTINGS).exists():
+        fix = 'run "sudo lumend install", and reboot'
+        yield warned("Wi-Fi", "its power saving can delay packets by 130 ms", fix)
 
 
 def _state() -> str:

@@ -3,7 +3,7 @@
 import ipaddress
 import os
 import secrets
-import socket
+import stat
 import sys
 import tempfile
 import uuid
@@ -18,16 +18,22 @@ from lumend.hal import backend_class
 from lumend.hal.backends.pwm_class import TOO_FEW_ADVICE
 
 from ...errors import Failure
+from ...identity import host_name_of
 from ...state.paths import SERVICE_CONFIG
 from . import service
 from .boot import compiled_overlay, restore_boot, set_up_boot
-from .pi import Pi
-from .starting_config import refuse_conflict, starting_config
+from .pi import WIFI_SETTINGS, Pi
+from .starting_config import Start, refuse_conflict, refuse_unread_sensor, starting_config
 from .tree import Tree
 
 _CONFIG = SERVICE_CONFIG.relative_to("/")
 _SUBSYSTEMS = ("pwm", "spidev", "i2c-dev", "tty")
 _CONNECTION = "etc/NetworkManager/system-connections/lumend.nmconnection"
+_NO_POWER_SAVING = """# Power saving delays packets by 50 to 130 ms. 2 is "disable".
+[connection-lumend-wifi]
+match-device=type:wifi
+wifi.powersave=2
+"""
 
 
 def install(arguments: Namespace) -> None:
@@ -41,30 +47,38 @@ def install(arguments: Namespace) -> None:
     # All that can be refused is worked out before anything changes.
     address = arguments.ip and _address(arguments.ip)
     is_new = not (tree.root / _CONFIG).exists()
-    start = starting_config(arguments) if is_new else tree.text(_CONFIG)
-    config = _checked(start, tree.root / _CONFIG)
+    start, beside = starting_config(arguments) if is_new else Start(tree.text(_CONFIG), {})
+    config = _checked(start, beside, tree.root / _CONFIG)
     refuse_conflict(arguments, config, tree.root / _CONFIG)
     _refuse_what_cannot_start(pi, config)
+    if is_new:
+        refuse_unread_sensor(config)
     token = config.web.token or secrets.token_urlsafe(12)
     text, web = start, config.web
     if arguments.panel_lan and not (web.enabled and web.token and web.bind == "0.0.0.0"):
         existing = tree.root / _CONFIG
         text = _with_open_panel(read_text(existing) if existing.exists() else start, token)
-    config = _checked(text, tree.root / _CONFIG)
+    config = _checked(text, beside, tree.root / _CONFIG)
     overlay = None if pi.is_older else compiled_overlay()
     _show_signals(arguments, pi, config, is_new)
 
     service.set_up_service(tree, program, arguments.completion_script)
     mode = 0o640 if config.web.token or config.ble.transport else 0o644
+    for name, data in beside.items():
+        tree.write(_CONFIG.with_name(name), data)
     if (tree.root / _CONFIG).exists():
-        tree.edit(_CONFIG, text, mode, hide=token)
+        tree.edit(_CONFIG, text, mode)
     else:
         tree.write(_CONFIG, text, mode)
+    if not mode & stat.S_IROTH:
+        tree.hide_from_others(_CONFIG)
     before_boot = len(tree.changed)
     set_up_boot(tree, pi, config, overlay)
     if address:
         tree.write(_CONNECTION, _connection(address), 0o600)
     needs_reboot = len(tree.changed) > before_boot
+    if pi.has_wifi:
+        tree.write(WIFI_SETTINGS, _NO_POWER_SAVING)
 
     # These are harmless to repeat, and an earlier run may have been cut short before them.
     tree.run("systemd-sysusers", "lumend.conf")
@@ -78,7 +92,7 @@ def install(arguments: Namespace) -> None:
     if not backend_class(config).outlives_process:
         print(f"The output is simulated. To drive LEDs, edit {SERVICE_CONFIG} and install again.")
     if arguments.panel_lan and not tree.dry_run:
-        host = address.ip if address else f"{socket.gethostname()}.local"
+        host = address.ip if address else host_name_of(config)
         print(f"The panel is at http://{host}:{config.web.port}/?token={token}")
         print(f"Its token is {token}")
     done = 'Reboot, then run "sudo lumend doctor".' if needs_reboot else "Done."
@@ -90,6 +104,7 @@ def uninstall(arguments: Namespace) -> None:
     pi = Pi(tree.root)
     service.remove_service(tree)
     tree.remove(_CONNECTION)
+    tree.remove(WIFI_SETTINGS)
     restore_boot(tree, pi)
     if tree.changed:
         service.reload_system(tree)
@@ -130,15 +145,25 @@ def _show_signals(arguments: Namespace, pi: Pi, config: Config, is_new: bool) ->
         print(f'The {config.board.name}, wired "{output.wiring}" and dimmed by {output.method}:')
     for name, pin in signals:
         print(f"    {name:<18}{pin}")
+    if is_new and output.backend == "pico":
+        print(
+            "To flash the Pico, hold BOOTSEL as you plug it in, and copy "
+            f"lumend-pico-{output.wiring}.uf2 to it. The package has that in /usr/share/lumend."
+        )
     if advice := pi.wrong_uart(config):
         print(f"Warning: {advice}.")
 
 
-def _checked(text: str, path: Path) -> Config:
+def _checked(text: str, beside: dict[str, bytes], path: Path) -> Config:
     """The config, as it would read from its place."""
     with tempfile.TemporaryDirectory() as folder:
         for neighbour in path.parent.glob("*"):
             Path(folder, neighbour.name).symlink_to(neighbour)
+        for name, data in beside.items():
+            if not (copy := Path(folder, name)).exists():
+                copy.write_bytes(data)
+            elif copy.read_bytes() != data:
+                raise ConfigError(f"{path.with_name(name)} exists, and is never overwritten.")
         trial = Path(folder, path.name)
         trial.unlink(missing_ok=True)
         trial.write_bytes(text.encode(errors="surrogateescape"))

@@ -9,6 +9,7 @@ from lumend.hal.backends import pwm_class
 
 BEGIN, END = "# BEGIN lumend", "# END lumend"
 PWM_GPIOS = pwm_class.GPIOS
+WIFI_SETTINGS = "etc/NetworkManager/conf.d/lumend-wifi.conf"
 _SHUNT_OPTION = "lumend.shunt"
 
 # A block whose end was deleted is no block: what follows it is the user's.
@@ -27,6 +28,10 @@ class Pi:
         # Before Bookworm the boot partition was /boot itself.
         new, old = root / "boot/firmware", root / "boot"
         self.boot = old if (old / "config.txt").exists() and not new.is_dir() else new
+
+    @property
+    def has_wifi(self) -> bool:
+        return any(self.root.glob("sys/class/net/*/wireless"))
 
     def read(self, path: str | Path) -> str:
         try:

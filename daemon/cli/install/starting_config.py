@@ -1,35 +1,75 @@
 """The config that `lumend install` starts from, and whether it is the one that was asked for."""
 
+import tomllib
 from argparse import Namespace
 from importlib.resources import files
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import tomlkit
 
 from lumend.config import Config, ConfigError, load_board, load_config
+from lumend.config.board import built_in_boards
 from lumend.config.files import read_text, read_toml
 from lumend.config.kinds import quoted
-from lumend.config.schema import VERSION
+from lumend.config.schema import COPROCESSORS, VERSION
 
 from ...state.paths import SERVICE_CONFIG
 
 DEFAULT_BOARD = "tida-01415"
 
+_UNSEEN_BY_THE_SERVICE = "/home", "/root", "/tmp"
 
-def starting_config(arguments: Namespace) -> str:
-    """The text of a new config. With no board, wiring or file named, the output is simulated."""
+
+class Start(NamedTuple):
+    text: str
+    files: dict[str, bytes]
+    """The files that it names, to go beside it."""
+
+
+def starting_config(arguments: Namespace) -> Start:
+    """A new config. With no board, wiring or file named, the output is simulated."""
     if arguments.config:
         load_config(arguments.config)
-        return read_text(arguments.config)
-    name = arguments.board or DEFAULT_BOARD
-    example = files("lumend.config") / f"{'pi5' if name == DEFAULT_BOARD else name}.toml"
-    document, board = tomlkit.parse(example.read_text("utf-8")), load_board(name)
+        document, folder = tomlkit.parse(read_text(arguments.config)), arguments.config.parent
+    else:
+        document, folder = _example(arguments), Path()
+    if arguments.heat_sensor:
+        document.setdefault("heat", tomlkit.table())["sensor"] = arguments.heat_sensor
+    found: dict[str, bytes] = {}
+    for section, key in (("output", "board"), ("output", "calibration"), ("show", "file")):
+        if section in document:
+            _bring_along(document[section], key, folder, found)
+    return Start(tomlkit.dumps(document), found)
+
+
+def refuse_unread_sensor(config: Config) -> None:
+    """A builder who has fitted the sensor must not be left to think that it protects the LEDs."""
+    drives_leds = config.output.backend != "sim"
+    if drives_leds and "lmt84" in config.board.sensors and "heat.sensor" not in config.origins:
+        usual = config.output.backend if config.output.backend in COPROCESSORS else "mcp3008"
+        raise ConfigError(
+            f"the {config.board.name} has an LMT84 against overheating. Say what reads it, such as "
+            f"--heat-sensor {usual}; or --heat-sensor none, to do without."
+        )
+
+
+def _example(arguments: Namespace) -> tomlkit.TOMLDocument:
+    name, pico = arguments.board or DEFAULT_BOARD, arguments.pico
+    board = load_board(name)
+    if name.lower() not in built_in_boards():
+        document = tomlkit.parse(f"version = {VERSION}\n")
+        document["output"] = {"backend": "pwm", "board": name, "wiring": board.wirings[0]}
+    else:
+        stem = name.lower() if name.lower() != DEFAULT_BOARD else "pico" if pico else "pi5"
+        document = tomlkit.parse((files("lumend.config") / f"{stem}.toml").read_text("utf-8"))
     output = document.setdefault("output")
-    if pico := arguments.pico:
+    if pico:
+        document.pop("heat", None)  # only the user knows whether the sensor is fitted
         output["backend"] = "pico"
         output.pop("strings", None)  # the example may have left some out, for a Pi's two channels
         document.pop("pwm", None)
-        document["pico"] = {"device": pico}
+        document.setdefault("pico", tomlkit.table())["device"] = pico
     if arguments.wiring:
         output["wiring"] = arguments.wiring
     elif not (arguments.board or pico):
@@ -40,7 +80,24 @@ def starting_config(arguments: Namespace) -> str:
             f"the {board.name} can be wired in more than one way ({quoted(board.wirings)}), and a "
             "wrong guess turns dark into full. Say which with --wiring."
         )
-    return tomlkit.dumps(document)
+    return document
+
+
+def _bring_along(table: Any, key: str, folder: Path, found: dict[str, bytes]) -> None:
+    """If a key names a file that the service would not find, add it to `found`, and name that."""
+    if key not in table or (name := str(table[key])).lower() in (*built_in_boards(), "none"):
+        return
+    path = folder / (given := Path(name).expanduser())
+    is_seen = given.is_absolute() and not any(map(given.is_relative_to, _UNSEEN_BY_THE_SERVICE))
+    if is_seen or not path.is_file():
+        return
+    data = path.read_bytes()
+    if key == "board":
+        _bring_along(board := tomlkit.parse(read_text(path)), "measurements", path.parent, found)
+        data = tomlkit.dumps(board).encode()
+    if found.setdefault(path.name, data) != data or path.name == SERVICE_CONFIG.name:
+        raise ConfigError(f"{path}: another of the config's files has this name; rename it.")
+    table[key] = path.name
 
 
 def refuse_conflict(arguments: Namespace, config: Config, existing: Path) -> None:
@@ -48,7 +105,7 @@ def refuse_conflict(arguments: Namespace, config: Config, existing: Path) -> Non
 
     `config` is the one that will be in force: that of the `existing` file, if it is there.
     """
-    if arguments.config and existing.exists() and _keys(arguments.config) != _keys(existing):
+    if arguments.config and existing.exists() and _differs(starting_config(arguments), existing):
         raise ConfigError(
             f"{SERVICE_CONFIG} exists, differs from {arguments.config}, and is never overwritten. "
             "To keep it, leave out --config. To replace it, move it away and install again."
@@ -64,6 +121,11 @@ def refuse_conflict(arguments: Namespace, config: Config, existing: Path) -> Non
             f'{where} exists and is never overwritten. Set output.backend = "pico" and '
             f'pico.device = "{arguments.pico}" there, and install again.'
         )
+    if arguments.heat_sensor not in (None, config.heat.sensor):
+        raise ConfigError(
+            f'{where} exists and is never overwritten. Set heat.sensor = "{arguments.heat_sensor}" '
+            "there, and install again."
+        )
     wiring = config.output.wiring if "output.wiring" in config.origins else None
     if arguments.wiring not in (None, wiring):
         raise ConfigError(
@@ -72,6 +134,7 @@ def refuse_conflict(arguments: Namespace, config: Config, existing: Path) -> Non
         )
 
 
-def _keys(path: Path) -> dict[str, object]:
-    """A config's keys, apart from `web`, which `--panel-lan` changes."""
-    return read_toml(path, VERSION) | {"web": None}
+def _differs(start: Start, existing: Path) -> bool:
+    """Whether their keys differ, apart from `web`, which `--panel-lan` changes."""
+    ignored = {"web": None, "version": None}
+    return tomllib.loads(start.text) | ignored != read_toml(existing, VERSION) | ignored

@@ -4,6 +4,7 @@ import difflib
 import subprocess
 from pathlib import Path
 
+from lumend.config.errors import may_be_secret
 from lumend.config.files import write_atomically
 
 from ...errors import Failure
@@ -32,14 +33,14 @@ class Tree:
             path.parent.mkdir(parents=True, exist_ok=True)
             write_atomically(path, data, mode)
 
-    def edit(self, name: str | Path, text: str, mode: int = 0o644, hide: str = "") -> None:
+    def edit(self, name: str | Path, text: str, mode: int = 0o644) -> None:
         """Change a file that is the user's own: show how, and keep each earlier version."""
         path, before = self.root / name, self.text(name)
         if text == before:
             return
         old, new = before.splitlines(), text.splitlines()
         for line in difflib.unified_diff(old, new, str(path), str(path), n=1, lineterm=""):
-            shown = line.replace(hide, "…") if hide else line
+            shown = f"{line[0]}(a line with a secret)" if may_be_secret(line[1:]) else line
             print("    " + shown.encode(errors="replace").decode())
         self.back_up(path, mode)
         self.write(path, text, mode)
@@ -50,6 +51,13 @@ class Tree:
             backups = (Path(f"{path}.lumend-backup{f'-{n}' * (n > 1)}") for n in range(1, 9999))
             backup = next(b for b in backups if not b.exists() or self.text(b) == text)
             self.write(backup, text, mode)
+
+    def hide_from_others(self, name: str | Path) -> None:
+        """Leave a file and its backups to their owner and group."""
+        path = self.root / name
+        for each in sorted((path, *path.parent.glob(f"{path.name}.lumend-backup*"))):
+            if each.exists() and each.stat().st_mode & 0o007 and self._announce("protect", each):
+                each.chmod(each.stat().st_mode & 0o770)
 
     def link(self, name: str, target: str) -> None:
         path = self.root / name

@@ -7,9 +7,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from typing import TYPE_CHECKING, NamedTuple
 
-from lumend.config import Config, ConfigError
+from lumend.config import Config
 from lumend.config.board import String
 from lumend.config.emitters import WAVELENGTHS_NM, is_white, uv_of
+from lumend.config.files import FileKind
 from lumend.hal.colour import RATED_C
 from lumend.hal.colour.spectra import cie
 from lumend.hal.light.assessment import delivered
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 _KELVINS = range(2000, 10001, 100)
 _TABLED_K = 2700, 3200, 4000, 5000, 5600, 6500
 _SHUTTERS = 50, 60, 250, 1000, 4000, 10_000
+_REPORT_FILE = FileKind("a report", rb"\A<!doctype html>.* By lumend ")
 _STYLE = """
 body { max-width: 60rem; margin: 2rem auto; padding: 0 1rem; font: 16px/1.5 system-ui, sans-serif }
 section { margin: 2.5rem 0; break-inside: avoid; overflow-x: auto }
@@ -46,11 +48,8 @@ class _Section(NamedTuple):
 
 
 def report(arguments: Namespace) -> None:
-    page = page_of(config_of(arguments))
-    try:
-        arguments.out.write_text(page, "utf-8")
-    except OSError as error:
-        raise ConfigError(f"{arguments.out}: {error.strerror}") from None
+    _REPORT_FILE.check_replaceable(arguments.out)
+    _REPORT_FILE.write(arguments.out, page_of(config_of(arguments)))
     print(f"wrote {arguments.out}")
 
 

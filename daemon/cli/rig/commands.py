@@ -79,8 +79,14 @@ def apply_(arguments: Namespace) -> None:
             for r, m in zip(there, prepared, strict=True)
         }
         steps = plan(
-            rows, rig.fixtures, modes, first_address=first, allow_overlaps=arguments.allow_overlaps
+            rows,
+            rig.fixtures,
+            modes,
+            first_address=first,
+            first_artnet=arguments.first_artnet_universe,
+            allow_overlaps=arguments.allow_overlaps,
         )
+        unchanged = [step for step in steps if not step.changes and "state" in step.fixture.faults]
         steps = [step for step in steps if step.changes]
         for step in steps:
             print(
@@ -93,6 +99,10 @@ def apply_(arguments: Namespace) -> None:
             if error:
                 rig.failed(f"{step.row.where}: {step.fixture.title}", error)
         print(f"{len(steps) - rig.failures} changed and read back, {right}")
+        for step in unchanged:
+            rig.failed(
+                step.fixture.title, "it cannot save, so its patch may not outlast a power cut"
+            )
 
 
 def backup_(arguments: Namespace) -> None:
@@ -137,8 +147,11 @@ def restore_(arguments: Namespace) -> None:
     async def restore(pair: tuple[Entry, Fixture]) -> list[str]:
         entry, fixture = pair
         await rig.panels.status(fixture)
-        path = "/api/restore" + "?calibration=1" * arguments.with_calibration
-        answer = await rig.panels.json(fixture, "POST", path, backup_text([entry]))
+        path = "/api/restore" + "/check" * arguments.dry_run
+        query = "?calibration=1" * arguments.with_calibration
+        answer = await rig.panels.json(fixture, "POST", path + query, backup_text([entry]))
+        if not arguments.dry_run:
+            await rig.patcher.wait_until_saved(fixture, by_panel=True)
         return [note for note in map(str, answer.get("notes", ())) if note.isprintable()]
 
     with found_rig(arguments) as rig:
@@ -152,7 +165,7 @@ def restore_(arguments: Namespace) -> None:
                 rig.failed(entry.title, "it is not on the network; --onto gives a spare its place")
         if not (pairs or rig.failures):
             raise Failure("none of the backup's fixtures is there; see --only and --onto")
-        outcomes = [[]] * len(pairs) if arguments.dry_run else rig.for_each(pairs, restore)
+        outcomes = rig.for_each(pairs, restore)
         done = "would be restored" if arguments.dry_run else "restored"
         for (entry, fixture), notes in zip(pairs, outcomes, strict=True):
             if isinstance(notes, Failure):

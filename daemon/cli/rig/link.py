@@ -52,6 +52,8 @@ class Device(NamedTuple):
     ip: str
     port_address: int
     uid: bytes
+    moving_to: int | None = None
+    """A Port-Address that it may have by now, if only its answer was lost."""
 
 
 class Link(asyncio.DatagramProtocol):
@@ -124,7 +126,9 @@ class Link(asyncio.DatagramProtocol):
 
         with self.listening(device.ip, hear):
             for wait_s in PATIENCE_S:
-                self.send(device.ip, artnet.Rdm(device.port_address, rdm.encode(request)))
+                for universe in {device.port_address, device.moving_to}:
+                    if universe is not None:
+                        self.send(device.ip, artnet.Rdm(universe, rdm.encode(request)))
                 await asyncio.wait([answered], timeout=wait_s)
                 if answered.done():
                     return answered.result()

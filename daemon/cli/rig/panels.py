@@ -2,7 +2,8 @@
 
 import json
 import os
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Sequence
 from typing import Any
 
 import aiohttp
@@ -10,6 +11,7 @@ import aiohttp
 from lumend.config import Config
 
 from ...identity import uid_from, uid_text
+from ...remote.signatures import SCHEME, authorization
 from ...state.backups import MAX_BYTES
 from .fixtures import Fixture
 from .link import Refused, Silent
@@ -20,9 +22,7 @@ _TRIES = 2
 
 class Panels:
     def __init__(self, config: Config, tokens: Sequence[str]) -> None:
-        """A token of the form `UID=TOKEN` is for one fixture, and a bare token is for all the
-        others.
-        """
+        """A token of the form `UID=TOKEN` is for one fixture, and a bare one is for the rest."""
         self.port = config.web.port
         self.token = os.environ.get("LUMEND_TOKEN") or config.web.token
         self._own: dict[str | None, str] = {}
@@ -50,20 +50,22 @@ class Panels:
     ) -> bytes:
         if fixture.panel_port == 0:
             raise Refused("its panel is off (web.enabled)")
-        origin = f"http://{fixture.ip}:{fixture.panel_port or self.port}"
-        token = self._own.get(fixture.uid, self.token)
-        headers = {"Content-Type": "application/json"}
-        headers |= {"Authorization": f"Bearer {token}"} if token else {}
+        address = f"{fixture.ip}:{fixture.panel_port or self.port}"
         for _ in range(_TRIES):
             try:
-                status, content = await _request(method, origin + path, headers, data)
+                status, content, challenge = await _request(method, address, path, data)
+                if status == 401:
+                    proof = self._proof(fixture, challenge, address, method, path)
+                    status, content, _ = await _request(method, address, path, data, proof)
                 break
             except (aiohttp.ClientError, TimeoutError):
                 continue
         else:
-            raise Silent(f"its panel did not answer at {origin}; is it open to the LAN (web.bind)?")
+            raise Silent(
+                f"its panel did not answer at http://{address}; is it open to the LAN (web.bind)?"
+            )
         if status == 401:
-            raise Refused("the token is wrong" if token else "its panel needs --token")
+            raise Refused("the token is wrong")
         if status == 404:
             raise Refused("its lumend is too old for this; upgrade it")
         if status != 200:
@@ -71,11 +73,26 @@ class Panels:
             raise Refused("".join(c if c.isprintable() else " " for c in why))
         return content
 
+    def _proof(self, fixture: Fixture, challenge: str, address: str, method: str, path: str) -> str:
+        """An Authorization header. Any host may claim to be a lumend, so it has no shared token."""
+        if not (token := self._own.get(fixture.uid, self.token)):
+            raise Refused("its panel needs --token")
+        if nonce := re.fullmatch(rf"{SCHEME} ([0-9a-f]{{32}})", challenge):
+            return authorization(token, nonce[1], address, method, path)
+        if fixture.uid in self._own:
+            return f"Bearer {token}"
+        raise Refused(
+            "its lumend is too old to check a token without being sent it. Upgrade it; or, if you "
+            f"trust this network, give --token {fixture.uid or 'UID'}=TOKEN"
+        )
+
 
 async def _request(
-    method: str, url: str, headers: Mapping[str, str], data: str | None
-) -> tuple[int, bytes]:
-    content = bytearray()
+    method: str, address: str, path: str, data: str | None, proof: str = ""
+) -> tuple[int, bytes, str]:
+    """Returns the status, the body and the challenge."""
+    headers = {"Content-Type": "application/json"} | ({"Authorization": proof} if proof else {})
+    content, url = bytearray(), f"http://{address}{path}"
     async with aiohttp.request(
         method, url, headers=headers, data=data, allow_redirects=False, timeout=_TIMEOUT
     ) as response:
@@ -83,7 +100,7 @@ async def _request(
             content += chunk
             if len(content) > MAX_BYTES:
                 raise Refused("its answer is too long")
-    return response.status, bytes(content)
+    return response.status, bytes(content), response.headers.get("WWW-Authenticate", "")
 
 
 def _parsed(content: bytes) -> dict[str, Any]:

@@ -53,6 +53,9 @@ def declare(commands: Commands) -> None:
         "--sequence", type=int, metavar="ADDRESS", help="fill in the addresses, from this one up"
     )
     sub.add_argument("--personality", help="for each fixture that the sheet gives none")
+    sub.add_argument(
+        "--first-artnet-universe", type=int, choices=(0, 1), help="for addresses such as 521 or 2/9"
+    )
     sub.add_argument("--allow-overlaps", action="store_true", help="fixtures may share slots")
     sub.add_argument("--dry-run", action="store_true", help="only show what would change")
 
@@ -71,4 +74,4 @@ def declare(commands: Commands) -> None:
     sub.add_argument(
         "--with-calibration", action="store_true", help="the spare drives the same LED board"
     )
-    sub.add_argument("--dry-run", action="store_true", help="only show which would go where")
+    sub.add_argument("--dry-run", action="store_true", help="only check, and show what would go")

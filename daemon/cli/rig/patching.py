@@ -1,6 +1,9 @@
 """Changing one fixture and reading it back: by RDM where it answers, or else by its panel."""
 
 import asyncio
+import struct
+import time
+from contextlib import suppress
 from dataclasses import replace
 
 from lumend.config.errors import shown
@@ -8,6 +11,8 @@ from lumend.protocols import artnet
 from lumend.protocols.rdm import Pid
 
 from ...remote.mdns import facts_of
+from ...state.settings import SAVING
+from ...state.settings_file import LONGEST_SAVE_S
 from .fixtures import Fixture
 from .link import PATIENCE_S, Link, Refused, Silent
 from .panels import Panels
@@ -23,6 +28,11 @@ _KEYS = {
     "artnet_universe": "artnet.universe",
 }
 _PROGRAM = 0x80
+_UNSAVED = {
+    "waiting": "its disk is too slow",
+    "failed": "its disk is full or read-only",
+    "never": "this run of lumend saves nothing",
+}
 
 
 class Patcher:
@@ -59,6 +69,25 @@ class Patcher:
         if unlike := step._replace(fixture=found).changes:
             read = (f"{name.replace('_', ' ')} {shown(getattr(found, name))}" for name in unlike)
             raise Refused(f"it reads back {', '.join(read)}")
+        await self.wait_until_saved(found)
+
+    async def wait_until_saved(self, fixture: Fixture, *, by_panel: bool = False) -> None:
+        """Make sure that a lumend's settings would outlast a power cut."""
+        deadline = time.monotonic() + LONGEST_SAVE_S
+        while (saving := await self._saving(fixture, by_panel)) != "saved":
+            if saving != "waiting" or time.monotonic() > deadline:
+                raise Refused(f"it is not saved, so a power cut will undo it: {_UNSAVED[saving]}")
+            await asyncio.sleep(0.1)
+
+    async def _saving(self, fixture: Fixture, by_panel: bool) -> str:
+        """One of `SAVING`. A fixture that cannot tell is taken at its word."""
+        saving: object = None
+        if by_panel or not fixture.by_rdm:
+            saving = (await self._panels.status(fixture)).get("saving")
+        elif fixture.is_lumend:
+            with suppress(Refused, IndexError):
+                saving = SAVING[(await self._link.get(fixture.device, Pid.SAVING))[0]]
+        return str(saving) if saving in SAVING else "saved"
 
     async def _status(self, fixture: Fixture) -> dict[str, dict[str, int]]:
         """Bring a fixture up to date from its panel, since an announcement may be seconds old."""
@@ -77,6 +106,9 @@ class Patcher:
             "sacn_universe": (Pid.SACN_UNIVERSE, (wanted.sacn_universe or 0).to_bytes(2)),
         }
         order = step.changes
+        if len(set(order) - {"label"}) > 1 and await self._takes_whole_patch(found):
+            await self._set_whole_patch(wanted, found)
+            order = [name for name in order if name == "label"]
         if "address" in order and (wanted.footprint or 0) > (found.footprint or 0):
             order.sort(key=lambda name: name != "address")  # it must fit at each step
         for done, name in enumerate(order):
@@ -90,6 +122,21 @@ class Patcher:
                 raise type(error)(
                     f"{step.describe(name)}: {error}{rest.replace('_', ' ')}"
                 ) from None
+
+    async def _takes_whole_patch(self, fixture: Fixture) -> bool:
+        if not fixture.is_lumend:
+            return False
+        listed = await self._link.get(fixture.device, Pid.SUPPORTED_PARAMETERS)
+        return Pid.WHOLE_PATCH in (
+            int.from_bytes(listed[k : k + 2]) for k in range(0, len(listed), 2)
+        )
+
+    async def _set_whole_patch(self, wanted: Fixture, found: Fixture) -> None:
+        patch = wanted.artnet_universe, wanted.sacn_universe, wanted.address
+        data = struct.pack(">HHHB", *patch, wanted.personality_number)
+        device = found.device._replace(moving_to=wanted.artnet_universe)
+        await self._link.set(device, Pid.WHOLE_PATCH, data)
+        found.artnet_universe = wanted.artnet_universe
 
     async def _move(self, fixture: Fixture, universe: int) -> None:
         """RDM does not know of universes, so this takes an ArtAddress."""

@@ -38,6 +38,7 @@ def plan(
     modes: Mapping[str, list[Mode] | str],
     *,
     first_address: int | None = None,
+    first_artnet: int | None = None,
     allow_overlaps: bool = False,
 ) -> list[Step]:
     """Work out each fixture's changes, and check them all.
@@ -53,6 +54,7 @@ def plan(
         try:
             if row.uid not in known:
                 raise ValueError(f"no fixture on the network has the UID {row.uid}")
+            row = _with_universes(row, known[row.uid], first_artnet)
             wanted = _wanted(row, known[row.uid], modes[row.uid])
             if first_address and wanted.footprint:
                 universes = tuple(wanted.universes_in_use.items())
@@ -68,6 +70,23 @@ def plan(
         mistakes += _overlaps(steps, [f for f in fixtures if f.uid not in listed])
     refuse(mistakes)
     return steps
+
+
+def _with_universes(row: Row, fixture: Fixture, first_artnet: int | None) -> Row:
+    """Turn a console's universe into the protocols'. sACN counts from 1, and Art-Net either way."""
+    if row.universe is None or (row.artnet_universe, row.sacn_universe) != (None, None):
+        return row
+    sacn = row.universe if fixture.sacn_universe else None
+    if first_artnet is None and sacn and ARTNET not in fixture.in_use:
+        return row._replace(sacn_universe=sacn)
+    if first_artnet is None and fixture.artnet_universe == (fixture.sacn_universe or 0) - 1:
+        first_artnet = 0  # as it is patched now
+    if first_artnet is None:
+        raise ValueError(
+            f"universe {row.universe} may be Art-Net's {row.universe - 1} or {row.universe}; give "
+            "--first-artnet-universe 0 or 1, for what the console's first is"
+        )
+    return row._replace(sacn_universe=sacn, artnet_universe=row.universe - 1 + first_artnet)
 
 
 def _wanted(row: Row, fixture: Fixture, modes: list[Mode] | str) -> Fixture:

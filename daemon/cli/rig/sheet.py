@@ -1,6 +1,7 @@
 """The patch sheet: a CSV file, as a spreadsheet saves it."""
 
 import difflib
+import logging
 import re
 import unicodedata
 from pathlib import Path
@@ -10,13 +11,18 @@ from lumend.config import ConfigError
 from lumend.config.errors import shown
 from lumend.config.loader import MAX_MISTAKES_LISTED
 from lumend.config.tables import read_table
+from lumend.protocols.dmx import UNIVERSE_SLOTS
 
 from ...identity import uid_from, uid_text
 from ...remote.rdm.table import MAX_LABEL_BYTES
 
+log = logging.getLogger(__name__)
+
 HEADINGS = ("uid", "label", "artnet universe", "sacn universe", "address", "personality")
 MAX_ROWS = 1024
+_MOST_UNIVERSES = 32767
 
+_ABSOLUTE = "absolute address"
 _RANGES = {"artnet universe": (0, 32767), "sacn universe": (1, 63999), "address": (1, 512)}
 _SPELLINGS = {heading.replace(" ", ""): heading for heading in HEADINGS} | {
     "rdmuid": "uid",
@@ -25,12 +31,16 @@ _SPELLINGS = {heading.replace(" ", ""): heading for heading in HEADINGS} | {
     "dmxstartaddress": "address",
     "dmxpersonality": "personality",
     "mode": "personality",
+    "fixturemode": "personality",
+    "uaddress": "address",
+    "absoluteaddress": _ABSOLUTE,
 }
 _NOT_THE_PATCH = ("ipaddress", "macaddress")
 # What a spreadsheet would take for a formula, a number, a date or a time.
 _NOT_TEXT = re.compile(r"[=+\-@'].*|[\d$€£.,(][\d\s.,:/%()eE+-]*|true|false", re.IGNORECASE)
 _WHOLE = re.compile(r"\+?0*([0-9]{1,9})(?:[.,](?:0{0,2}|0{4,}))?")  # 1.000 could be a thousand
 _GROUPED = re.compile(r"[0-9]{1,2}[ '\u202f\u2019][0-9]{3}")
+_SLASHED = re.compile(r"([0-9]{1,5}) ?/ ?([0-9]{1,3})(?: ?< ?[0-9/]+)?")  # Eos writes 2/9<16
 _SUMMARIES = ("total", "totals", "sum", "subtotal", "count")
 
 
@@ -44,6 +54,8 @@ class Row(NamedTuple):
     sacn_universe: int | None = None
     address: int | None = None
     personality: str | None = None
+    universe: int | None = None
+    """A universe as the console counts them, from 1, with no word of its protocol."""
 
 
 def as_text(text: str) -> str:
@@ -78,7 +90,7 @@ def read_sheet(path: Path) -> list[Row]:
     for number, cells in table:
         cells, where = [cell.strip() for cell in cells], f"{path}: row {number}"
         found = {heading: "".join(cells[k : k + 1]) for heading, k in columns.items()}
-        if _is_remark(cells, found):
+        if _is_remark(cells, found) or (number == above + 1 and _is_row_of_units(found)):
             continue
         try:
             if any(cells[len(headings) :]):
@@ -93,6 +105,8 @@ def read_sheet(path: Path) -> list[Row]:
     refuse(mistakes)
     if not rows:
         raise ConfigError(f"{path}: there are no fixtures under the headings")
+    if unused := [cell for k, cell in enumerate(headings) if cell and k not in columns.values()]:
+        log.info("%s: these columns are not used: %s", path, ", ".join(map(shown, unused[:50])))
     return list(rows.values())
 
 
@@ -109,14 +123,17 @@ def _known_headings(cells: list[str]) -> int:
 def _columns(where: str, headings: list[str]) -> dict[str, int]:
     """Other columns are the user's own; but one that looks like a slip would be ignored unseen."""
     columns: dict[str, int] = {}
+    has_rdm_uid = "rdmuid" in map(_plain, headings)
     for k, cell in enumerate(headings):
+        if has_rdm_uid and _plain(cell) == "uid":  # Vectorworks numbers its own objects so
+            continue
         if (heading := _SPELLINGS.get(_plain(cell))) and columns.setdefault(heading, k) != k:
             raise ConfigError(f"{where}: two columns give the {heading}")
     for cell in headings:
         plain = _plain(cell)
         if plain in _SPELLINGS or plain in _NOT_THE_PATCH:
             continue
-        if plain == "universe" and columns.keys().isdisjoint(HEADINGS[2:4]):
+        if plain == "universe" and columns.keys().isdisjoint((*HEADINGS[2:4], _ABSOLUTE)):
             raise ConfigError(f'{where}: call {shown(cell)} "artnet universe" or "sacn universe"')
         for near in difflib.get_close_matches(plain, _SPELLINGS, n=1, cutoff=0.8):
             if _SPELLINGS[near] not in columns and plain != "model":
@@ -135,6 +152,12 @@ def _is_remark(cells: list[str], found: dict[str, str]) -> bool:
     return is_prose or _SPELLINGS.get(_plain(found["uid"])) == "uid"
 
 
+def _is_row_of_units(found: dict[str, str]) -> bool:
+    """Whether the row under the headings only explains them, as "hex" or "1-512" does."""
+    has_number = any(_WHOLE.fullmatch(cell) or _SLASHED.fullmatch(cell) for cell in found.values())
+    return not (has_number or re.search(r"[0-9]", found["uid"]))
+
+
 def _text(cell: str) -> str:
     cell = unicodedata.normalize("NFC", cell)
     return cell[1:] if as_text(cell[1:]) == cell else cell
@@ -146,8 +169,26 @@ def _row(where: str, found: dict[str, str]) -> Row:
     label, personality = (_text(found.get(name, "")) or None for name in ("label", "personality"))
     if problem := label_problem(label or ""):
         raise ValueError(f"{shown(label)}: {problem}")
+    universe, slot = _place(found)
+    found = found | ({"address": str(slot)} if universe else {})
     artnet, sacn, address = (_number(heading, found.get(heading, "")) for heading in _RANGES)
-    return Row(where, uid_text(uid), label, artnet, sacn, address, personality)
+    return Row(where, uid_text(uid), label, artnet, sacn, address, personality, universe)
+
+
+def _place(found: dict[str, str]) -> tuple[int | None, int | None]:
+    """The console's universe and the slot, if a cell gives both: as 521, or as 2/9."""
+    absolute, address = (found.get(name, "").lstrip("'") for name in (_ABSOLUTE, "address"))
+    if match := _SLASHED.fullmatch(absolute or address):
+        universe, slot = int(match[1]), int(match[2])
+    elif match := _WHOLE.fullmatch(absolute):
+        universe, slot = (n + 1 for n in divmod(int(match[1]) - 1, UNIVERSE_SLOTS))
+    elif not absolute:
+        return None, None
+    if not (match and 1 <= universe <= _MOST_UNIVERSES):
+        raise ValueError(f"{shown(absolute or address)} is no address; write it as 521 or 2/9")
+    if absolute and address not in ("", str(slot), f"{universe}/{slot}", absolute):
+        raise ValueError(f"its address, {address}, is not that of its absolute address")
+    return universe, slot
 
 
 def _number(heading: str, cell: str) -> int | None:

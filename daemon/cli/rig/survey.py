@@ -68,6 +68,8 @@ async def art_net_fixtures(
 ) -> list[Fixture]:
     """Find Art-Net fixtures: one for each RDM device, and one for each port that has none."""
     replies = await _poll(link, _checked(targets) if targets else _subnets(), seconds)
+    if targets:  # others may still be answering an earlier poll
+        replies = [reply for reply in replies if _is_among(reply.ip, targets)]
     # A node on this machine answers on loopback as well.
     elsewhere = {(r.uid, r.short_name) for r in replies if not r.ip.startswith("127.")}
     ports = {
@@ -110,6 +112,13 @@ def _checked(targets: Sequence[str]) -> list[str]:
         return [str(IPv4Address(target)) for target in targets]
     except ValueError as error:
         raise ConfigError(f"--to: {error}") from None
+
+
+def _is_among(ip: str, targets: Sequence[str]) -> bool:
+    """Whether a node is one of the targets, or is reached by one that is a broadcast address."""
+    subnets = (own.network for own in own_addresses() if IPv4Address(ip) in own.network)
+    names = {ip, "255.255.255.255", *(str(subnet.broadcast_address) for subnet in subnets)}
+    return not names.isdisjoint(targets)
 
 
 def _subnets() -> list[str]:

@@ -4,7 +4,7 @@ import asyncio
 import html
 import json
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,8 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from lumend.config import ConfigError
-from lumend.config.kinds import ListOf, Number
+from lumend.config.errors import shown
+from lumend.config.kinds import ListOf, Number, quoted
 
 from ...profiles import FORMATS
 from ...state import backups
@@ -44,8 +45,10 @@ def _getter(respond: Callable[[], web.Response]) -> Handler:
     return handle
 
 
-def _only(body: dict[str, Any], *names: str) -> dict[str, Any]:
-    return {name: body[name] for name in names if name in body}
+def _refuse_others(given: Iterable[str], *names: str) -> None:
+    if strangers := set(given) - set(names):
+        name, known = min(strangers), quoted(names) or "none"
+        raise ConfigError(f"unknown field {shown(name)}; this request takes {known}.")
 
 
 def _insist_on_json(request: web.Request) -> None:
@@ -63,6 +66,11 @@ async def _body(request: web.Request) -> dict[str, Any]:
         body = None
     if not isinstance(body, dict):
         raise ConfigError("the body must be a JSON object")
+    return body
+
+
+async def _fields(request: web.Request, *names: str) -> dict[str, Any]:
+    _refuse_others(body := await _body(request), *names)
     return body
 
 
@@ -94,6 +102,7 @@ class Api:
             web.post("/api/keep", self._keep),
             web.get("/api/backup", _getter(self._backup)),
             web.post("/api/restore", self._restore),
+            web.post("/api/restore/check", self._restore),
             web.get("/api/fixtures", self._fixtures),
             web.put(r"/api/presets/{number:\d{1,9}}", self._store),
             web.post(r"/api/presets/{number:\d{1,9}}/recall", self._recall),
@@ -154,32 +163,35 @@ class Api:
         return self._act(request, "settings", values=await _body(request))
 
     async def _identify(self, request: web.Request) -> web.Response:
-        return self._act(request, "identify", **_only(await _body(request), "seconds"))
+        return self._act(request, "identify", **await _fields(request, "seconds"))
 
     async def _store(self, request: web.Request) -> web.Response:
-        body, number = await _body(request), int(request.match_info["number"])
-        return self._act(request, "store", number=number, **_only(body, "name"))
+        body, number = await _fields(request, "name"), int(request.match_info["number"])
+        return self._act(request, "store", number=number, **body)
 
     async def _recall(self, request: web.Request) -> web.Response:
-        body, number = await _body(request), int(request.match_info["number"])
-        return self._act(request, "recall", number=number, **_only(body, "level"))
+        body, number = await _fields(request, "level"), int(request.match_info["number"])
+        return self._act(request, "recall", number=number, **body)
 
     async def _manual(self, request: web.Request) -> web.Response:
-        body = await _body(request)
+        body = await _fields(request, "levels", "look", "rgb", "intensity", "seconds")
+        if len(body.keys() & {"levels", "look", "rgb"}) > 1:
+            raise ConfigError("give only one of levels, look and rgb.")
         if "rgb" in body:
-            rgb = ListOf(Number(0, 1), 3, 3).check("request", "rgb", body["rgb"])
+            rgb = ListOf(Number(0, 1), 3, 3).check("request", "rgb", body.pop("rgb"))
             body["levels"] = levels = levels_for(self._daemon.config(), rgb)
-            if "intensity" in body and any(levels):
-                intensity = Number(0, 1).check("request", "intensity", body["intensity"])
-                body["levels"] = [level / max(levels) * intensity for level in levels]
-        fields = _only(body, "levels", "look", "seconds")
-        return self._act(request, "manual", polite=request.method == "PATCH", **fields)
+            if "intensity" in body:
+                intensity = Number(0, 1).check("request", "intensity", body.pop("intensity"))
+                body["levels"] = [level and level / max(levels) * intensity for level in levels]
+        if "intensity" in body:
+            raise ConfigError("intensity goes with rgb, or inside a look.")
+        return self._act(request, "manual", polite=request.method == "PATCH", **body)
 
     async def _release(self, request: web.Request) -> web.Response:
-        return self._act(request, "release")
+        return self._act(request, "release", **await _fields(request))
 
     async def _keep(self, request: web.Request) -> web.Response:
-        return self._act(request, "keep")
+        return self._act(request, "keep", **await _fields(request))
 
     def _backup(self) -> web.Response:
         entry = backups.entry_of(self._daemon.config())
@@ -190,6 +202,7 @@ class Api:
 
     async def _restore(self, request: web.Request) -> web.Response:
         _insist_on_json(request)
+        _refuse_others(request.query, "uid", "calibration")
         if (request.content_length or 0) > backups.MAX_BYTES:
             raise ConfigError(
                 f"the backup is larger than the limit of {backups.MAX_BYTES >> 20} MiB"
@@ -204,12 +217,24 @@ class Api:
             raise ConfigError("node.locked is set, so settings can be changed only in the file.")
         with_unit = uid == own or request.query.get("calibration") == "1"
         values = backups.values_to_restore(entry, config, with_unit=with_unit)
-        self._ask(request, "restore", values=values)
-        left = backups.differences(entry, self._daemon.config(), with_unit=with_unit)
-        notes = [f"Only the config file can change this: {difference}." for difference in left]
+        notes, only_check = backups.losses(entry, config), request.path.endswith("/check")
+        try:
+            self._ask(request, "restore", values=values, only_check=only_check)
+        except ConfigError as error:
+            if entry.board == config.board.name:
+                raise
+            boards = f"this backup is of a {entry.board}, and this is a {config.board.name}"
+            raise ConfigError(f"{boards}: {error}") from None
+        if not only_check:
+            notes += ['On the fixture, "lumend reset --undo" goes back.'] * bool(notes)
+            left = backups.differences(entry, self._daemon.config(), with_unit=with_unit)
+            notes += [f"Only the config file can change this: {each}." for each in left]
+        pinned = [name for name in self._status()["overridden"] if name in values]
+        if undone := [n for n in pinned if json.dumps(values[n]) != json.dumps(config.get(n))]:
+            notes.append(f"The next start undoes {', '.join(undone)}, which --set gives.")
         if not with_unit:
             notes.append("This unit keeps its own calibration and colour trim.")
-        return web.json_response(self._status(0) | {"notes": notes})
+        return web.json_response(self._status(0) | {"notes": notes, "undone": undone})
 
     async def _fixtures(self, request: web.Request) -> web.Response:
         """However many ask, the network is asked only so often."""

@@ -1,12 +1,14 @@
 """Who may use the panel.
 
-Host is checked against DNS rebinding, and Origin against other sites' pages. A token comes as a
-bearer header, or once from the sign-in page or the address, and from then on in a cookie.
+Host is checked against DNS rebinding, and Origin against other sites' pages. A program signs its
+request or gives the token as a bearer. A browser gives it once, and from then on has a cookie.
 """
 
 import hashlib
 import hmac
+import secrets
 import socket
+from collections import deque
 from urllib.parse import urlsplit
 
 from aiohttp import web
@@ -14,7 +16,10 @@ from aiohttp.typedefs import Handler
 
 from lumend.config import Config, ConfigError
 
+from ...errors import Failure
 from ...identity import host_name_of
+from ...inputs.receiver import is_allowed
+from ..signatures import SCHEME, authorization
 from .api import page
 
 _HEADERS = {
@@ -23,6 +28,7 @@ _HEADERS = {
     "Referrer-Policy": "same-origin",
     "Cache-Control": "no-store",
 }
+_MOST_NONCES = 256
 _COOKIE_S = 30 * 86_400
 
 
@@ -40,11 +46,15 @@ class Guard:
         names = ("localhost", "127.0.0.1", own, f"{own}.local", host_name_of(config))
         self._names = {name.lower() for name in (*names, *config.web.hosts)}
         self._secret = config.web.token and _digest(config.web.token)
+        self._token, self._allow = config.web.token or "", config.merge.allow
+        self._nonces: deque[str] = deque(maxlen=_MOST_NONCES)
         self._cookie = f"lumend-{config.web.port}"  # cookies do not tell ports apart
 
     @web.middleware
     async def check(self, request: web.Request, handler: Handler) -> web.StreamResponse:
-        host = request.headers.get("Host", "")
+        host, peer = request.headers.get("Host", ""), request.remote or ""
+        if not (peer.startswith("127.") or is_allowed(peer, self._allow)):
+            return _refusal(403, f"merge.allow does not list {peer}")
         if not self._is_ours(host, request):
             return _refusal(403, "this fixture does not go by that name; add it to web.hosts")
         if request.headers.get("Origin") not in (None, f"http://{host}", f"https://{host}"):
@@ -54,6 +64,8 @@ class Guard:
             return await handler(request) if refusal is None else refusal
         except ConfigError as error:
             return _refusal(400, str(error))
+        except Failure as error:  # the daemon has stopped
+            return _refusal(503, str(error))
         except web.HTTPError as error:
             return _refusal(error.status, error.reason)
 
@@ -64,6 +76,12 @@ class Guard:
         """
         if request.path == "/login" and request.method == "POST":
             return self._trade_for_cookie(str((await request.post()).get("token", "")))
+        if request.path == "/login":
+            return web.Response(status=303, headers={"Location": "/"})
+        if request.path == "/logout" and request.method == "POST":
+            response = web.Response(status=303, headers={"Location": "/"})
+            response.del_cookie(self._cookie)
+            return response
         is_program = "Authorization" in request.headers
         if request.path == "/" and "token" in request.query:
             token = request.query["token"]
@@ -73,14 +91,29 @@ class Guard:
         cookie = request.cookies.get(self._cookie, "")
         if request.path == "/panel.css" or self._fits(bearer) or self._fits(cookie):
             return None
+        if self._is_signed(request):
+            return None
         if request.path != "/":
-            return _refusal(401, "give web.token as a bearer token")
+            self._nonces.append(nonce := secrets.token_hex(16))
+            refusal = _refusal(401, "give web.token as a bearer token")
+            refusal.headers["WWW-Authenticate"] = f"{SCHEME} {nonce}"
+            return refusal
         if "wrong" in request.query:
             return page("login.html", 401, "That token is wrong.")
         return page("login.html", 401, "The token has changed. Sign in again." * bool(cookie))
 
+    def _is_signed(self, request: web.Request) -> bool:
+        given = request.headers.get("Authorization", "")
+        nonce = given.removeprefix(f"{SCHEME} ").partition(" ")[0]
+        if nonce not in self._nonces:
+            return False
+        self._nonces.remove(nonce)
+        address = "{}:{}".format(*request.get_extra_info("sockname", ("", "")))
+        right = authorization(self._token, nonce, address, request.method, request.raw_path)
+        return hmac.compare_digest(given.encode(errors="replace"), right.encode())
+
     def _trade_for_cookie(self, token: str) -> web.Response:
-        if not self._fits(_digest(token)):
+        if not (self._fits(_digest(token)) or self._fits(_digest(token.strip()))):
             return web.Response(status=303, headers={"Location": "/?wrong"})
         response = web.Response(status=303, headers={"Location": "/"})
         response.set_cookie(

@@ -1,5 +1,6 @@
 """E1.37-1's parameters: curve, response time, modulation frequency and loss of signal."""
 
+from lumend.config.channels import PRESETS
 from lumend.config.schema import CURVES, FOREVER
 from lumend.protocols.rdm import NackReason, Pid
 
@@ -11,7 +12,8 @@ _ROUND_HZ = (200, 500, 1000, 2000, 3000, 5000, 10_000, *range(20_000, 100_001, 5
 _SMOOTHINGS = ("auto", "off", 50.0, 100.0, 250.0, 500.0, 1000.0)
 _SMOOTHING_TITLES = {"auto": "Smooth fades, instant bumps", "off": "Instant"}
 _INFINITE = 0xFFFF
-_USE_LEVEL, _STORED_SCENE = 0, 1
+_USE_LEVEL = 0
+_RECORDED_SCENE = PRESETS[-1] + 1  # `failsafe.scene`, which is no preset
 
 
 @gets(Pid.CURVE)
@@ -89,20 +91,23 @@ def _fail_mode(node: Node) -> bytes:
     delay = _INFINITE if failsafe.mode == "hold" else round(failsafe.hold_s * 10)
     shown = _INFINITE if isinstance(failsafe.scene_s, str) else round(failsafe.scene_s * 10)
     if failsafe.mode == "scene":
-        return pack("HHHB", _STORED_SCENE, delay, shown, 255)
+        return pack("HHHB", failsafe.preset or _RECORDED_SCENE, delay, shown, 255)
     level = 0 if failsafe.mode == "fade" else round(failsafe.level * 255)
     return pack("HHHB", _USE_LEVEL, delay, shown, level)
 
 
 @sets(Pid.DMX_FAIL_MODE, "HHHB")
 def _set_fail_mode(node: Node, scene: int, delay: int, shown: int, level: int) -> Change:
-    stored = pick((False, True), scene, first=_USE_LEVEL)
-    if stored and (level != 255 or delay == _INFINITE):  # the scene has its own levels
+    config, stored = node.config, scene != _USE_LEVEL
+    exists = config.failsafe.scene if scene == _RECORDED_SCENE else config.presets.get(scene)
+    if stored and (not exists or level != 255 or delay == _INFINITE):  # it has its own levels
         raise Nack(NackReason.DATA_OUT_OF_RANGE)
     values: dict[str, object] = {"failsafe.scene_s": FOREVER if shown == _INFINITE else shown / 10}
     if delay == _INFINITE:
         return Change(values | {"failsafe.mode": "hold", "failsafe.level": level / 255})
     values |= {"failsafe.mode": "scene" if stored else "fade", "failsafe.hold_s": delay / 10}
-    if level and not stored:
+    if stored:
+        values["failsafe.preset"] = 0 if scene == _RECORDED_SCENE else scene
+    elif level:
         values |= {"failsafe.mode": "level", "failsafe.level": level / 255}
     return Change(values)

@@ -1,17 +1,21 @@
-"""lumend's own parameters, for what RDM has none: the sACN universe and the panel's port."""
+"""lumend's own parameters, for what RDM has none."""
 
 from lumend.protocols.rdm import NackReason, Pid
 
 from ...inputs.source import ARTNET, SACN
 from ...node import Node
-from .table import HANDLERS, Change, Nack, gets, pack, sets
+from ...state.settings import SAVING
+from .table import HANDLERS, Change, Nack, gets, pack, pick, sets
 
 _BYTE, _WORD = (1, 0x03), (2, 0x05)  # a size and a data type of E1.20's table A-15
+_PATCH = 7, 0x00
 _GET, _GET_AND_SET = 0x01, 0x03
 _DESCRIPTIONS: dict[int, tuple[tuple[int, int], int, int, int, str]] = {
     Pid.SACN_UNIVERSE: (_WORD, 1, 63999, 1, "sACN universe"),
     Pid.INPUTS_IN_USE: (_BYTE, 0, 3, 3, "In use: 1 Art-Net, 2 sACN"),
     Pid.PANEL_PORT: (_WORD, 0, 65535, 8654, "Web panel's port; 0 is off"),
+    Pid.WHOLE_PATCH: (_PATCH, 0, 0, 0, "Universes, address, personality"),
+    Pid.SAVING: (_BYTE, 0, 3, 0, "0 saved, 1 not yet, 2 failed"),
 }
 
 
@@ -43,3 +47,24 @@ def _in_use(node: Node) -> bytes:
 @gets(Pid.PANEL_PORT)
 def _panel_port(node: Node) -> bytes:
     return pack("H", node.config.web.port * node.config.web.enabled)
+
+
+@gets(Pid.WHOLE_PATCH)
+def _patch(node: Node) -> bytes:
+    config = node.config
+    number = config.personalities.index(config.personality) + 1
+    return pack("HHHB", config.artnet.universe, config.sacn.universe, config.dmx.address, number)
+
+
+@sets(Pid.WHOLE_PATCH, "HHHB")
+def _set_patch(node: Node, artnet: int, sacn: int, address: int, number: int) -> Change:
+    """It is one change, so no half-made patch reaches the light."""
+    name = pick(node.config.personalities, number).name
+    values = {"artnet.universe": artnet, "sacn.universe": sacn, "dmx.address": address}
+    wanted = values | {"dmx.personality": name}
+    return Change({key: value for key, value in wanted.items() if value != node.config.get(key)})
+
+
+@gets(Pid.SAVING)
+def _saving(node: Node) -> bytes:
+    return pack("B", SAVING.index(node.settings.saving))

@@ -28,7 +28,7 @@ class FakePi:
             self.put(device, "").chmod(0o660)
         self.put(f"{PWM}/npwm", "4\n")
         (root / PWM / "device").symlink_to("/nowhere/1f00098000.pwm")
-        assert main(["install", "--root", str(root), "--wiring", "enable"]) == 0
+        assert main(["install", "--root", str(root), "--wiring=enable", "--heat-sensor=none"]) == 0
 
     def put(self, name, text):
         (self.root / name).parent.mkdir(parents=True, exist_ok=True)
@@ -155,6 +155,10 @@ def test_a_broken_tree(pi, name):
 
 
 BROKEN_CONSOLES = {
+    "bad length": (
+        ("10.0.0.1/24", ("10.0.0.2", 6454), art_dmx(bytes(514))),
+        ["Art-Net from 10.0.0.1 arrives, but is dropped", "length"],
+    ),
     "universe": (
         ("10.0.0.1/24", ("10.0.0.2", 6454), art_dmx(pairs(1), 1)),
         [
@@ -226,3 +230,13 @@ def test_a_pi_4s_owner_is_pointed_to_the_pico_and_it_is_looked_for(pi):
     pi.put("dev/lumend-pico", "").chmod(0o660)
     report = "\n".join(pi.doctor(*pico))
     assert "is not there" not in report and "white PWM on its GP6" in report
+
+
+def test_a_console_that_has_stopped_is_not_said_to_send(pi, lab, processes):
+    daemon = processes.daemon(host=pi.host)
+    with lab.host("10.0.0.1/24").socket() as sock:
+        for universe in (5, 0):
+            sock.sendto(art_dmx(pairs(1, 2, 3, 4), universe), ("10.0.0.2", 6454))
+    daemon.wait_for(1, 2, 3, 4)
+    (heard,) = (line for line in pi.doctor(seconds=0.1) if " heard: " in line)
+    assert "no console was heard" in heard

@@ -1,10 +1,13 @@
 import re
+import shutil
 import subprocess
 import sys
 
 import pytest
 
 from lumend.config import load_config
+from lumend.daemon.cli.doctor.service import check_wifi
+from lumend.daemon.cli.install.pi import Pi
 from lumend.hal.backends.pwm import PwmBackend
 from tests.support import needs
 from tests.support.kernel import HEADER, Dac, PwmClass, StandInSysfs
@@ -17,7 +20,8 @@ CHIPS = {
     "3 Model B Plus": ("3f20c000.pwm", 2),
     "Zero 2 W": ("3f20c000.pwm", 2),
 }
-OPTIONS = "--wiring", "shunt", "--ip", "2.0.0.10/8", "--panel-lan"
+NO_SENSOR = "--heat-sensor", "none"
+OPTIONS = "--wiring", "shunt", *NO_SENSOR, "--ip", "2.0.0.10/8", "--panel-lan"
 
 
 @pytest.fixture
@@ -84,7 +88,7 @@ def test_each_board_on_each_pi_starts_with_its_pins_or_is_refused(
 ):
     put(root / "proc/device-tree/model", f"Raspberry Pi {model} Rev 1.0\0".encode())
     before = snapshot(root)
-    result = lumend("install", "--root", root, "--board", board, "--wiring", "enable")
+    result = lumend("install", "--root", root, "--board", board, "--wiring", "enable", *NO_SENSOR)
     if board == "tida-01415" and not model.startswith("5"):
         assert (result.returncode, snapshot(root)) == (2, before)
         assert all(way in result.stderr for way in ("needs 4", "Pi 5", "c2000", "output.strings"))
@@ -100,7 +104,7 @@ def test_each_board_on_each_pi_starts_with_its_pins_or_is_refused(
 def test_a_board_with_two_wirings_needs_one_named_and_a_wiring_alone_says_its_board(root):
     result = lumend("install", "--root", root, "--board", "tida-01415")
     assert result.returncode == 2 and "--wiring" in result.stderr and not snapshot(root)
-    assert "--wiring means the TIDA-01415" in install(root, "--wiring", "enable")
+    assert "--wiring means the TIDA-01415" in install(root, "--wiring", "enable", *NO_SENSOR)
 
 
 def test_the_same_config_can_be_given_again_after_the_panel_was_opened(root):
@@ -226,8 +230,42 @@ def test_a_pi_4_drives_four_strings_through_a_pico(root):
     put(root / "proc/device-tree/model", b"Raspberry Pi 4 Model B Rev 1.4\0")
     refusal = lumend("install", "--root", root, "--wiring", "enable")
     assert refusal.returncode == 2 and "lumend install --pico" in refusal.stderr
-    assert "GP6" in install(root, "--wiring", "enable", "--pico")
+    refusal = lumend("install", "--root", root, "--wiring", "enable", "--pico")
+    assert refusal.returncode == 2 and "--heat-sensor pico" in refusal.stderr
+    shown = install(root, "--wiring", "enable", "--pico", "--heat-sensor", "pico")
+    assert all(word in shown for word in ("GP6", "GP18", "GP19", "GP20", "GP26", "BOOTSEL"))
     config = load_config(root / "etc/lumend/lumend.toml")
+    assert config.heat.sensor == "pico" and config.colour.heat_compensation
     assert (config.output.backend, config.pico.device) == ("pico", "/dev/lumend-pico")
     assert len(config.strings) == 4 and not list(root.rglob("*.dtbo"))
     assert 'SYMLINK+="lumend-pico"' in next(root.rglob("99-lumend.rules")).read_text()
+
+
+@pytest.mark.parametrize("option", ["--config", "--board"])
+def test_the_files_that_a_config_names_are_installed_with_it(root, tmp_path, option):
+    own, boards = tmp_path / "own", needs.ROOT / "config/boards"
+    shutil.copytree(boards, own / "boards")
+    (own / "boards/tida-01095.toml").rename(board := own / "boards/mine.toml")
+    config = put(own / "my.toml", b'output.board = "boards/mine.toml"\n')
+    options = option, config if option == "--config" else board, *NO_SENSOR
+    install(root, *options)
+    assert "Nothing was changed" in install(root, *options)
+    shutil.rmtree(own)
+    installed = load_config(root / "etc/lumend/lumend.toml").board
+    assert installed.calibration_file(installed.measurements).board == "TIDA-01095"
+
+
+def test_a_token_is_kept_from_other_users_and_the_link_has_the_fixtures_own_name(root):
+    text = b'[web]\nbind = "0.0.0.0"\ntoken = "correct-horse"\n'
+    path = put(root / "etc/lumend/lumend.toml", text)
+    backup = put(path.with_name("lumend.toml.lumend-backup"), text)
+    assert re.search(r"http://lumend-[0-9a-f]{8}\.local:", install(root, "--panel-lan"))
+    assert not (path.stat().st_mode | backup.stat().st_mode) & 0o007
+
+
+def test_wi_fi_power_saving_is_turned_off(root):
+    (root / "sys/class/net/wlan0/wireless").mkdir(parents=True)
+    assert list(check_wifi(Pi(root)))
+    install(root)
+    assert "wifi.powersave=2" in next(root.glob("etc/NetworkManager/conf.d/*")).read_text()
+    assert not list(check_wifi(Pi(root)))

@@ -192,3 +192,31 @@ def test_the_reports_scores_are_those_that_a_meter_printed(tmp_path):
     )
     assert (kelvin, ra, r9, rg) == pytest.approx((5198, 93, 77.6, 98.5), rel=0.02)
     assert section.findtext("p") == "Predicted, from measured spectra."
+
+
+def spectrum_as(kind):
+    if kind == "Argyll":
+        keys = f'SPECTRAL_BANDS "{len(NM)}"\nSPECTRAL_START_NM "380.0"\nSPECTRAL_END_NM "780.0"'
+        fields, data = " ".join(f"SPEC_{nm}" for nm in NM), " ".join(str(nm / 1000) for nm in NM)
+        head = f"SPECT\n{keys}\nBEGIN_DATA_FORMAT\n{fields}\nEND_DATA_FORMAT\n"
+        return f"{head}NUMBER_OF_SETS 1\nBEGIN_DATA\n{data}\nEND_DATA\n"
+    return "power,Wavelength (nm)\n" + "".join(f"{nm / 1000},{nm}\n" for nm in NM)
+
+
+@pytest.mark.parametrize("kind", ["Argyll", "TM-27", "wavelength second"])
+def test_other_layouts_give_the_same_spectrum(tmp_path, kind):
+    path, values = tmp_path / "spectrum", [nm / 1000 for nm in NM]
+    if kind == "TM-27":
+        colour.SpectralDistribution_IESTM2714(str(path), data=values, domain=list(NM)).write()
+    else:
+        path.write_text(spectrum_as(kind))
+    spectra = read_spectra(path)
+    assert spectra.nm == list(NM) and list(spectra.columns.values()) == [values]
+
+
+def test_a_hopoocolors_lux_is_used_and_one_of_several_columns_is_asked_for(tmp_path, capsys):
+    assert read_spectra(needs.shared("failing/hopoocolor-red.csv")).lux == 200
+    words = "--spectrum", f"white={needs.shared('failing/four-columns.txt')}"
+    assert main(["calibrate", "--out", str(tmp_path / "c.toml"), *words]) == 2
+    assert '"d", "s", "p" with --column' in capsys.readouterr().err
+    assert calibrate(tmp_path, *words, "--column", "P").emitter[0].string == "white"

@@ -23,7 +23,7 @@ def test_cct_takes_kelvin_or_a_fader():
     for rig, value in ((kelvin, 6000), (fader, 0.5)):
         rig.osc(osc("/lumend/intensity", "f", 1))
         rig.osc(osc("/lumend/cct", "f", value))
-    assert kelvin.levels == fader.levels and max(kelvin.levels) == 1
+    assert kelvin.levels == fader.levels and any(kelvin.levels)
 
 
 @pytest.mark.parametrize(
@@ -33,7 +33,8 @@ def test_cct_takes_kelvin_or_a_fader():
         (osc("/lumend/red", "f", math.inf), "not finite"),
         (osc("/lumend/red", "s", "full"), "wrong type"),
         (osc("/lumend/red"), "wrong type"),
-        (osc("/lumend/red", "f", 2), "out of range"),
+        (osc("/lumend/red", "f", 256), "out of range"),
+        (osc("/lumend/red", "f", 1.02), "out of range"),
         (osc("/lumend/rgb", "fff", 1, 1, math.nan), "not finite"),
         (osc("/lumend/cct", "f", 3200), "not in this personality"),
         (osc("/other/red", "f", 1), "unknown address"),
@@ -63,7 +64,7 @@ def test_the_status_query():
 
 def test_one_bad_osc_message_costs_its_bundle_nothing_else():
     rig = Rig()
-    messages = osc("/lumend/red", "f", 1), osc_raw("/x", "m", bytes(4)), osc("/lumend/blue", "i", 1)
+    messages = osc("/lumend/red", "f", 1), osc_raw("/x", "m", bytes(4)), osc("/lumend/blue", "f", 1)
     assert rig.osc(osc_bundle(*messages)) == [65535, 0, 65535, 0]
     assert rig.dropped("OSC") == {"wrong type": 1}
 
@@ -92,7 +93,7 @@ def test_osc_takes_true_false_and_a_colour():
 )
 def test_osc_address_patterns(pattern, lit):
     rig = Rig()
-    assert rig.osc(osc(pattern, "f", 1)) == [65535 * int(digit) for digit in lit]
+    assert rig.osc(osc(pattern, "f", 0.2)) == [13107 * int(digit) for digit in lit]
     assert not rig.node.head.identify.is_on and not rig.replies
 
 
@@ -100,3 +101,28 @@ def test_osc_address_patterns(pattern, lit):
 def test_an_osc_pattern_that_reaches_nothing_is_counted(pattern):
     rig = Rig()
     assert rig.osc(osc(pattern, "f", 1)) == [0] * 4 and sum(rig.dropped("OSC").values()) == 1
+
+
+@pytest.mark.parametrize(
+    ("address", "sent", "shown"),
+    [
+        ("red", [0, 1, 2, 64, 1], [0, 1, 2, 64, 1]),
+        ("slot/1", [0.0, 1.0, 2.0, 128.0, 1.0], [0, 1, 2, 128, 1]),
+        ("red", [0.2, 1, 0, 1], [51, 255, 0, 255]),
+        ("slot/1", [0.2, 1, 1.0], [51, 255, 255]),
+        ("slot/1", [200, 0.2, 1, 1.0], [200, 51, 1, 255]),
+        ("red", [1.0, 0.0], [255, 0]),
+    ],
+)
+def test_a_sender_is_judged_by_the_scale_that_it_has_shown(address, sent, shown):
+    rig = Rig("dmx.personality=rgbw8")
+    messages = (osc(f"/lumend/{address}", "i" if type(n) is int else "f", n) for n in sent)
+    assert [rig.osc(message)[0] / 257 for message in messages] == shown
+
+
+def test_the_log_says_what_was_guessed_and_what_was_dropped(caplog):
+    rig = Rig()
+    rig.osc(osc("/lumend/red", "i", 1))
+    rig.osc(osc("/lumend/cct", "f", 3200))
+    assert "taken as 1 of 255" in caplog.text
+    assert '"/lumend/cct", which is dropped: not in this personality' in caplog.text

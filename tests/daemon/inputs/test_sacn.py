@@ -173,7 +173,7 @@ def test_priorities_alone_keep_no_source_alive():
 
 @pytest.mark.parametrize(("mode", "shown"), [("scene", 255), ("hold", 128), ("fade", 0)])
 def test_slots_that_nobody_sources_are_a_loss_of_signal(mode, shown):
-    rig = Rig(RGBW8, f"failsafe.mode={mode}")
+    rig = Rig(RGBW8, f"failsafe.mode={mode}", "failsafe.scene=[1]")
     released = stream(NOT_OURS, 3, 9, 1, code=0xDD, first=100)
     assert play(rig, stream(red(128), 0, 9), released)[-1] == shown
     assert status_of(rig.node)["state"] == ("holding" if mode == "hold" else "failsafe")
@@ -239,5 +239,6 @@ def test_draft_sacn_plays():
 def test_the_shared_captures(name, failsafe, check):
     path = needs.shared(f"failing/{name}.pcap.gz")
     settings = {"dmx.personality": "rgbw8", "dmx.smoothing": "off", "failsafe.mode": failsafe}
+    settings["failsafe.scene"] = [1]
     reds = (round(255 * row.level[0]) for row in replay.play(path, settings=settings))
     assert check([value for value, _ in itertools.groupby(reds)])

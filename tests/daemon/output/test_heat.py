@@ -43,7 +43,7 @@ def test_a_start_is_dark_until_the_sensor_answers_or_fails(monkeypatch, celsius,
     rig = Rig("heat.sensor=mcp3008")
     assert rig.artnet(art_dmx(pairs(*FULL))) == rig.wait(0.9) == DARK
     rig.wait(0.2 if celsius else 7)
-    assert rig.levels == pytest.approx([share] * 4)
+    assert max(rig.levels) == pytest.approx(share)
     assert max(levels[0] for _, levels in rig.history) == rig.levels[0]
 
 
@@ -62,7 +62,7 @@ def test_with_cooling_lost_the_heat_sink_stays_under_its_limit_without_hunting(c
 
 def test_foldback_keeps_the_hue_and_outranks_identify(monkeypatch):
     force(monkeypatch, simulated.HeatSink, 77.5)
-    rig = Rig("heat.sensor=mcp3008")
+    rig = Rig("heat.sensor=mcp3008", "dmx.personality=direct16")
     rig.artnet(art_dmx(pairs(65535, 13107, 0, 26214)))
     rig.wait(5)
     assert rig.levels == pytest.approx([0.525, 0.105, 0, 0.21])
@@ -103,3 +103,13 @@ def test_calibrate_reads_the_sensor_and_heat_stops_the_bench(tmp_path):
     assert result.stdout.count("0.0% from the model") == 2
     result = lumend("bench-test", "--duty", "1", "--seconds", "5", *sets(*HOT, "sim.ambient_c=90"))
     assert result.returncode == 1 and "90 °C" in result.stderr
+
+
+def test_the_fault_clears_when_the_sensor_comes_back_just_above_the_start(monkeypatch):
+    force(monkeypatch, simulated.HeatSink, None)
+    rig = Rig("heat.sensor=mcp3008")
+    rig.wait(10)
+    assert "the sensor" in rig.node.health.faults["heat"]
+    force(monkeypatch, simulated.HeatSink, 70.5)
+    rig.wait(10)
+    assert not rig.node.health.faults

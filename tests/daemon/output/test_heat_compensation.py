@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from bench.colour import Lamp, warming
-from lumend.config import ConfigError
+from lumend.config import ConfigError, load_config
 from lumend.hal.sensors import simulated
 from tests.support.emitters import SETS, colour, off
 from tests.support.rig import Rig
@@ -12,6 +12,7 @@ from tests.support.sensors import force
 from tests.support.wire import art_dmx, pairs
 
 ON = "colour.heat_compensation=true"
+OFF, BRIGHTEST = "colour.heat_compensation=false", "colour.output=brightest"
 WARM = "heat.sensor=mcp3008", "sim.ambient_c=60", "sim.cooling=10", "dmx.personality=cct16"
 
 
@@ -71,7 +72,7 @@ def test_constant_output_leaves_room_for_the_correction():
 
 
 def test_no_step_shows_as_it_warms_is_switched_or_loses_its_sensor(monkeypatch):
-    plain, rig = lit(), lit(ON)
+    plain, rig = lit(OFF, BRIGHTEST), lit(BRIGHTEST)
     rig.wait(30)
     assert rig.levels[0] > 1.2 * plain.levels[0]
     for setting in (False, True):
@@ -82,7 +83,7 @@ def test_no_step_shows_as_it_warms_is_switched_or_loses_its_sensor(monkeypatch):
         assert (rig.levels == plain.levels) != setting
     assert largest_step(rig, 1e-9) < 0.002
 
-    rig, plain = lit(ON, "heat.safe_level=1"), lit()
+    rig, plain = lit(BRIGHTEST, "heat.safe_level=1"), lit(OFF, BRIGHTEST)
     rig.wait(30)
     force(monkeypatch, simulated.HeatSink, None)
     rig.wait(60)
@@ -101,3 +102,8 @@ def test_a_settled_fixture_writes_nothing_and_a_dark_one_stays_dark():
 def test_it_needs_a_sensor():
     with pytest.raises(ConfigError, match=r"needs heat\.sensor"):
         Rig(ON)
+
+
+def test_it_is_on_wherever_there_is_a_sensor_and_the_strings_make_one_colour():
+    set_ups = (), WARM, (*WARM, "dmx.personality=direct16")
+    assert [load_config(None, keys).colour.heat_compensation for keys in set_ups] == [0, 1, 0]

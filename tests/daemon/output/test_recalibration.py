@@ -2,6 +2,7 @@
 
 import socket
 import struct
+import sys
 import threading
 
 import pytest
@@ -111,3 +112,11 @@ def test_a_saved_white_takes_a_mix_that_the_worker_finishes_later(layer, tmp_pat
     finish()
     assert later.node.state == layer and later.levels == at_once.levels
     assert later.levels != pytest.approx(before, abs=0.01)
+
+
+def test_without_numpy_the_best_rendering_is_a_fault_and_the_lamp_starts(monkeypatch):
+    monkeypatch.setitem(sys.modules, "numpy", None)
+    monkeypatch.delitem(sys.modules, "lumend.hal.colour.rendering", raising=False)
+    rig = Rig("colour.mix=rendering", "dmx.personality=cct16", "emitter.red.flux_lm=123")
+    assert any(rig.artnet(art_dmx(pairs(65535, 9000, 0))))
+    assert "libopenblas0" in rig.node.health.faults["colour.mix"]

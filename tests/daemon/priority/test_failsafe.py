@@ -7,7 +7,7 @@ import pytest
 from lumend.daemon.remote.operations import Operations
 from lumend.daemon.remote.status import status_of
 from tests.support.controller import GET, SET, Controller
-from tests.support.cues import Desk
+from tests.support.cues import Desk, studio
 from tests.support.rig import Rig
 from tests.support.wire import art_address, art_dmx, art_poll, pairs
 
@@ -64,7 +64,7 @@ def test_a_recorded_scene_outlasts_a_failsafe_of_one_level(by):
     rig.wait(1)
     assert rig.replies.pop()[217] >> 6 == 0b10
     if by == "RDM":
-        desk.ask(SET, 0x0141, struct.pack(">HHHB", 1, 0, 0xFFFF, 255))
+        desk.ask(SET, 0x0141, struct.pack(">HHHB", 21, 0, 0xFFFF, 255))
     else:
         rig.artnet(art_address(FAIL_SCENE))
     assert failsafe() == LOOK
@@ -84,3 +84,54 @@ def test_power_on_scene_and_stored_scene():
     assert rig.wait(100) == [13107] * 4
     assert Desk(rig).send(pairs(0, 0, 0, 0)) == [0] * 4
     assert rig.wait(6) == [0, 0, 65535, 39321]
+
+
+def fail_mode(scene):
+    return struct.pack(">HHHB", scene, 0, 0xFFFF, 255)
+
+
+@pytest.mark.parametrize("number", [1, 20])
+def test_the_fail_scene_of_rdm_is_the_preset_of_that_number(number):
+    desk = Controller()
+    desk.rig.artnet(art_dmx(pairs(0, 0, 6000, 0)))
+    assert desk.ask(SET, 0x0141, fail_mode(number)) == 6  # data out of range: it is empty
+    assert desk.ask(SET, 0x1030, pairs(number)) == desk.ask(SET, 0x0141, fail_mode(number)) == b""
+    assert desk.ask(GET, 0x0141) == fail_mode(number)
+    desk.rig.artnet(art_dmx(pairs(9, 9, 9, 9)))
+    assert desk.rig.wait(20) == [0, 0, 6000, 0]
+
+
+@pytest.mark.parametrize("preset", [0, 3])
+def test_with_no_scene_to_go_to_the_look_is_held_and_a_fault_says_why(preset):
+    rig = Rig()
+    rig.node.change({"failsafe.mode": "scene", "failsafe.preset": preset}, "the panel")
+    rig.artnet(art_dmx(pairs(9, 0, 0, 0)))
+    assert rig.wait(20) == [9, 0, 0, 0]
+    assert "choose a preset" in rig.node.health.faults["failsafe.mode"]
+    rig.node.change({"preset.3": {"levels": {"blue": 1}}, "failsafe.preset": 3}, "the panel")
+    rig.node.flush()
+    assert rig.wait(5) == [0, 0, 65535, 0] and not rig.node.health.faults
+
+
+@pytest.mark.parametrize("intensity", [0, 255])
+@pytest.mark.parametrize("mode", ["hold", "fade"])
+def test_a_look_is_held_without_its_strobe(mode, intensity):
+    rig = Rig("dmx.personality=studio8", f"failsafe.mode={mode}", "failsafe.hold_s=60")
+    steady = rig.artnet(studio(intensity))
+    rig.artnet(studio(intensity, strobe=60))
+    assert rig.wait(10.1) == steady and rig.node.state == "holding"
+    rig.history.clear()
+    assert rig.wait(30) == steady and not rig.history
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "words"),
+    [
+        ("standalone.look", "{levels = {white = 1}}", "none of this fixture's strings"),
+        ("standalone.look", "4", "preset 4 is empty"),
+        ("heat.cutoff_c", "80", "no heat.sensor"),
+    ],
+)
+def test_a_setting_that_can_do_nothing_is_a_fault(key, value, words):
+    rig = Rig('output.strings=["red", "green", "blue"]', f"{key}={value}")
+    assert words in rig.node.health.faults[key]

@@ -30,6 +30,7 @@ def test_each_way_of_storing_gives_back_the_same_light_after_a_restart(slots, ki
     settings, desk = Settings(None, keys), Controller()
     settings.open_store()
     rig = desk.rig = Rig(settings=settings)
+    hold(rig, 1.1, intensity=99, **slots)
     hold(rig, 3.2, intensity=99, control=205, **slots)
     look = rig.values
     assert desk.ask(SET, 0x1030, pairs(1)) == b""
@@ -69,3 +70,19 @@ def test_the_stand_alone_look_lights_at_once_yields_comes_back_and_goes_out_when
     rig.node.change({"standalone.look": 4}, "a test")
     rig.node.flush()
     assert rig.wait(5) == [0] * 4
+
+
+@pytest.mark.parametrize("by", ["slot", "recall"])
+def test_a_preset_that_is_stored_onto_itself_does_not_move(by):
+    rig = Rig("dmx.personality=studio8", "preset.1={cct = 5600}")
+    if by == "slot":
+        rig.artnet(studio(intensity=128, preset=12))
+    else:
+        rig.node.head.preset.show(1, 0.5)
+        rig.node.flush()
+    before = rig.levels
+    for number in (1, 2):
+        rig.node.presets.store(number, "a test")
+        rig.node.flush()
+        assert rig.levels == before and rig.node.config.presets[number]["cct"] == 5600
+    assert rig.node.config.presets[2]["intensity"] == pytest.approx(0.5, abs=0.01)

@@ -27,15 +27,15 @@ def test_each_layer_has_the_light_in_its_turn(tmp_path):
     assert owners[1:] == [(65535, "faders"), (100, "consoles"), (900, "show"), (13107, "failsafe")]
 
 
-@pytest.mark.parametrize("override", ["dmx.personality=hsi16", "dmx.curve=tungsten"])
+@pytest.mark.parametrize("personality", ["hsi16", "rgbw16", "direct16"])
 @pytest.mark.parametrize("how", ["faders", "scene"])
-def test_a_tiny_level_on_one_string_is_lit_under_any_personality(override, how):
+def test_a_trace_beside_a_bright_string_is_lit_only_if_they_are_apart(personality, how):
     levels = [0.5, 1e-6, 0, 0]
-    rig = Rig(override, *[f"failsafe.power_on={levels}"] * (how == "scene"))
+    rig = Rig(f"dmx.personality={personality}", *[f"failsafe.power_on={levels}"] * (how == "scene"))
     if how == "faders":
         Operations(rig.node).table["manual"]({"levels": levels})
         rig.node.flush()
-    assert [duty > 0 for duty in rig.node.output.drive.duty] == [True, True, False, False]
+    assert [duty > 0 for duty in rig.node.output.drive.duty] == [1, personality == "direct16", 0, 0]
 
 
 def test_identify_outranks_all_and_times_out(rig):
@@ -60,3 +60,21 @@ def test_asking_changes_nothing(waited_s):
         layer.wants(rig.clock.now)
     head.arbiter.ask(rig.clock.now), head.merger.winners(), status_of(node)
     assert pack(snapshot_of(node)) == before and head.has_news
+
+
+@pytest.mark.parametrize("polite", [False, True])
+def test_a_console_that_starts_takes_the_light_from_faders_that_did_not_take_control(polite):
+    rig = Rig()
+    Operations(rig.node).table["manual"]({"levels": [1, 0, 0, 0], "polite": polite})
+    assert rig.artnet(art_dmx(pairs(0, 9, 0, 0))) == ([0, 9, 0, 0] if polite else [65535, 0, 0, 0])
+
+
+def test_a_look_that_is_kept_while_the_failsafe_waits_stays():
+    rig = Rig("failsafe.hold_s=60")
+    rig.artnet(art_dmx(pairs(0, 9, 0, 0)))
+    rig.wait(11)
+    operations = Operations(rig.node).table
+    operations["manual"]({"levels": [1, 0, 0, 0]})
+    operations["keep"]({})
+    rig.node.flush()
+    assert rig.values == rig.wait(99) == [65535, 0, 0, 0]

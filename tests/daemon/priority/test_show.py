@@ -152,3 +152,10 @@ def test_a_bloated_show_is_read_a_little_at_a_time(tmp_path, monkeypatch, kind):
         rig.wait(0.001)
         positions.append(0)
     assert sum(positions) >= len(data) > 4 * max(positions)
+
+
+def test_a_shows_last_delay_is_part_of_its_loop(tmp_path):
+    (path := tmp_path / "blink.show").write_text("OLA Show\n0 255,255\n500\n0 0,0\n500\n")
+    rig = Rig(f"show.file={path}")
+    rig.wait(4.2)
+    assert [t for t, levels in rig.history if levels[0]] == pytest.approx(range(5), abs=0.01)

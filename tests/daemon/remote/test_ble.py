@@ -10,7 +10,8 @@ from tests.support.process import free_port, until
 from tests.support.wire import art_dmx, pairs
 
 LEVEL, MODE = (f"6c756d65-6e64-4000-8000-00000000000{n}" for n in (2, 3))
-FIXTURE = "output.board=tida-01095", "heat.sensor=mcp3008", "daylight.sensor=opt3001"
+SENSORS = "heat.sensor=mcp3008", "daylight.sensor=opt3001"
+FIXTURE = "output.board=tida-01095", "dmx.personality=direct16", *SENSORS
 
 
 @pytest.fixture

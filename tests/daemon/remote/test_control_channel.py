@@ -2,16 +2,17 @@
 
 import pytest
 
+from lumend.config.channels import Attribute
 from tests.support.cues import hold, studio
 from tests.support.rig import Rig
-from tests.support.wire import osc
+from tests.support.wire import art_address, osc, sacn
 
 STUDIO = "dmx.personality=studio8"
 
 
 @pytest.mark.parametrize(
     ("value", "key", "wanted"),
-    [(15, "dmx.curve", "square"), (54, "dmx.smoothing", 100), (75, "colour.output", "constant")],
+    [(15, "dmx.curve", "square"), (54, "dmx.smoothing", 100), (72, "colour.output", "brightest")],
 )
 def test_a_control_value_acts_once_after_three_seconds(value, key, wanted):
     rig = Rig(STUDIO)
@@ -49,3 +50,32 @@ def test_a_lock_and_a_new_patch_stop_the_control_slot():
     rig.node.change({"dmx.personality": "studio8"}, "RDM")
     hold(rig, 9, control=15)
     assert rig.node.config.dmx.curve == "linear"
+
+
+STORE_1 = next(
+    function.first
+    for function in Rig(STUDIO).node.config.personality.channels[-1].functions
+    if (function.attribute, function.value) == (Attribute.STORE_PRESET, 1)
+)
+
+
+@pytest.mark.parametrize("upset", ["start", "dropout", "clear", "universe", "other source"])
+def test_a_parked_value_stores_nothing(upset):
+    rig = Rig(STUDIO)
+    if upset != "start":
+        hold(rig, 1)
+        hold(rig, 4, control=STORE_1)
+    stored = dict(rig.node.config.presets)
+    assert bool(stored) == (upset != "start")
+    if upset == "dropout":
+        rig.wait(12)
+    elif upset == "clear":
+        rig.artnet(art_address(0x90))
+    elif upset == "universe":
+        for universe in (5, 0):
+            rig.node.change({"artnet.universe": universe}, "the panel")
+    elif upset == "other source":
+        rig.sacn(sacn(bytes(10), priority=150))
+        hold(rig, 2, control=STORE_1)
+    hold(rig, 15, intensity=0, control=STORE_1)
+    assert rig.node.config.presets == stored

@@ -96,10 +96,11 @@ def test_broadcasts_are_obeyed_in_silence_and_other_uids_are_not():
         *((0x0141, struct.pack(">HHHB", 0, 20, 30, level)) for level in (0, 1, 128, 255)),
         (0x0141, struct.pack(">HHHB", 0, 0xFFFF, 0xFFFF, 128)),
         (0x0141, struct.pack(">HHHB", 1, 5, 0xFFFF, 255)),
+        (0x8003, struct.pack(">HHHB", 0, 7, 505, 2)),
     ],
 )
 def test_what_is_acknowledged_reads_back(pid, data):
-    desk = Controller()
+    desk = Controller("preset.1={cct = 3000}")
     assert desk.ask(SET, pid, data) == b"" and desk.ask(GET, pid) == data
 
 
@@ -137,12 +138,13 @@ def test_our_own_parameters_describe_themselves():
     desk = Controller()
     supported = [pid for (pid,) in struct.iter_unpack(">H", desk.ask(GET, 0x0050))]
     own = [pid for pid in supported if pid >= 0x8000]
-    assert own == [0x8000, 0x8001, 0x8002] and 0x0051 not in supported
+    assert own == list(range(0x8000, 0x8005)) and 0x0051 not in supported
     for pid in own:
         described, size, _, commands, least, most = struct.unpack_from(
             ">H3B3x2I", desk.ask(GET, 0x0051, pairs(pid))
         )
         value = desk.ask(GET, pid)
-        assert (described, size) == (pid, len(value)) and least <= int.from_bytes(value) <= most
+        assert (described, size) == (pid, len(value))
+        assert size > 4 or least <= int.from_bytes(value) <= most
         assert desk.ask(SET, pid, value) == (b"" if commands == 3 else 5)
     assert desk.ask(GET, 0x0051, pairs(0x0060)) == 6

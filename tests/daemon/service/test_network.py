@@ -144,7 +144,7 @@ def test_with_no_other_universe_about_nothing_is_filtered(lab, processes):
         sock.sendto(art_dmx(bytes(8), 5), ("10.0.0.2", ARTNET))
         send_until_shown(daemon, sock, ("10.0.0.2", ARTNET), art_dmx, 99)
     status = json.loads(lumend("status", "--json").stdout)
-    assert status["heard"] == [{"protocol": "Art-Net", "universe": 5, "address": "10.0.0.1"}]
+    assert [(other["universe"], other["address"]) for other in status["heard"]] == [(5, "10.0.0.1")]
 
 
 def test_two_on_one_machine_each_get_their_own_multicast_from_any_port(lab, processes, tmp_path):

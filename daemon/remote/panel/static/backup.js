@@ -34,10 +34,11 @@ $("backup-file").onchange = async ({ target }) => {
 $("restore-form").onsubmit = (event) => {
   event.preventDefault();
   const query = new URLSearchParams({ uid: $("restore-from").value, calibration: Number($("with-calibration").checked) });
-  confirmed("Replace this fixture's patch, presets and behaviour with the backup's?", "Restore", async () => {
+  const whose = $("restore-from").selectedOptions[0].text;
+  confirmed(`Replace this fixture's patch, presets and behaviour with those of ${whose}?`, "Restore", async () => {
     const answer = await act($("restore-note"), "POST", `/api/restore?${query}`, text, { patienceMs: PATIENCE_MS });
     if (!answer) return;
-    sayDone($("restore-note"), "Restored.", []);
+    sayDone($("restore-note"), "Restored.", answer.undone);
     $("restore-notes").replaceChildren(...answer.notes.map((note) => make("li", "", note)));
   });
 };

@@ -7,7 +7,10 @@ import { limits } from "./overview.js";
 const HOME_K = 3200;
 const RENEW_MS = 10000;
 let look = {}; // the fixture's, or the newer one that is on its way there
-let ours = false; // this page set the faders, so it keeps them from letting go
+
+// Whether this tab set the faders, and so keeps them from letting go. It outlasts a reload.
+const areOurs = () => sessionStorage.getItem("faders") === "ours";
+const setOurs = (ours) => sessionStorage.setItem("faders", ours ? "ours" : "");
 
 const isGuarded = ({ signal, faders }) => signal && !faders;
 
@@ -19,7 +22,7 @@ export function deliberately(yes, action) {
 
 // PATCH never takes the light from a console, even one that this page has not seen yet.
 function send(body, method = "PATCH") {
-  ours = true;
+  setOurs(true);
   return act($("control-note"), method, "/api/manual", body, { kind: "light" });
 }
 
@@ -53,7 +56,7 @@ function setString(index, level) {
 
 function setColour() {
   const rgb = [1, 3, 5].map((at) => parseInt($("colour").value.slice(at, at + 2), 16) / 255);
-  send({ rgb, intensity: parts(look).intensity || 1 });
+  send({ rgb });
 }
 
 // Light moves in its square root and colour temperature in mireds, which look even.
@@ -79,11 +82,14 @@ function showFaders(status) {
   cct.show(colour.cct ? (1e6 / colour.cct - warm) / (cool - warm) : null);
   tint.show(colour.cct ? (colour.tint + 1) / 2 : null);
   levels().forEach((level, k) => $("faders").children[k].show(Math.sqrt(level)));
+  if (!isBusy() && document.activeElement !== $("colour")) $("colour").value = status.colour;
+  $("faders").hidden = status.strings.length === 1; // the intensity is all that it has
   cct.hidden = !status.mixes;
   tint.hidden = $("picker").hidden = status.mixes !== "colour";
 }
 
 function hint(status) {
+  if (status.owner === "preset") return "A preset has the light.";
   if (isGuarded(status)) return status.locked ? "A console has the light, and the fixture is locked." : "A console has the light.";
   if (!status.faders) return "Drag a fader sideways to set the light.";
   if (status.signal) return "The console gets the light back 30 s after the last touch.";
@@ -93,7 +99,7 @@ function hint(status) {
 export function showControls(status) {
   if (!isBusy()) {
     look = status.look;
-    ours &&= Boolean(status.faders);
+    if (!status.faders) setOurs(false);
   }
   showFaders(status);
   $("by-hand").disabled = isGuarded(status);
@@ -107,9 +113,9 @@ export function showControls(status) {
 }
 
 $("take").onclick = () => deliberately("Take control", () => send({ look: link.status.look }, "POST"));
-$("colour").oninput = $("colour").onclick = setColour; // confirming an unchanged colour fires no event
+$("colour").oninput = setColour;
 $("release").onclick = () => {
-  ours = false;
+  setOurs(false);
   act($("control-note"), "DELETE", "/api/manual", undefined, { kind: "light" });
   if (link.status.preset) act($("control-note"), "POST", "/api/presets/0/recall");
 };
@@ -118,11 +124,15 @@ $("identify").onclick = () => {
   if (link.status.identifying) pulse(0);
   else deliberately("Identify", () => pulse(30));
 };
-$("keep").onclick = async () => {
-  ours = false;
+async function keep() {
+  setOurs(false);
   if (await act($("control-note"), "POST", "/api/keep")) {
     sayDone($("control-note"), "Kept, for whenever no console sends.", ["standalone.look"]);
   }
+}
+$("keep").onclick = () => {
+  if (link.status.settings["standalone.look"]) confirmed("Replace the kept look with the light as it is?", "Replace", keep);
+  else keep();
 };
 $("forget").onclick = async () => {
   const status = await act($("control-note"), "PATCH", "/api/settings", { "standalone.look": null });
@@ -131,7 +141,7 @@ $("forget").onclick = async () => {
 
 setInterval(() => {
   const { faders, signal } = link.status ?? {};
-  if (ours && faders && !signal && !link.away && !isBusy()) {
+  if (areOurs() && faders && !signal && !link.away && !isBusy()) {
     send(faders.look ? { look: faders.look } : { levels: faders.levels });
   }
 }, RENEW_MS);

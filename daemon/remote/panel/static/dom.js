@@ -43,3 +43,17 @@ export function confirmed(question, yes, action) {
   $("no").onclick = () => $("dialog").close();
   $("dialog").showModal();
 }
+
+// The second tap of a double tap is dropped: it would land on whatever the first had put there.
+const DOUBLE_TAP_MS = 400;
+const DOUBLE_TAP_PX = 30;
+let lastTap = null;
+document.addEventListener("click", (event) => {
+  if (!event.detail || !event.target.closest("button")) return; // a key is no tap
+  const isSecond = lastTap && event.timeStamp - lastTap.timeStamp < DOUBLE_TAP_MS
+    && Math.hypot(event.pageX - lastTap.pageX, event.pageY - lastTap.pageY) < DOUBLE_TAP_PX;
+  lastTap = isSecond ? null : { timeStamp: event.timeStamp, pageX: event.pageX, pageY: event.pageY };
+  if (!isSecond) return;
+  event.preventDefault();
+  event.stopPropagation();
+}, true);

@@ -3,7 +3,7 @@
 // would move it as soon as a finger landed on it; the track round it follows the pointer instead.
 import { make, say } from "./dom.js";
 
-const SLOP_PX = 10;
+const SLOP_PX = 6;
 const THUMB_PX = 26;
 
 // `onMove` is given the position, from 0 to 1. `describe` turns a position into its figure.
@@ -44,8 +44,11 @@ export function fader(name, className, describe, onMove) {
   track.onpointermove = (event) => {
     if (!drag || input.matches(":disabled")) return;
     const across = event.clientX - drag.x;
-    drag.on ||= Math.abs(across) > SLOP_PX + 2 * Math.abs(event.clientY - drag.y);
-    if (drag.on) move(drag.from + across / travel());
+    if (!drag.on && Math.abs(across) > SLOP_PX + 2 * Math.abs(event.clientY - drag.y)) {
+      drag.on = true;
+      drag.x += Math.sign(across) * SLOP_PX; // so that it starts from where it is, with no jump
+    }
+    if (drag.on) move(drag.from + (event.clientX - drag.x) / travel());
   };
   track.onpointerup = track.onpointercancel = () => (drag = null);
 

@@ -17,10 +17,17 @@ function take(status) {
   const last = link.status;
   if (!last || link.away || status.clock_s >= last.clock_s) link.status = status;
   heardAt = performance.now();
+  if (link.away) forgetAway();
   link.away = null;
   clearTimeout(awayTimer);
   awayTimer = setTimeout(lose, AWAY_MS, NO_ANSWER);
   link.onChange();
+}
+
+function forgetAway() {
+  for (const note of document.querySelectorAll("[role=status].bad")) {
+    if ([link.away, NO_ANSWER].some((why) => note.textContent.startsWith(why))) say(note, "");
+  }
 }
 
 function lose(why) {

@@ -1,9 +1,8 @@
 // What the fixture is doing, and why. Nothing here can change it.
 import { $, make, percent, rebuild, say, tinted } from "./dom.js";
 
-// A console repeats its look about once a second. OSC and Bluetooth send only changes.
-const SILENT_S = 1.5;
-const isSilent = (source) => source.frame_slots > 0 && source.silent_s > SILENT_S;
+// An idle console repeats its look: every 4 s in Art-Net, else every second. OSC sends only changes.
+const isSilent = (source) => source.frame_slots > 0 && source.silent_s > (source.protocol === "Art-Net" ? 4.5 : 1.5);
 const nameOf = (source) => source.name || source.address;
 
 const OWNERS = {
@@ -39,9 +38,10 @@ function shortfall(status, source) {
 function why(status) {
   const winners = status.sources.filter((source) => source.winning);
   const short = status.sources.find((source) => shortfall(status, source));
-  const isDark = !status.level.some(Boolean) && !status.identifying;
+  const isStrobing = status.state === "live" && status.steady.some(Boolean);
+  const isDark = !status.level.some(Boolean) && !status.identifying && !isStrobing;
   const dark = isDark ? "Dark. " : "";
-  if (isDark && status.heat_scale === 0) return "Dark, because it is too hot.";
+  if (status.heat_scale === 0) return "Dark, because it is too hot.";
   if (status.faults.output || status.faults.link) return "The output is failing, so the LEDs may not show this.";
   if (short && isDark && !OWNERS[status.owner]) return `Dark. ${nameOf(short)} ${shortfall(status, short)}.`;
   if (status.state !== "live") return dark + (STATES[status.state] ?? "");
@@ -93,6 +93,7 @@ function showSources(status) {
   ]);
   const others = status.heard.slice(0, 4).map((o) => `${o.address} sends ${o.protocol} universe ${o.universe}`);
   if (!rows.length) rows.push([false, "Nothing is sending to this fixture.", ...others]);
+  for (const { address, input, reason } of status.ignored) rows.push([false, address, `ignored · ${input} · ${reason}`]);
   rebuild($("sources"), rows, () => rows.map(([leads, name, ...lines]) =>
     make("li", leads ? "winning" : "", name, ...lines.map((line) => make("p", "quiet", line)))));
   rebuild($("parameters"), status.parameters, () => status.parameters.map(({ name, slot, slots, value }) =>
@@ -109,6 +110,7 @@ export function showOverview(status) {
   say($("patch"), [`${settings["dmx.personality"]} at ${settings["dmx.address"]}`, ...universes].join(" · "));
   say($("about"), `${status.board} through ${status.backend} · RDM ${status.uid} · lumend ${status.version}`);
   rebuild($("faults"), status.faults, () => Object.entries(status.faults).map((fault) => make("p", "", fault.join(": "))));
+  $("sign-out").hidden = !status.has_token;
   showLight(status);
   showSources(status);
 }

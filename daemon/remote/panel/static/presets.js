@@ -3,7 +3,7 @@ import { deliberately } from "./controls.js";
 import { $, confirmed, make, rebuild, say } from "./dom.js";
 import { act, link, sayDone } from "./link.js";
 
-function presetsOf({ settings }) {
+export function presetsOf({ settings }) {
   const numbers = Object.keys(settings).filter((key) => key.startsWith("preset.")).map((key) => Number(key.slice(7)));
   return numbers.sort((a, b) => a - b).map((number) => {
     const look = settings[`preset.${number}`];
@@ -13,7 +13,7 @@ function presetsOf({ settings }) {
 
 function recall(number) {
   const send = (which) => act($("preset-note"), "POST", `/api/presets/${which}/recall`, undefined, { kind: "light" });
-  if (link.status.preset === number) send(0);
+  if (link.status.preset === number && !link.status.faders) send(0);
   else deliberately("Show the preset", () => send(number));
 }
 
@@ -25,7 +25,7 @@ export function showPresets(status) {
   rebuild($("presets"), stored, () => stored.map(([number, name]) =>
     Object.assign(make("button", "", name), { value: number, onclick: () => recall(number) })));
   for (const button of $("presets").children) {
-    button.setAttribute("aria-pressed", Number(button.value) === status.preset);
+    button.setAttribute("aria-pressed", Number(button.value) === status.preset && !status.faders);
     button.disabled = status.locked && status.signal;
   }
   const before = $("preset-number").value || (presets.find(([, name]) => !name) ?? presets[0])[0];
@@ -43,6 +43,8 @@ $("preset-form").onsubmit = (event) => {
   const store = async () => {
     if (!await act($("preset-note"), "PUT", `/api/presets/${number}`, typed ? { name: typed } : {})) return;
     if ($("preset-name").value.trim() === typed) $("preset-name").value = "";
+    const [free] = presetsOf(link.status).find(([, taken]) => !taken) ?? [number];
+    if (Number($("preset-number").value) === number) $("preset-number").value = free;
     sayDone($("preset-note"), `Stored as preset ${number}.`, [`preset.${number}`]);
   };
   if (name) confirmed(`Replace “${name}” with the light as it is?`, "Replace", store);

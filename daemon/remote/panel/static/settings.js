@@ -2,6 +2,7 @@
 // it is edited; an edit is marked, can be dropped, and is all that Apply sends.
 import { $, rebuild, say } from "./dom.js";
 import { act, link, sayDone } from "./link.js";
+import { presetsOf } from "./presets.js";
 
 const isNumeric = (field) => field.type === "number" || ("numbers" in field.dataset && !isNaN(field.value));
 const scale = (field) => Number(field.dataset.scale ?? 1);
@@ -33,10 +34,17 @@ function editor(form) {
   const fields = [...form.querySelectorAll("[name]")];
   const [apply, undo, outcome] = [".primary", ".undo", "[role=status]"].map((part) => form.querySelector(part));
   const edited = new Set();
+  const before = new Map(); // each field's setting, as the user last knew it
   let sent = new Map();
 
   function show() {
+    if (link.status.locked) edited.clear();
     for (const field of fields) {
+      if (edited.has(field) && !sent.has(field) && differs(field) && before.get(field) !== shownAs(field)) {
+        const name = field.closest("label").querySelector("span").textContent;
+        say(outcome, `${name} has just been set to ${shownAs(field)} elsewhere. Apply would replace that.`, true);
+      }
+      before.set(field, shownAs(field));
       if (!differs(field) && !sent.has(field)) edited.delete(field);
       else if (!edited.has(field) && !sent.has(field)) follow(field);
       field.disabled = link.status.locked || "off" in field.dataset;
@@ -77,6 +85,9 @@ const field = (name) => document.querySelector(`[name="${name}"]`);
 export function showSettings(status) {
   rebuild(field("dmx.personality"), status.personalities, () => Object.entries(status.personalities)
     .map(([name, slots]) => new Option(`${name} (${slots})`, name)));
+  const scenes = [[0, status.settings["failsafe.scene"] ? "as recorded" : "none"], ...presetsOf(status)];
+  rebuild(field("failsafe.preset"), scenes, () => scenes.filter(([, name]) => name)
+    .map(([number, name]) => new Option(name, number)));
   const notes = [["Art-Net", "artnet"], ["sACN", "sacn"]].map(([protocol, section]) => {
     const isOff = !status.inputs.includes(protocol);
     field(`${section}.universe`).toggleAttribute("data-off", isOff);
@@ -84,6 +95,10 @@ export function showSettings(status) {
     return protocol in status.universes ? "" : `${protocol}'s levels are ignored, as a console or the config file chose.`;
   });
   say($("input-note"), notes.filter(Boolean).join(" "));
+  const waitS = status.settings["failsafe.hold_s"];
+  say($("loss-note"), status.settings["standalone.look"]
+    ? `The kept look comes first: it shows ${waitS} s after the signal is lost, whatever is chosen here.` : "");
+  field("colour.heat_compensation").closest("label").hidden = !status.has_heat_sensor;
   $("colour-settings").hidden = !status.mixes;
   editors.forEach((show) => show());
 }

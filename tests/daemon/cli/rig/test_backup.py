@@ -5,6 +5,7 @@ import pytest
 
 from lumend.config import ConfigError, load_config
 from lumend.daemon.state.backups import MAX_BYTES, backup_text, entries_in, entry_of, read_backup
+from lumend.daemon.state.settings import REMOTE_KEYS
 from tests.support.needs import ROOT
 from tests.support.panel import Panel
 from tests.support.process import lumend, sets, until
@@ -28,8 +29,8 @@ def backup_of(*overrides):
 
 
 def notes(answer):
-    """Each daemon of a test has ports of its own."""
-    return [note for note in answer["notes"] if ".port is" not in note]
+    """Each daemon of a test has ports of its own, and its smoothing from `--set`."""
+    return [note for note in answer["notes"] if ".port is" not in note and "--set" not in note]
 
 
 def duty_at_a_tenth(panel):
@@ -51,7 +52,8 @@ def test_the_place_goes_to_a_spare_and_the_calibration_only_if_asked(processes, 
     status, now = spare.call("POST", "/api/restore", backup)
     assert status == 200 and PLACE.items() <= now["settings"].items()
     assert (now["settings"]["preset.9"], now["settings"]["colour.gain"]) == (None, 0.5)
-    assert "limits.power_w is null, and was 30" in notes(now)[0] and len(notes(now)) == 2
+    assert notes(now)[0] == "preset.9 is deleted." and len(notes(now)) == 4
+    assert "limits.power_w is null, and was 30" in notes(now)[2]
     assert duty_at_a_tenth(spare) == plain != calibrated
 
     now = spare.call("POST", "/api/restore?calibration=1", backup)[1]
@@ -93,13 +95,13 @@ def test_a_backup_that_is_bad_or_does_not_fit_changes_nothing(processes):
         (good.replace(b'"dmx.address": 3', b'"dmx.address": 4'), "checksum"),
         (backup_of("dmx.address=3", *UNIT), "not measured with"),
         (backup_of("dmx.address=3", "output.board=tunable-white"), "frequency_hz"),
-        (
-            backup_of("dmx.address=3", "colour.heat_compensation=true", "heat.sensor=mcp3008"),
-            "heat",
-        ),
+        (backup_of("dmx.address=3", "output.board=an-1954"), "this is a TIDA-01415"),
+        (backup_of("dmx.address=3", "daylight.mode=constant", "daylight.sensor=opt3001"), "sensor"),
     ]:
-        status, answer = panel.call("POST", "/api/restore", body)
-        assert status == 400 and why in answer["error"]
+        for route in ("/api/restore/check", "/api/restore"):
+            status, answer = panel.call("POST", route, body)
+            assert status == 400 and why in answer["error"]
+    assert panel.call("POST", "/api/restore/check", good)[0] == 200
     oversized = {"Content-Length": str(MAX_BYTES + 1)}
     assert "limit of 8 MiB" in panel.call("POST", "/api/restore", good, **oversized)[1]["error"]
     for name in ("output.calibration", "emitter.red.flux_lm", "node.locked", "limits.power_w"):
@@ -153,3 +155,8 @@ def test_a_version_1_backup_opens():
     (entry,) = read_backup(ROOT / "tests/formats/backup-1.json")
     assert (entry.title, entry.place["dmx.address"]) == ("7ff0:00000001 (Cyc 3)", 17)
     assert entry.unit["colour.gain"] == 0.9 and entry.calibration["board"] == "TIDA-01415"
+
+
+def test_every_setting_that_can_be_made_remotely_is_in_a_backup():
+    entry = entry_of(load_config())
+    assert entry.place.keys() | entry.unit.keys() >= REMOTE_KEYS

@@ -1,12 +1,14 @@
 import csv
 import json
 import os
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from tests.support.fixtures import ON_THE_LAN, TOKEN, Stage, uid
 from tests.support.process import LUMEND, until
-from tests.support.wire import pairs, sacn
+from tests.support.wire import art_dmx, art_poll, pairs, sacn
 
 from .gateway import Gateway
 
@@ -118,3 +120,41 @@ def test_a_backup_names_who_is_missing_and_replaces_no_file(stage, tmp_path):
     assert "never replaces" in stage.rig("backup", path).stderr
     assert "the token is wrong" in stage.rig("restore", path, "--token", "incorrect").stderr
     assert stage.rig("restore", path, "--token", TOKEN).stdout == f"{uid(2)} (lumend): restored\n"
+
+
+def test_a_new_patch_is_one_change_and_only_for_the_fixture_that_was_named(stage, tmp_path):
+    stage.start({2: [], 3: []})
+    with stage.laptop.socket() as sock:
+        sock.sendto(art_dmx(bytes(8) + b"\xff" * 99), ("10.0.0.2", 6454))
+    stage.daemons[2].wait_for_log("source: ")
+    sheet = tmp_path / "patch.csv"
+    sheet.write_text(f"uid,artnet universe,address,personality\n{uid(2)},3,101,rgbw8\n")
+    assert stage.rig("apply", sheet).returncode == 0
+    assert not any(any(row["level"]) for row in stage.daemons[2].trace)
+
+    late = threading.Event()
+
+    def keep_answering():
+        with stage.host(201).socket() as sock:
+            sock.bind(("", 6454))
+            sock.sendto(art_poll(), ("10.0.0.3", 6454))
+            reply = sock.recv(999)
+            while not late.wait(0.05):
+                sock.sendto(reply, ("10.0.0.200", 6454))
+
+    with ThreadPoolExecutor() as pool:
+        replies = pool.submit(keep_answering)
+        result = stage.rig("apply", "--sequence", 201, "--to", "10.0.0.2")
+        late.set()
+        replies.result()
+    assert result.stdout.endswith("1 changed and read back, 0 already right\n")
+
+
+def test_a_fixture_that_cannot_save_fails(stage, tmp_path):
+    stage.start({2: ON_THE_LAN})
+    backup = tmp_path / "rig.json"
+    assert stage.rig("backup", backup, "--token", TOKEN).returncode == 0
+    (tmp_path / "2/state.json").mkdir(parents=True)  # so that no file can take its place
+    for words in (["apply", "--sequence", 9], ["restore", backup, "--token", TOKEN]):
+        result = stage.rig(*words)
+        assert result.returncode == 1 and "it is not saved" in result.stderr

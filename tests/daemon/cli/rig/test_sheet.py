@@ -51,10 +51,12 @@ def planned(rows, *fixtures, **options):
         CLEAN.replace(",17,", ',"017.0",').replace(A, "7FF00000000A").replace("ü", "u\u0308"),
         CLEAN.replace("personality", "personality,notes,IP address").replace("8\n", "8,spare,x\n"),
         CLEAN + CLEAN,
+        CLEAN.replace("\n", "\nhex,text,1-63999,1-512,name\n", 1),
+        "UID," + CLEAN.replace("uid", "RDM UID").replace("\n7", "\n1001.1.1.0.0,7"),
     ],
 )
 def test_a_sheet_as_people_save_it_reads_like_a_clean_one(read, content):
-    assert [row[1:] for row in read(content)] == [
+    assert [row[1:-1] for row in read(content)] == [
         (A, "Bühne 1", None, 2, 1, "rgbw8"),
         (B, "Cyc", None, 2, 17, None),
     ]
@@ -141,3 +143,19 @@ def test_a_sequence_follows_each_footprint_and_starts_again_in_each_universe(rea
         "11-14",
         "15-22",
     ]
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("Absolute Address", "521"), ("Address", "2/9<16")])
+def test_a_consoles_address_is_patched_and_unused_columns_are_listed(read, caplog, heading, cell):
+    caplog.set_level("INFO")
+    rows = read(f"RDM UID,Purpose,{heading},Fixture Mode,curve\n{A},Cyc,{cell},rgbw8,s\n")
+    assert 'not used: "Purpose", "curve"' in caplog.text
+
+    def patch(*fixtures, **options):
+        wanted = planned(rows, *fixtures, **options)[0].wanted
+        return wanted.artnet_universe, wanted.sacn_universe, wanted.address, wanted.personality
+
+    assert patch() == (1, 2, 9, "rgbw8")
+    with pytest.raises(ConfigError, match="may be Art-Net's 1 or 2"):
+        patch(lumend(A, artnet_universe=7))
+    assert patch(lumend(A, artnet_universe=7), first_artnet=1) == (2, 2, 9, "rgbw8")

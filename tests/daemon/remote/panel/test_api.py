@@ -58,6 +58,9 @@ def test_bad_requests_are_refused_and_move_nothing(processes):
         (400, "POST", "/api/manual", b'{"levels": [NaN, 1, 1, 1]}', {}),
         (400, "POST", "/api/manual", b"[" * 4000, {}),
         (400, "POST", "/api/manual", {"levels": [1]}, {}),
+        (400, "POST", "/api/manual", {"levels": [1] * 4, "fade": 10}, {}),
+        (400, "POST", "/api/manual", {"levels": [1] * 4, "intensity": 0.1}, {}),
+        (400, "POST", "/api/keep", {"name": "Work"}, {}),
         (400, "POST", "/api/manual", {"levels": [1] * 4, "seconds": 1e9}, {}),
         (400, "PATCH", "/api/settings", {"output.wiring": "shunt"}, {}),
         (400, "PATCH", "/api/settings", {"dmx.address": 2, "dmx.curve": "wavy"}, {}),
@@ -169,3 +172,10 @@ def test_a_late_request_and_a_polite_one_take_nothing_from_a_console(processes):
         == panel.call("PATCH", "/api/manual", full)[0]
         == 200
     )
+
+
+def test_merge_allow_covers_the_panel_but_for_loopback(lab, processes, tmp_path):
+    stage = Stage(lab, processes, tmp_path)
+    stage.start({2: [*ON_THE_LAN, 'merge.allow=["10.0.0.7"]']})
+    for number, ip, wanted in (200, "10.0.0.2", 403), (7, "10.0.0.2", 200), (2, "127.0.0.1", 200):
+        assert call((ip, 8654), TOKEN, "GET", "/api/status", host=stage.host(number))[0] == wanted

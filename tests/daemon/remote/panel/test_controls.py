@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from tests.support.browser import END, ENTER, HOME, RIGHT, TAB
+from tests.support.browser import END, ENTER, RIGHT, TAB
 from tests.support.panel import Panel
 from tests.support.process import until, values_of
 
@@ -77,16 +77,30 @@ def test_faders_show_what_was_asked_and_what_limits_it(phone, opened):
     assert red == green == blue < 0.9
 
 
-def test_the_picker_lights_its_present_colour_and_keeps_the_intensity(phone, opened):
-    panel = opened()
+def test_the_picker_follows_the_light_and_changes_it_only_when_a_colour_is_picked(phone, opened):
+    panel = opened("failsafe.power_on=[0, 0, 1, 0]")
+    until(lambda: phone.js("colour.value") == panel.status["colour"])
     phone.js("colour.addEventListener('click', (event) => event.preventDefault())")  # no pop-up
     phone.tap("#colour")
-    red, green, blue, _ = until(lambda: any(now := panel.status["level"]) and now)
-    assert red == 1 > green > blue == 0
-    phone.find(".intensity input").send_keys(HOME, RIGHT * 25)
-    until(lambda: panel.status["level"][0] == 0.25)
-    phone.js("(colour.value = '#00ff00', colour.dispatchEvent(new Event('input')))")
-    panel.daemon.wait_for(0, 16384, 0, 0)
+    phone.js("(colour.value = '#008800', colour.dispatchEvent(new Event('input')))")
+    until(lambda: len(panel.daemon.trace) > 1)
+    assert panel.daemon.trace[1]["level"] == pytest.approx([0, 0.25, 0, 0], abs=0.002)
+
+
+def test_a_double_tap_is_one_tap_and_a_preset_comes_back_from_under_the_faders(phone, opened):
+    panel = opened("preset.1={levels = {blue = 1}}")
+    phone.double_tap("#presets button")
+    panel.daemon.wait_for(0, 0, 65535, 0)
+    phone.find("#faders .red input").send_keys(END)
+    panel.daemon.wait_for(65535, 0, 65535, 0)
+    phone.shows("manual", "#state")
+    assert all(any(row["level"]) for row in panel.daemon.trace[1:])
+    time.sleep(0.5)
+    phone.tap("#presets button")
+    panel.daemon.wait_for(0, 0, 65535, 0)
+    phone.double_tap("#keep")
+    phone.shows("Kept", "#control-note")
+    assert panel.status["settings"]["standalone.look"] and not phone.js("dialog.open")
 
 
 def test_a_white_set_by_keyboard_is_kept_through_a_power_cut_and_yields(
@@ -127,6 +141,8 @@ def test_presets_are_stored_recalled_replaced_and_deleted(phone, opened):
     panel.daemon.wait_for(65535, 0, 0, 0)
     until(lambda: phone.find("#presets button").get_attribute("aria-pressed") == "true")
     assert phone.violations() == []
+    assert phone.js("document.getElementById('preset-number').value") == "2"
+    phone.find("#preset-number option").click()
     phone.tap("#store")
     phone.shows("Replace “<b>Act 1”", "dialog")
     phone.tap("#no")

@@ -88,15 +88,13 @@ def test_the_form_says_when_the_card_cannot_be_written(phone, opened, tmp_path):
     phone.type("failsafe.hold_s", "2.5")
     phone.type("failsafe.fade_s", "8")
     phone.choose("colour.mix", "brightest")
-    phone.choose("colour.output", "constant")
+    phone.choose("colour.output", "brightest")
     phone.tap(BEHAVIOUR)
     phone.shows("It cannot be saved, so a power cut will undo it", "#behaviour")
     settings = panel.status["settings"]
     failsafe = [settings[f"failsafe.{name}"] for name in ("mode", "level", "hold_s", "fade_s")]
-    assert failsafe == ["level", 0.35, 2.5, 8] and settings["colour.output"] == "constant"
-    phone.tap("[name='colour.heat_compensation']")
-    phone.tap(BEHAVIOUR)
-    phone.shows("needs heat.sensor", "#behaviour")
+    assert failsafe == ["level", 0.35, 2.5, 8] and settings["colour.output"] == "brightest"
+    assert not phone.find("[name='colour.heat_compensation']").is_displayed()  # it has no sensor
 
 
 def test_backup_and_restore(phone, opened, tmp_path):
@@ -112,7 +110,7 @@ def test_backup_and_restore(phone, opened, tmp_path):
     for name, text, outcome in (
         ("cut", good[:500], "not a lumend backup"),
         ("edited", good.replace(": 30,", ": 31,"), "its checksum is wrong"),
-        ("good", good, "Restored. Saved."),
+        ("good", good, "Restored. The next start will undo it, because --set gives dmx.smoothing"),
     ):
         (tmp_path / name).write_text(text)
         phone.find("#backup-file").send_keys(str(tmp_path / name))

@@ -1,0 +1,32 @@
+"""`lumend reset`, and the copies that it puts back."""
+
+import pytest
+
+from lumend.daemon.state.settings import Settings
+from tests.support.process import lumend, sets
+
+SAVED = {"dmx.address": 17, "preset.1": {"cct": 3000.0}, "preset.2": {"cct": 4000.0}}
+
+
+@pytest.mark.parametrize("is_running", [False, True])
+def test_keys_are_forgotten_and_put_back(processes, tmp_path, is_running):
+    own = f"state_dir={tmp_path / 'card'}"
+
+    def opened():
+        (settings := Settings(None, [own])).open_store()
+        return settings
+
+    def reset(*words):
+        result = lumend("reset", *words, *sets(own))
+        assert result.returncode == 0, result.stderr
+        settings = opened()
+        return {name: settings.config.get(name) for name in settings.saved_keys}
+
+    (settings := opened()).change(SAVED, "a test", lambda config: None)
+    settings.store.close()
+    if is_running:
+        processes.daemon(own)
+    assert reset("preset") == {"dmx.address": 17}
+    assert reset() == {}
+    assert reset("--undo", "2") == SAVED
+    assert 'Did you mean "dmx.address"' in lumend("reset", "dmx.adress", *sets(own)).stderr
