@@ -2,6 +2,7 @@
 
 import logging
 import math
+from typing import NamedTuple
 
 from lumend.config import Config, ConfigError
 from lumend.config.channels import HOLD_S, Attribute
@@ -18,6 +19,12 @@ _RESTED_S = 1.0
 _POLL_S = 0.1
 
 
+class _Seen(NamedTuple):
+    value: int | None = None
+    is_from_frame: bool = False
+    """False for OSC, and for a value from before a crash, whose patch is unknown."""
+
+
 class ControlChannel:
     """Only a value that was seen to arrive acts. One that a source has held since it was first
     heard, or since a new patch, may have been parked there for hours.
@@ -27,7 +34,8 @@ class ControlChannel:
         self._node = node
         self.enabled = True
         self._value: int | None = None
-        self._parked: dict[Source, int | None] = {}
+        self._seen: dict[Source, _Seen] = {}
+        self._parked: dict[Source, _Seen] = {}
         self._since = 0.0
         self._was_moving = False
         self._due_at, self._due = math.inf, Wakeup(node.clock, self._act)
@@ -38,12 +46,12 @@ class ControlChannel:
 
     def _start_afresh(self) -> None:
         self._index = min(self._node.config.personality.indices_of(Attribute.SETTING), default=-1)
-        self._value, self._seen = None, self._offered()
+        self._value, self._seen, self._parked = None, self._offered(), {}
         self._due.cancel()
 
-    def _offered(self) -> dict[Source, int | None]:
+    def _offered(self) -> dict[Source, _Seen]:
         offers = self._node.head.merger.offers if self._index >= 0 else {}
-        return {source: offer.values[self._index] for source, offer in offers.items()}
+        return {s: _Seen(offer.values[self._index], bool(s.frame)) for s, offer in offers.items()}
 
     def _configured(self, before: Config) -> None:
         config = self._node.config
@@ -59,21 +67,23 @@ class ControlChannel:
             return
         source, now = self._node.head.merger.winner(self._index), self._node.clock.now
         seen, self._seen = self._seen, self._offered()
-        value = self._seen[source] if source else None
+        value = self._seen[source].value if source else None
         if value == self._value:
             return
         before, dwelt_s = self._value, now - self._since
         self._value, self._since, self._due_at = value, now, math.inf
-        if source and value and self._has_arrived(source, seen.get(source)):
+        if source and value and self._has_arrived(source, seen.get(source, _Seen())):
             crept = before is not None and abs(value - before) <= _CREEP
             self._was_moving = before is not None and (crept or dwelt_s < _RESTED_S)
             self._due_at = now + max(HOLD_S, _PATIENCE * dwelt_s * crept)
         self._due.at(self._due_at)
 
-    def _has_arrived(self, source: Source, was: int | None) -> bool:
-        if self._value in (was, self._parked.pop(source, None)) or source.is_restored:
+    def _has_arrived(self, source: Source, was: _Seen) -> bool:
+        if self._value in (was.value, self._parked.pop(source, _Seen()).value):
             return False
-        return was is not None or not source.frame  # an OSC message is itself an arrival
+        if source.frame:
+            return was.is_from_frame and was.value is not None
+        return not source.is_restored  # an OSC message is itself an arrival
 
     def _act(self) -> None:
         node = self._node

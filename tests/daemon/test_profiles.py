@@ -1,3 +1,4 @@
+import io
 import json
 import re
 import zipfile
@@ -8,7 +9,9 @@ import pytest
 from lxml import etree
 from referencing import Registry, Resource
 
+from lumend.config import load_config
 from lumend.daemon.cli import main
+from lumend.daemon.profiles import FORMATS
 from tests.support import emitters, needs
 from tests.support.process import sets
 
@@ -133,3 +136,17 @@ def test_a_users_personality_keeps_its_slots_in_every_format(tmp_path):
     assert mode["channels"] == ["Red fine", None, "Red", "Strobe", None]
     mode = list(etree.parse(export(tmp_path, "qlcplus", OWN)).iter("{*}Mode"))[-1]
     assert [c.text for c in mode] == ["Red fine", "Unused 1", "Red", "Strobe", "Unused 2"]
+
+
+def test_qlcpluss_grand_master_does_not_scale_the_hue():
+    root = etree.fromstring(FORMATS["qlcplus"].build(load_config()))
+    for name in ("Hue", "Saturation"):
+        channel = root.find(f"{{*}}Channel[@Name='{name}']")
+        assert channel.get("Preset") is None and channel.findtext("{*}Group") == "Colour"
+
+
+def test_gdtfs_primaries_have_the_luminance_of_rec_709():
+    archive = zipfile.ZipFile(io.BytesIO(FORMATS["gdtf"].build(load_config())))
+    space = etree.fromstring(archive.read("description.xml")).find(".//ColorSpace")
+    found = [float(space.get(name).split(",")[2]) for name in ("Red", "Green", "Blue")]
+    assert found == pytest.approx([21.26, 71.52, 7.22], abs=0.01)

@@ -92,6 +92,14 @@ class TestMore:
     assert "line 1 is not a whole line of JSON" in project(text + "LEVEL = 0.5").stdout
 
 
+def test_a_capture_with_nothing_for_the_fixture_is_no_golden_trace(project):
+    capture = str(needs.ROOT / "tests/captures/qlcplus-fade.pcapng")
+    settings = {"artnet.universe": 99, "sacn.universe": 99}
+    text = f"def test_it(golden_trace): golden_trace(play({capture!r}, settings={settings}))"
+    result = project(text, UPDATE)
+    assert result.returncode == 1 and "can prove nothing" in result.stdout
+
+
 def test_it_imports_nothing_of_lumend_until_it_is_used(tmp_path):
     text = """
 import sys

@@ -1,5 +1,7 @@
 """Consoles of every protocol. Each repeats its look at its own rate, as real ones do."""
 
+import math
+
 from tests.support import wire
 
 PROTOCOLS = "Art-Net", "sACN", "sACN", "sACN", "serial", "OSC"
@@ -20,6 +22,7 @@ class Desk:
         self.keep_alive_s = random.choice((slowest_s, slowest_s, 0.5, 0.1))
         self.names = random.sample(OSC_NAMES, 2)
         self.next_at = self.priorities_at = 0.0
+        self.moved_at = -math.inf
         self._steps = []
         self.slots = self.random_slots(random)
 
@@ -54,7 +57,7 @@ class Desk:
     def packets(self, now, universes):
         """What it sends now."""
         if self._steps:
-            self.slots = self._steps.pop()
+            self.slots, self.moved_at = self._steps.pop(), now
         self.next_at = now + (1 / 30 if self._steps else self.keep_alive_s)
         if self.slot_priorities and now >= self.priorities_at:
             self.priorities_at = now + 0.85

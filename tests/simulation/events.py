@@ -32,6 +32,7 @@ CHOICES = {
     "output.frequency_hz": (30000, 40000, 50000),
 }
 """For keys that the file or a console may set."""
+PATCH = "dmx.address", "dmx.personality", "artnet.universe", "sacn.universe"
 FILE_CHOICES = {
     "dmx.smoothing": ("auto", "off", "off", 60),
     "failsafe.fade_s": (0, 0.1, 0.3),
@@ -112,11 +113,24 @@ def _ask(world, op, **fields):
     return any(answered) and world.daemon is not None
 
 
+def _change(world, values):
+    for name in values:
+        world.watcher.saved.pop(name, None)
+    # With `--set`, a change may fit this run alone.
+    if _ask(world, "settings", values=values) and not world.daemon.overrides:
+        if world.time > world.edited_at + 0.2:  # else the edit may be the later of the two
+            world.watcher.saved |= values
+    elif world.daemon and world.daemon.overrides:
+        world.watcher.saved.clear()
+    return f"remote {values}"
+
+
 def _new_desk(world, protocol):
     number = next(world.numbers)
     desk = Desk(world.random, number, protocol)
     desk.next_at = world.time
     world.desks.append(desk)
+    world.watcher.desks[desk.address] = desk
     return desk
 
 
@@ -150,6 +164,31 @@ def desk_moves(world):
 
 
 @happens(2)
+def desk_parks_a_control_value(world):
+    """It is in every slot, so that it is there under any patch."""
+    if world.desks:
+        desk, value = world.random.choice(world.desks), world.random.choice((15, 72, 112))
+        desk.go(bytes([value]) * 512, 1)
+        desk.next_at = world.time
+        return f"{desk} parks {value}"
+
+
+@happens(2)
+def desk_drops_out_and_returns(world):
+    if world.desks:
+        desk, away_s = world.random.choice(world.desks), world.random.choice((3, 11))
+        desk.next_at = world.time + away_s
+        world.wait(away_s)
+        return f"{desk} is back after {away_s} s"
+
+
+@happens(2)
+def new_patch(world):
+    names = world.random.sample(PATCH, world.random.choice((2, 3)))
+    return _change(world, {name: world.random.choice(CHOICES[name]) for name in names})
+
+
+@happens(2)
 def priority_changes(world):
     if desks := [desk for desk in world.desks if desk.protocol == "sACN"]:
         desk = world.random.choice(desks)
@@ -168,15 +207,7 @@ def everyone_leaves(world):
 def remote_change(world):
     choices = CHOICES | {"daylight.mode": ("off", "harvest", "constant")}
     name = world.random.choice(list(choices))
-    value = world.random.choice(choices[name])
-    world.watcher.saved.pop(name, None)
-    # With `--set`, a change may fit this run alone.
-    if _ask(world, "settings", values={name: value}) and not world.daemon.overrides:
-        if world.time > world.edited_at + 0.2:  # else the edit may be the later of the two
-            world.watcher.saved[name] = value
-    elif world.daemon and world.daemon.overrides:
-        world.watcher.saved.clear()
-    return f"remote {name} = {value}"
+    return _change(world, {name: world.random.choice(choices[name])})
 
 
 @happens(3)
@@ -238,7 +269,8 @@ def preset(world):
     if op == "store":
         _ask(world, op, number=number)
     else:  # the faders go too, if it is taken
-        world.turn(lambda: watcher.recall(world.daemon.operations, number * (op == "recall")))
+        shown, level = number * (op == "recall"), world.random.choice((1, 0.4))
+        world.turn(lambda: watcher.recall(world.daemon.operations, shown, level))
     return f"{op} preset {number}"
 
 
@@ -253,7 +285,8 @@ def stand_alone(world):
 @happens(3, SMOOTH)
 def temperature(world):
     if "heat.sensor" in world.file:
-        world.celsius = world.random.choice((25.0, 25.0, 25.0, 76.0, 100.0, None))
+        # Foldback from a round number puts duties exactly between two of the timer's steps.
+        world.celsius = world.random.choice((25.0, 25.0, 25.0, 76.037, 100.0, None))
         world.watcher.temperature_at, world.watcher.hot_since_dark = world.time, False
         return f"the heat sink reads {world.celsius}"
 

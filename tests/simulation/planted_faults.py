@@ -8,7 +8,9 @@ from lumend.daemon.inputs.sacn import SacnReceiver
 from lumend.daemon.output.limits import Limits
 from lumend.daemon.output.thermal import ThermalProtection
 from lumend.daemon.priority.demands import Action
+from lumend.daemon.priority.preset import RecalledPreset
 from lumend.daemon.priority.show import Show
+from lumend.daemon.remote.control_channel import ControlChannel
 from lumend.daemon.service import crash_recovery
 from lumend.daemon.state import settings
 from lumend.daemon.state.output_lock import OutputLock
@@ -47,6 +49,15 @@ def _set_drops_saved_state(sort, *arguments):
     return settings._Sorted(used, {}, dropped | dict.fromkeys(dormant, "it does not fit"))
 
 
+def _level_is_recorded_as_full(remember, self):
+    memo = remember(self)
+    return memo and replace(memo, level=1.0)
+
+
+def _any_new_value_acts(has_arrived, self, source, was):
+    return not source.is_restored and self._value != was.value
+
+
 def _nothing(*arguments):
     return None
 
@@ -66,6 +77,12 @@ FAULTS = {
     ),
     "One run with --set loses a saved setting": _wrapped(
         settings.Settings, "_sort", _set_drops_saved_state
+    ),
+    "A crash brings a recalled preset back at full": _wrapped(
+        RecalledPreset, "remember", _level_is_recorded_as_full
+    ),
+    "A parked control value acts after a dropout or a new universe": _wrapped(
+        ControlChannel, "_has_arrived", _any_new_value_acts
     ),
 }
 

@@ -50,6 +50,8 @@ class Watcher:
         self.show_is_there, self.power_on = True, None
         self.recalled, self.obeyed = 0, 0
         self._control = None, 0.0
+        self.desks, self._patched_at = {}, {}
+        """Every desk so far, by address; and when each protocol's slots last had a new meaning."""
         self.brightest = [0.0] * 4
         """The highest level of each string since this was last reset."""
 
@@ -72,11 +74,23 @@ class Watcher:
         def change(values, who, apply, change=node.settings.change):
             if "control slot" in who:
                 require(self._world.time - self._control[1] > 2.99, "a control value acted early")
+                protocol, _, address = who.removeprefix("the control slot of ").split()[:3]
+                if desk := self.desks.get(address):
+                    has_moved = desk.moved_at >= self._patched_at[protocol]
+                    require(has_moved, "a parked control value acted:", desk)
                 self.saved = {name: v for name, v in self.saved.items() if name not in values}
                 self.disturbed_at, self.obeyed = self._world.time, self.obeyed + 1
             change(values, who, apply)
 
+        def configured(before):
+            for protocol, universe in ("Art-Net", "artnet.universe"), ("sACN", "sacn.universe"):
+                names = "dmx.address", "dmx.personality", universe
+                if any(node.config.get(name) != before.get(name) for name in names):
+                    self._patched_at[protocol] = self._world.time
+
         node.settings.change = change
+        node.on_config.append(configured)
+        self._patched_at = dict.fromkeys(("Art-Net", "sACN"), self._world.time)
 
         def written():
             self.brightest = list(map(max, self.brightest, node.output.levels))
@@ -85,9 +99,9 @@ class Watcher:
         node.on_render.append(rendered)
         node.output.on_write.append(written)
 
-    def recall(self, operations, number):
+    def recall(self, operations, number, level):
         with suppress(ConfigError):
-            operations["recall"]({"number": number})
+            operations["recall"]({"number": number, "level": level})
             self.recalled, self.faders_until = number, 0
 
     def went_dark(self):
@@ -183,7 +197,7 @@ class Watcher:
         failsafe = config.failsafe
         if not self.had_owner:
             return self._expect(status, None, self.power_on)
-        if failsafe.mode == "hold":
+        if failsafe.mode == "hold" or (failsafe.mode == "scene" and not failsafe.scene):
             return require(status["owner"] == "failsafe", "nothing holds:", status["owner"])
         scene = failsafe.scene if failsafe.mode == "scene" else [failsafe.level]
         is_over = failsafe.mode == "fade" or failsafe.scene_s != "forever"

@@ -28,12 +28,14 @@ def test_a_seed_always_tells_the_same_story(built):
     ("fault", "rule", "seed"),
     [
         ("After a crash, the first desk to be heard takes over", "the light moved, unasked", 1),
-        ("Pins of an earlier config stay lit", "after a stop", 0),
-        ("A start above the cut-off gives light", "above the cut-off", 2),
-        ("A new sACN source does not wait for its priorities", "the light moved, unasked", 3),
-        ("A missing show leaves the light on", "nothing holds: show", 19),
+        ("Pins of an earlier config stay lit", "the pins are not what the status says", 0),
+        ("A start above the cut-off gives light", "above the cut-off", 7),
+        ("A new sACN source does not wait for its priorities", "the light moved, unasked", 0),
+        ("A missing show leaves the light on", "not failsafe but show", 7),
         ("A cap ignores the measured current", "above its cap", 15),
-        ("One run with --set loses a saved setting", "a saved setting is lost", 51),
+        ("One run with --set loses a saved setting", "a saved setting is lost", 128),
+        ("A crash brings a recalled preset back at full", "the light moved, unasked: crash", 5),
+        ("A parked control value acts after a dropout or a new universe", "parked control", 9),
     ],
 )
 def test_it_finds_a_fault_that_is_put_back(built, fault, rule, seed):
