@@ -8,7 +8,7 @@ from .episode import Episode
 from .events import LOUD
 from .planted_faults import hunt
 
-SEEDS = range(10)
+SEEDS = range(4, 14)
 
 
 def test_no_rule_is_broken_and_everything_has_happened(built):
