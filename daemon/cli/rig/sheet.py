@@ -90,7 +90,10 @@ def read_sheet(path: Path) -> list[Row]:
     for number, cells in table:
         cells, where = [cell.strip() for cell in cells], f"{path}: row {number}"
         found = {heading: "".join(cells[k : k + 1]) for heading, k in columns.items()}
-        if _is_remark(cells, found) or (number == above + 1 and _is_row_of_units(found)):
+        if _is_remark(cells, found):
+            continue
+        if number == above + 1 and _is_row_of_units(found):
+            log.info("%s has no UID and no number, so it is taken for a row of units", where)
             continue
         try:
             if any(cells[len(headings) :]):
