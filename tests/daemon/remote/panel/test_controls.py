@@ -90,7 +90,7 @@ def test_the_picker_follows_the_light_and_changes_it_only_when_a_colour_is_picke
 def test_a_double_tap_is_one_tap_and_a_preset_comes_back_from_under_the_faders(phone, opened):
     panel = opened("preset.1={levels = {blue = 1}}")
     phone.double_tap("#presets button")
-    panel.daemon.wait_for(0, 0, 65535, 0)
+    phone.shows("100.0 %", "#faders .blue")
     phone.find("#faders .red input").send_keys(END)
     panel.daemon.wait_for(65535, 0, 65535, 0)
     phone.shows("manual", "#state")
