@@ -183,7 +183,8 @@ class Settings:
         kept = self.store.load_copy(undo) if undo and self.store else {}
         chosen = [key for name in names for key in self._saved_under(name)] if names else before
         self.restore(dict.fromkeys(chosen) | kept, "lumend reset", apply)
-        return [key for key in before | self._saved() if before.get(key) != self._saved().get(key)]
+        after = self._saved()
+        return [key for key in before | after if before.get(key) != after.get(key)]
 
     def _saved_under(self, name: str) -> list[str]:
         prefix = f"{name}."

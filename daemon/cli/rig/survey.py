@@ -4,7 +4,7 @@ import asyncio
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from ipaddress import IPv4Address
+from ipaddress import IPv4Address, IPv4Network
 from typing import TYPE_CHECKING
 
 from lumend.config import ConfigError
@@ -69,7 +69,8 @@ async def art_net_fixtures(
     """Find Art-Net fixtures: one for each RDM device, and one for each port that has none."""
     replies = await _poll(link, _checked(targets) if targets else _subnets(), seconds)
     if targets:  # others may still be answering an earlier poll
-        replies = [reply for reply in replies if _is_among(reply.ip, targets)]
+        subnets = [own.network for own in own_addresses()]
+        replies = [reply for reply in replies if _is_among(reply.ip, targets, subnets)]
     # A node on this machine answers on loopback as well.
     elsewhere = {(r.uid, r.short_name) for r in replies if not r.ip.startswith("127.")}
     ports = {
@@ -114,10 +115,10 @@ def _checked(targets: Sequence[str]) -> list[str]:
         raise ConfigError(f"--to: {error}") from None
 
 
-def _is_among(ip: str, targets: Sequence[str]) -> bool:
+def _is_among(ip: str, targets: Sequence[str], subnets: Sequence[IPv4Network]) -> bool:
     """Whether a node is one of the targets, or is reached by one that is a broadcast address."""
-    subnets = (own.network for own in own_addresses() if IPv4Address(ip) in own.network)
-    names = {ip, "255.255.255.255", *(str(subnet.broadcast_address) for subnet in subnets)}
+    around = (subnet for subnet in subnets if IPv4Address(ip) in subnet)
+    names = {ip, "255.255.255.255", *(str(subnet.broadcast_address) for subnet in around)}
     return not names.isdisjoint(targets)
 
 
