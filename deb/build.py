@@ -16,7 +16,6 @@ import tempfile
 from importlib.metadata import distributions
 from pathlib import Path
 
-from lumend.config.sweeps import WIRINGS
 from lumend.daemon.cli.install.boot import compiled_overlay
 from lumend.daemon.cli.install.service import PACKAGE_FOLDER
 from lumend.daemon.cli.parser import completion_script
@@ -61,11 +60,7 @@ def build(arch: str, out: Path) -> Path:
         for source, target in _COPIED.items():
             _put(tree / target, (_ROOT / source).read_bytes())
         shutil.copytree(_ROOT / "docs", tree / _DOCS / "docs", ignore=_not_for_reading)
-        for wiring in WIRINGS:
-            _put(
-                tree / f"usr/share/lumend/lumend-pico-{wiring}.uf2",
-                pico_firmware(wiring).read_bytes(),
-            )
+        _put(tree / "usr/share/lumend/lumend-pico.uf2", pico_firmware().read_bytes())
         _put(tree / "usr/share/bash-completion/completions/lumend", completion_script("bash"))
         _put(tree / "usr/share/zsh/vendor-completions/_lumend", completion_script("zsh"))
         _put(tree / "usr/share/man/man1/lumend.1.gz", manpage())
@@ -82,12 +77,12 @@ def build(arch: str, out: Path) -> Path:
     return package
 
 
-def pico_firmware(wiring: str) -> Path:
+def pico_firmware() -> Path:
     """Builds the UF2, in a folder that is kept so that the next time is quick."""
-    folder = _ROOT / "firmware/build" / wiring
+    folder = _ROOT / "firmware/build"
     folder.mkdir(parents=True, exist_ok=True)
-    make = "make", "-s", "-j2", "-C", _ROOT / "firmware", "rp2040", f"BUILD={folder}"
-    subprocess.run(["flock", folder, *make, f"WIRING={wiring}"], check=True)
+    make = "make", "-s", "-j2", "-C", _ROOT / "firmware", "rp2040"
+    subprocess.run(["flock", folder, *make], check=True)
     return folder / "lumend-pico.uf2"
 
 

@@ -5,6 +5,7 @@
 # make tests     the core under sanitisers, with 8-bit and with 16-bit bytes, and as a library;
 #                and the F28027's outputs on stand-in registers
 
+# A Pico is told its wiring and sensor by the host; the other builds take them from here.
 WIRING ?= enable
 SENSOR ?= 1
 HOLD_MS ?= 10000
@@ -61,7 +62,7 @@ $(BUILD)/options: always
 rp2040:
 	sources=$$(rp2040/sdk.sh) && cmake --log-level=WARNING -S rp2040 -B $(BUILD)/rp2040 \
 		-DPICO_SDK_PATH=$$sources/pico-sdk -DPICO_TINYUSB_PATH=$$sources/tinyusb \
-		-DOPTIONS='$(OPTIONS)' -DCMAKE_RULE_MESSAGES=OFF >/dev/null
+		-DOPTIONS=-DHOLD_MS=$(HOLD_MS)u -DCMAKE_RULE_MESSAGES=OFF >/dev/null
 	$(MAKE) -s -C $(BUILD)/rp2040 lumend-pico >/dev/null
 	arm-none-eabi-objcopy -O binary $(BUILD)/rp2040/lumend-pico.elf $(BUILD)/rp2040/image
 	python3 rp2040/uf2.py $(BUILD)/rp2040/lumend-pico.elf $(BUILD)/rp2040/image $(BUILD)/lumend-pico.uf2

@@ -1,4 +1,4 @@
-"""The serial link to the co-processor. docs/coprocessor.md has the layouts.
+"""The serial link to the co-processor. firmware/README.md has the layouts.
 
 A frame is `00 COBS(major, type, body, CRC-32) 00`. The leading zero ends whatever damage came
 before, so the first clean frame always lands. The framing, the hello request and a hello's
@@ -21,8 +21,10 @@ MOST_STRINGS = 8
 SUB_CYCLES = 256
 """Lit times are in 256ths of a timer cycle, whatever the chip's micro-steps are just now."""
 MAX_FRAME_BYTES = 64
+UNKNOWN_WIRING = 2
 
-_HELLO_REQUEST, _SET, _HELLO, _STATUS = 0x01, 0x02, 0x81, 0x82
+_HELLO_REQUEST, _SET, _SETUP, _HELLO, _STATUS = 0x01, 0x02, 0x03, 0x81, 0x82
+_SETUP_BODY = struct.Struct("<BB")
 _HELLO_BODY = struct.Struct("<BIBBBHH")
 _HELLO_MORE = struct.Struct("<BB8s")
 _SET_MORE = struct.Struct("<B3s3s3s3s")
@@ -36,6 +38,11 @@ class State(IntFlag):
     HAS_SENSOR = 4
 
 
+class Options(IntFlag):
+    TAKES_SETUP = 1
+    EXPECTS_SENSOR = 2
+
+
 class HelloRequest(NamedTuple):
     pass
 
@@ -46,11 +53,20 @@ class Hello(NamedTuple):
     micro_steps: int
     dead_cycles: int
     shunt: int
+    """0, 1 or `UNKNOWN_WIRING`."""
     max_dac_code: int
     hold_ms: int
     strings: int = STRINGS
     most_prescaler: int = 1
     chip: str = "F28027"
+    options: int = 0
+
+
+class Setup(NamedTuple):
+    """What a Pico must know of its board. It remembers this, and answers with a hello."""
+
+    shunt: int
+    has_sensor: int
 
 
 class Set(NamedTuple):
@@ -76,7 +92,7 @@ class OtherVersion(NamedTuple):
     major: int
 
 
-Message = HelloRequest | Hello | Set | Status
+Message = HelloRequest | Hello | Setup | Set | Status
 
 
 def encode(message: Message, major: int = MAJOR) -> bytes:
@@ -92,6 +108,10 @@ def encode(message: Message, major: int = MAJOR) -> bytes:
             kind, body = _HELLO, _HELLO_BODY.pack(*message[:7])
             if message.minor:
                 body += _HELLO_MORE.pack(*message[7:9], message.chip.encode())
+            if message.minor >= 2:
+                body += bytes([message.options])
+        case Setup():
+            kind, body = _SETUP, _SETUP_BODY.pack(*message)
         case Status():
             kind, body = _STATUS, _STATUS_BODY.pack(*message)
     data = bytes([major, kind]) + body
@@ -127,7 +147,10 @@ def _decode(frame: bytes) -> Message | OtherVersion | Dropped:
                 return hello
             strings, most_prescaler, name = _HELLO_MORE.unpack_from(body, _HELLO_BODY.size)
             chip = "".join(chr(byte) for byte in name if 0x20 < byte < 0x7F)
-            return hello._replace(strings=strings, most_prescaler=most_prescaler or 1, chip=chip)
+            options = body[_HELLO_BODY.size + _HELLO_MORE.size :][:1]
+            return Hello(*hello[:7], strings, most_prescaler or 1, chip, int.from_bytes(options))
+        if kind == _SETUP:
+            return Setup(*_SETUP_BODY.unpack_from(body))
         if kind == _STATUS:
             return Status(*_STATUS_BODY.unpack_from(body))
         if kind == _SET:

@@ -55,7 +55,7 @@ PICTURES = {
             Wire("Ground, pin 23", "DAC7564 ENABLE and LDAC", "#000"),
             Wire("Ground, pin 3", "Ground", "#000"),
         ],
-        "With shunt wiring, the 4.7 kΩ go to the board's 3.3 V. With no LMT84, ground GP27.",
+        "With shunt wiring, the 4.7 kΩ go to the board's 3.3 V.",
     ),
     "tida-01095": (
         "Any Raspberry Pi",

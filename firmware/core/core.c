@@ -2,13 +2,15 @@
 
 #include <string.h>
 
-#define LINK_MINOR 1u
-enum { HELLO_REQUEST = 0x01, SET = 0x02, HELLO = 0x81, STATUS = 0x82 };
+#define LINK_MINOR 2u
+enum { HELLO_REQUEST = 0x01, SET = 0x02, SETUP = 0x03, HELLO = 0x81, STATUS = 0x82 };
 enum { HOST_SILENT = 1, OVERHEATED = 2, SENSOR_FITTED = 4 };
+enum { TAKES_SETUP = 1, EXPECTS_SENSOR = 2 };
+#define SETUP_LENGTH 4
 #define SET_LENGTH 26
 #define LONG_SET_LENGTH 39 /* from 1.1: a prescaler, and four more strings */
 #define NAME_LENGTH 8
-#define LONGEST_REPLY 24u
+#define LONGEST_REPLY 25u
 
 #define BOOT_PERIOD 2000u
 #define SHORTEST_PERIOD 100u
@@ -34,6 +36,8 @@ static void send_hello(const core *self)
 {
     octet message[LONGEST_REPLY];
     static const char name[NAME_LENGTH + 1] = CHIP_NAME;
+    const int options = (self->settings.on_setup ? TAKES_SETUP : 0) |
+                        (self->settings.has_sensor ? EXPECTS_SENSOR : 0);
     octet *at = link_put(message + 1, HELLO, 1);
 
     at = link_put(at, LINK_MINOR, 1);
@@ -47,6 +51,7 @@ static void send_hello(const core *self)
     at = link_put(at, MOST_PRESCALER, 1);
     for (int i = 0; i < NAME_LENGTH; i++)
         at = link_put(at, (uint32_t)name[i], 1);
+    at = link_put(at, (uint32_t)options, 1);
     send(self, message, at);
 }
 
@@ -97,7 +102,7 @@ static int take_set(core *self, const octet *message, int length)
     const uint16_t period = (uint16_t)link_get(message + 4, 2);
     const int is_long = length >= LONG_SET_LENGTH;
     const uint16_t prescaler = is_long ? message[SET_LENGTH] : 1u;
-    if (message[3] != self->settings.shunt || period < SHORTEST_PERIOD)
+    if (message[3] > 1 || message[3] != self->settings.shunt || period < SHORTEST_PERIOD)
         return 0;
     if (prescaler == 0 || prescaler > MOST_PRESCALER)
         return 0;
@@ -126,6 +131,30 @@ static int reads_hot(const core *self)
     return self->settings.has_sensor && (self->adc <= limit || self->adc >= ADC_IMPOSSIBLE);
 }
 
+static int take_setup(core *self, const octet *message, int length)
+{
+    core_settings *settings = &self->settings;
+
+    if (length < SETUP_LENGTH || message[0] != settings->major || message[1] != SETUP)
+        return 0;
+    if (!settings->on_setup || message[2] > 1 || message[3] > 1)
+        return 0;
+    if (message[2] == settings->shunt && message[3] == settings->has_sensor)
+        return 1; /* flash wears, so nothing is stored again */
+
+    if (message[2] != settings->shunt) {
+        memset(self->wanted.lit, 0, sizeof self->wanted.lit);
+        memset(self->wanted.dac, 0, sizeof self->wanted.dac);
+        self->sequence = 0;
+    }
+    settings->shunt = message[2];
+    settings->has_sensor = message[3];
+    self->overheated = (uint16_t)reads_hot(self);
+    apply(self);
+    settings->on_setup(settings->shunt, settings->has_sensor);
+    return 1;
+}
+
 void core_start(core *self, const core_settings *settings, uint16_t micro_steps, uint16_t adc)
 {
     memset(self, 0, sizeof *self);
@@ -147,7 +176,7 @@ void core_receive(core *self, octet byte)
         return;
     if (length == LINK_DAMAGED) {
         self->damaged++;
-    } else if (self->parser.data[1] == HELLO_REQUEST) {
+    } else if (self->parser.data[1] == HELLO_REQUEST || take_setup(self, self->parser.data, length)) {
         send_hello(self);
     } else {
         if (!take_set(self, self->parser.data, length))

@@ -25,15 +25,20 @@
 #define CHIP_NAME "F28027" /* eight characters at most */
 #endif
 
+#define WIRING_UNKNOWN 2u
+
 typedef struct {
     uint16_t major;
-    uint16_t shunt;
+    uint16_t shunt; /* 0, 1 or WIRING_UNKNOWN, with which every set is refused */
     uint16_t has_sensor;
     uint16_t hold_ms;
+    /* A port that takes its wiring and sensor from the host gives this. It is called when either
+     * changes, and after port_apply has been given darkness if the wiring does. */
+    void (*on_setup)(uint16_t shunt, uint16_t has_sensor);
 } core_settings;
 
 #define LINK_MAJOR 1u
-#define CORE_SETTINGS_AS_BUILT {LINK_MAJOR, WIRING_SHUNT, HAS_SENSOR, HOLD_MS}
+#define CORE_SETTINGS_AS_BUILT {LINK_MAJOR, WIRING_SHUNT, HAS_SENSOR, HOLD_MS, 0}
 
 typedef struct {
     core_settings settings;

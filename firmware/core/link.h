@@ -1,4 +1,4 @@
-/* Framing of the serial link: 00 COBS(data, CRC-32) 00. See docs/coprocessor.md. */
+/* Framing of the serial link: 00 COBS(data, CRC-32) 00. See firmware/README.md. */
 #ifndef LUMEND_LINK_H
 #define LUMEND_LINK_H
 

@@ -16,8 +16,9 @@
 #include "report.h"
 
 static const char USAGE[] =
-    "usage: coprocessor [--wiring enable|shunt] [--link PATH] [--hold-ms N] [--micro-steps N]\n"
-    "                   [--celsius T] [--major N]\n"
+    "usage: coprocessor [--wiring enable|shunt|any] [--link PATH] [--hold-ms N]\n"
+    "                   [--micro-steps N] [--celsius T] [--major N]\n"
+    "  --wiring with any, the host tells it, as it tells a Pico\n"
     "  --link   also make PATH a symbolic link to the pty\n"
     "  --major  pose as another version of the link\n"
     "SIGUSR1 resets it. A number on standard input sets the sensor's temperature.\n";
@@ -29,7 +30,7 @@ static volatile sig_atomic_t must_reset = 1;
 
 void port_apply(const registers *next)
 {
-    report(next, micro_steps, settings.shunt);
+    report(next, micro_steps, settings.shunt == 1);
     fflush(stdout);
 }
 
@@ -41,6 +42,12 @@ void port_send(const octet *bytes, uint16_t length)
         narrow[i] = (unsigned char)bytes[i];
     if (write(pty, narrow, length) < 0)
         return; /* like a UART with nobody listening */
+}
+
+static void on_setup(uint16_t shunt, uint16_t has_sensor)
+{
+    settings.shunt = shunt;
+    settings.has_sensor = has_sensor;
 }
 
 static void on_reset_signal(int number)
@@ -153,9 +160,13 @@ int main(int argc, char **argv)
     while ((option = getopt_long(argc, argv, "h", options, NULL)) != -1) {
         switch (option) {
         case 'w':
-            if (strcmp(optarg, "enable") && strcmp(optarg, "shunt"))
-                usage(2);
             settings.shunt = !strcmp(optarg, "shunt");
+            if (!strcmp(optarg, "any")) {
+                settings.on_setup = on_setup;
+                on_setup(WIRING_UNKNOWN, 0);
+            } else if (!settings.shunt && strcmp(optarg, "enable")) {
+                usage(2);
+            }
             break;
         case 'l': link_path = optarg; break;
         case 'H': settings.hold_ms = (uint16_t)number(optarg, 0, 65535); break;

@@ -17,7 +17,7 @@ target_compile_definitions(lumend-pico PRIVATE
     PICO_NO_BINARY_INFO=1)
 target_include_directories(lumend-pico PRIVATE . ../core)
 target_link_libraries(lumend-pico pico_runtime pico_time tinyusb_device
-    hardware_adc hardware_pwm hardware_spi hardware_uart hardware_watchdog)
+    hardware_adc hardware_flash hardware_pwm hardware_spi hardware_uart hardware_watchdog)
 target_link_options(lumend-pico PRIVATE -Wl,--entry=dark_first)
 
 # The compiler's own routines, not the boot ROM's, so that the same image runs in an emulator.

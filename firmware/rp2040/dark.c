@@ -4,22 +4,31 @@
 #include "hardware/structs/resets.h"
 #include "hardware/structs/scb.h"
 #include "port.h"
+#include "setup.h"
 
 #define SDK_START_VECTOR 7
 
-void dark_first(void)
+void hold_dark(uint16_t shunt)
 {
-    const uint32_t blocks = RESETS_RESET_IO_BANK0_BITS | RESETS_RESET_PADS_BANK0_BITS;
-    const uint32_t dark = WIRING_SHUNT ? IO_BANK0_GPIO0_CTRL_OUTOVER_VALUE_HIGH
-                                       : IO_BANK0_GPIO0_CTRL_OUTOVER_VALUE_LOW;
+    const uint32_t dark =
+        shunt ? IO_BANK0_GPIO0_CTRL_OUTOVER_VALUE_HIGH : IO_BANK0_GPIO0_CTRL_OUTOVER_VALUE_LOW;
 
-    hw_clear_bits(&resets_hw->reset, blocks);
-    while (~resets_hw->reset_done & blocks) {
-    }
     for (unsigned s = 0; s < STRINGS; s++) {
         io_bank0_hw->io[STRING_PIN(s)].ctrl =
             IO_BANK0_GPIO0_CTRL_OEOVER_VALUE_ENABLE << IO_BANK0_GPIO0_CTRL_OEOVER_LSB |
             dark << IO_BANK0_GPIO0_CTRL_OUTOVER_LSB | GPIO_FUNC_PWM;
     }
+}
+
+void dark_first(void)
+{
+    const uint32_t blocks = RESETS_RESET_IO_BANK0_BITS | RESETS_RESET_PADS_BANK0_BITS;
+    const uint16_t shunt = setup_shunt();
+
+    hw_clear_bits(&resets_hw->reset, blocks);
+    while (~resets_hw->reset_done & blocks) {
+    }
+    if (shunt != WIRING_UNKNOWN) /* else each line is left to its pull resistor */
+        hold_dark(shunt);
     ((void (*const *)(void))scb_hw->vtor)[SDK_START_VECTOR]();
 }

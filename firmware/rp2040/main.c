@@ -4,8 +4,10 @@
 #include "hardware/watchdog.h"
 #include "pico/time.h"
 #include "port.h"
+#include "setup.h"
 
 #define WATCHDOG_MS 200u
+#define WATCHDOG_WHILE_STORING_MS 1000u /* the W25Q16JV may take 400 ms to erase a sector */
 #define NO_MICRO_STEPS 0u
 
 static volatile uint32_t elapsed_ms;
@@ -17,29 +19,30 @@ static bool count_millisecond(repeating_timer_t *timer)
     return true;
 }
 
-static bool has_sensor(void)
+static void on_setup(uint16_t shunt, uint16_t has_sensor)
 {
-    gpio_init(NO_SENSOR_PIN);
-    gpio_pull_up(NO_SENSOR_PIN);
-    busy_wait_us(100);
-    return HAS_SENSOR && gpio_get(NO_SENSOR_PIN);
+    outputs_wire(shunt);
+    watchdog_enable(WATCHDOG_WHILE_STORING_MS, false);
+    setup_store(shunt, has_sensor);
+    watchdog_enable(WATCHDOG_MS, false);
 }
 
 int main(void)
 {
     static core self;
-    core_settings settings = CORE_SETTINGS_AS_BUILT;
+    const uint16_t has_sensor = (setup_word() & SETUP_SENSOR) != 0;
+    const core_settings settings = {LINK_MAJOR, setup_shunt(), has_sensor, HOLD_MS, on_setup};
     repeating_timer_t timer;
     uint32_t ticked_ms = 0;
 
     watchdog_enable(WATCHDOG_MS, false); /* a hang resets the chip, which comes up dark */
-    settings.has_sensor = has_sensor();
     gpio_init(LED_PIN);
     gpio_set_dir(LED_PIN, GPIO_OUT);
     adc_init();
     adc_gpio_init(SENSOR_PIN);
     adc_select_input(0);
     outputs_start();
+    outputs_wire(settings.shunt);
     serial_start();
     core_start(&self, &settings, NO_MICRO_STEPS, adc_read());
     add_repeating_timer_us(-1000, count_millisecond, NULL, &timer); /* from start to start */

@@ -16,7 +16,8 @@
 
 static enum { IDLE, GOING_DARK, DARK, LOADING } step;
 static registers wanted, shown;
-static bool is_wanted, must_refresh;
+static bool is_wanted, must_refresh, is_held;
+static uint16_t wiring = WIRING_UNKNOWN;
 static volatile uint16_t compare[STRINGS];
 static volatile bool is_round_due;
 
@@ -73,9 +74,8 @@ void outputs_start(void)
     const drive dark = {.period = 2000, .prescaler = 1};
 
     registers_for(&dark, 0, &shown);
+    wanted = shown;
     set_period(&shown);
-    for (unsigned s = 0; s < STRINGS; s++)
-        gpio_set_outover(STRING_PIN(s), WIRING_SHUNT ? GPIO_OVERRIDE_INVERT : GPIO_OVERRIDE_NORMAL);
     irq_set_exclusive_handler(PWM_IRQ_WRAP, on_wrap);
     irq_set_priority(PWM_IRQ_WRAP, PICO_HIGHEST_IRQ_PRIORITY);
     irq_set_enabled(PWM_IRQ_WRAP, true);
@@ -88,6 +88,22 @@ void outputs_start(void)
     gpio_set_function(DAC_SCLK_PIN, GPIO_FUNC_SPI);
     gpio_set_function(DAC_DIN_PIN, GPIO_FUNC_SPI);
     must_refresh = true;
+}
+
+void outputs_wire(uint16_t shunt)
+{
+    if (shunt == wiring)
+        return;
+    hold_dark(shunt);
+    wiring = shunt;
+    is_held = true;
+}
+
+static void release_pins(void)
+{
+    for (unsigned s = 0; s < STRINGS; s++)
+        gpio_set_outover(STRING_PIN(s), wiring ? GPIO_OVERRIDE_INVERT : GPIO_OVERRIDE_NORMAL);
+    is_held = false;
 }
 
 void outputs_refresh_dac(void)
@@ -123,13 +139,15 @@ void outputs_poll(void)
         step = DARK;
     } else if (step == DARK) {
         set_period(&wanted);
+        if (is_held)
+            release_pins();
         begin_change();
     } else if (must_refresh) {
         must_refresh = false;
         dac_send(DAC_REFERENCE_ON);
         dac_store();
         dac_send(shown.dac_word[DAC_CHANNELS - 1]);
-    } else if (is_wanted && (wanted.period != shown.period || wanted.prescaler != shown.prescaler)) {
+    } else if (is_held || wanted.period != shown.period || wanted.prescaler != shown.prescaler) {
         load_in_next_round(NULL);
         step = GOING_DARK;
     } else if (is_wanted) {

@@ -12,7 +12,6 @@
 #define DAC_SYNC_PIN 20u /* a plain output, since it must stay low for a whole 24-bit word */
 
 #define LED_PIN 25u
-#define SENSOR_PIN 26u    /* ADC 0 */
-#define NO_SENSOR_PIN 27u /* tied to ground, it says that no LMT84 is fitted */
+#define SENSOR_PIN 26u /* ADC 0 */
 
 #endif

@@ -51,7 +51,7 @@ int main(int argc, char **argv)
             data[i] = (octet)(random_bits() % 3 ? random_bits() & 0xFF : 0);
         if (choice & 6) {
             data[0] = LINK_MAJOR;
-            data[1] = (octet)(choice & 0x18 ? 2 : 1);
+            data[1] = (octet)(choice & 0x18 ? 2 : choice & 0x800 ? 3 : 1);
             data[3] = WIRING_SHUNT;
             data[26] &= 1;
         }

@@ -40,7 +40,6 @@ _PORT_ERRORS = (OSError, termios.error, ValueError)
 class C2000Backend(Backend):
     most_strings = 4
     period_cycles = range(100, LONGEST_LINK_PERIOD + 1)
-    make_target = "f28027"
 
     def __init__(self, config: Config, reactor: Reactor) -> None:
         super().__init__(config)
@@ -51,6 +50,8 @@ class C2000Backend(Backend):
         self._reactor, self._device = reactor, str(self.link_device(config))
         self._frequency_hz = config.output.frequency_hz
         self._shunt = config.output.wiring == "shunt"
+        self._has_sensor = config.heat.sensor in COPROCESSORS
+        self._is_darkening = False  # from an old record, which must not undo what a Pico knows
         self._outputs = [config.board.string_names.index(name) for name in config.output.strings]
         self._port: serial.Serial | None = None
         self._decoder = link.LinkDecoder()
@@ -73,6 +74,11 @@ class C2000Backend(Backend):
     @classmethod
     def link_device(cls, config: Config) -> str | None:
         return config.c2000.device
+
+    @classmethod
+    def firmware(cls, config: Config) -> str:
+        """What to flash, for a message."""
+        return f'"make -C firmware f28027 WIRING={config.output.wiring}" (docs/coprocessor.md)'
 
     @property
     def outputs(self) -> Collection[str]:
@@ -112,11 +118,11 @@ class C2000Backend(Backend):
 
     def darken(self, in_use: Collection[str]) -> None:
         if set(self.outputs).isdisjoint(in_use):  # else every frame darkens the unused strings
+            self._is_darkening = True
             super().darken(in_use)
 
     def heat_sensor(self) -> Sensor:
-        is_its_own = self.config.heat.sensor in COPROCESSORS
-        return OnCoprocessor(self) if is_its_own else super().heat_sensor()
+        return OnCoprocessor(self) if self._has_sensor else super().heat_sensor()
 
     def close(self) -> None:
         if self._waiting:
@@ -268,6 +274,13 @@ class C2000Backend(Backend):
         self.hello, self._refusal = None, self._objection(hello)
         if self._refusal or isinstance(hello, link.OtherVersion):
             return self.on_fault(str(self._refusal))
+        if hello.options & link.Options.TAKES_SETUP:
+            known = link.Setup(hello.shunt, bool(hello.options & link.Options.EXPECTS_SENSOR))
+            if self._is_darkening and known.shunt != link.UNKNOWN_WIRING:
+                self._shunt = bool(known.shunt)
+            elif known != (setup := link.Setup(self._shunt, self._has_sensor)):
+                self._put(setup)
+                return None
         self.hello = hello
         self.on_fault(None)
         timer = _timer_of(hello).at(self._frequency_hz)
@@ -278,14 +291,13 @@ class C2000Backend(Backend):
             self._send()
 
     def _objection(self, hello: link.Hello | link.OtherVersion) -> Exception | None:
-        build = f"make -C firmware {self.make_target} WIRING={self.config.output.wiring}"
-        flash = f'"{build}" (docs/coprocessor.md)'
+        flash = self.firmware(self.config)
         if isinstance(hello, link.OtherVersion):
             return CoprocessorError(
                 f"{self._device} runs firmware of version {hello.major}, and this lumend needs "
                 f"version {link.MAJOR}. Flash the one that came with it: {flash}."
             )
-        if bool(hello.shunt) != self._shunt:
+        if hello.shunt != self._shunt and not hello.options & link.Options.TAKES_SETUP:
             built = "shunt" if hello.shunt else "enable"
             return self.config.mistake(
                 "output.wiring",

@@ -1,6 +1,7 @@
 """The co-processor on a Raspberry Pi Pico. It speaks the same link as the C2000."""
 
 from lumend.config import Config
+from lumend.config.schema import COPROCESSORS
 from lumend.protocols import link
 
 from ..drive import Timer
@@ -10,7 +11,10 @@ from .iadj import DAC_CHANNELS
 
 class PicoBackend(C2000Backend):
     most_strings = link.MOST_STRINGS
-    make_target = "rp2040"
+
+    @classmethod
+    def firmware(cls, config: Config) -> str:
+        return "lumend-pico.uf2, which the package has in /usr/share/lumend (docs/coprocessor.md)"
 
     @classmethod
     def nominal_timer(cls, config: Config, frequency_hz: int) -> Timer:
@@ -27,9 +31,9 @@ class PicoBackend(C2000Backend):
         signals = [*super().signals(config), *((f"{s} PWM", f"its GP{2 * k}") for s, k in pins)]
         if config.board.iadj and config.dac.enabled:
             signals.append(("the DAC", "SCLK on its GP18, DIN on GP19, SYNC on GP20"))
-        if config.heat.sensor == "pico":
-            return [*signals, ("the LMT84", "its GP26, with 470 kΩ to ground")]
-        return [*signals, ("ground", "its GP27, to say that it has no LMT84")]
+        if config.heat.sensor in COPROCESSORS:
+            signals.append(("the LMT84", "its GP26, with 470 kΩ to ground"))
+        return signals
 
     @classmethod
     def check(cls, config: Config, timer: Timer | None = None) -> None:

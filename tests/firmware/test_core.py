@@ -52,7 +52,7 @@ def test_it_boots_dark_staggered_and_says_hello(core):
     ([registers], [hello]), _ = core(b"")
     assert registers["duty"] == registers["dac"] == [0] * 4
     assert registers["delay"] == [0, 500, 1000, 1500]
-    assert hello == link.Hello(1, 60_000_000, 92, 3, 0, 2031, 10_000, 4, 1, "F28027")
+    assert hello == link.Hello(2, 60_000_000, 92, 3, 0, 2031, 10_000, 4, 1, "F28027", 2)
     assert Timer.c2000(30_000).micro_steps == int(1 / 60e6 / 180e-12) == 92
 
 
@@ -114,6 +114,12 @@ def test_status_has_the_last_frame_the_errors_and_the_sensor(core):
     results = core(good, good[:9] + good[10:], frame([1] * 4, shunt=1), other_version, (20, 1000))
     assert not any(applied for applied, _ in results[2:])
     assert results[-1][1] == [link.Status(7, link.State.HAS_SENSOR, 92, 1, 2, 1000)]
+
+
+def test_firmware_that_was_built_for_its_wiring_takes_no_other(core):
+    setup = link.encode(link.Setup(shunt=1, has_sensor=0))
+    *_, (applied, replies) = core(frame([0.5] * 4, sequence=7), setup, (20, 1000))
+    assert not applied and replies == [link.Status(7, link.State.HAS_SENSOR, 92, 0, 1, 1000)]
 
 
 def test_a_silent_host_gets_ten_seconds_and_then_a_fade_to_dark(core):

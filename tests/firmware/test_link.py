@@ -106,6 +106,19 @@ def test_the_wrong_firmware_is_refused_with_what_to_flash(bench, processes, opti
     assert words in daemon.log and "make -C firmware f28027 WIRING=enable" in daemon.log
 
 
+def test_firmware_for_any_wiring_is_told_it_and_a_new_sensor_does_not_blink(bench):
+    launchpad = bench.launchpad("--wiring", "any")
+    own = "output.wiring=shunt", "dmx.personality=direct16"
+    daemon = bench.lit_daemon(*own)
+    until(lambda: agree(launchpad, daemon.trace[-1]))
+    count = len(launchpad.trace)
+    daemon.kill()
+    bench.lit_daemon(*own, "heat.sensor=c2000")
+    status = json.loads(lumend("status", "--json").stdout)
+    assert status["temperature_c"] == pytest.approx(25, abs=0.5)
+    assert launchpad.trace[-1]["wiring"] == "shunt" and len(launchpad.trace) == count
+
+
 def test_bench_test_sets_the_registers_directly_and_ends_dark(bench):
     launchpad = bench.launchpad()
     point = "--string green --duty 50% --iadj 0.625 --frequency 50k --micro-steps 11 --seconds 0.2"

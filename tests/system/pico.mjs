@@ -1,19 +1,23 @@
-// A Pico under rp2040js: node pico.mjs RP2040JS FILE.uf2 enable|shunt uart|usb ADC|none
+// A Pico under rp2040js: node pico.mjs RP2040JS FILE.uf2 enable|shunt uart|usb ADC
 //
-// Descriptor LINK is its serial link. Standard input takes "reset", "hang" and "adc N". Standard
-// output has a line of JSON for what a scope and a logic analyser would see, with times in ms.
+// Descriptor LINK is its serial link. Standard input takes "reset", "hang", "adc N", "wiring NAME",
+// and "cut", which takes the power away after the flash's next erase. Standard output has a line of
+// JSON for what a scope and a logic analyser would see, with times in ms. Each string's line has the
+// manual's pull resistor, so it is dark while nothing drives it.
 import fs from "node:fs";
 import readline from "node:readline";
+import { bootRom, ROM_END } from "./bootrom.mjs";
 
 const [library, file, wiring, port, firstAdc] = process.argv.slice(2);
 const { RP2040, USBCDC, GPIOPinState, ConsoleLogger, LogLevel } = await import(library);
 
 const LINK = Number(process.env.LINK);
 const CYCLE_NS = 8, BYTE_NS = 20_000, STEADY_NS = 25e6, BOOT2 = 0x20041f00;
-const LIT = wiring === "shunt" ? GPIOPinState.Low : GPIOPinState.High;
-const DARK = wiring === "shunt" ? GPIOPinState.High : GPIOPinState.Low;
 
-let chip, feed, strings, earlierNs = 0, adc = Number(firstAdc), mustReset = true, isHung = false;
+let chip, rom, feed, strings, earlierNs = 0, adc = Number(firstAdc);
+let mustReset = true, isHung = false, mustCut = false, LIT;
+const wire = (name) => { LIT = name === "shunt" ? GPIOPinState.Low : GPIOPinState.High; };
+const isDriven = (pin) => pin.value === GPIOPinState.Low || pin.value === GPIOPinState.High;
 const incoming = [], outgoing = [], lines = [];
 const nowNs = () => earlierNs + chip.clock.nanos;
 const tell = (event) => lines.push(JSON.stringify({ ms: nowNs() / 1e6, ...event }));
@@ -32,7 +36,7 @@ function watchString(string) {
   const pin = chip.gpio[2 * string], state = { pin, edge: nowNs(), began: 0, last: "" };
   pin.addListener((value, before) => {
     const now = nowNs();
-    if (value !== LIT && value !== DARK) tell({ string, floats: true });
+    if (!isDriven(pin)) tell({ string, floats: true });
     if (value === LIT) [state.period, state.began] = [Math.round((now - state.began) / CYCLE_NS), now];
     if (before === LIT) {
       const cycles = Math.round((now - state.began) / CYCLE_NS), pulse = `${cycles} ${state.period}`;
@@ -75,20 +79,24 @@ function connect() {
 
 function step() {
   const { core, clock } = chip;
+  if (core.PC < ROM_END) return rom.call();
+  rom.check();
   clock.tick(core.waiting || isHung ? clock.nanosToNextAlarm || 1000 : core.executeInstruction() * CYCLE_NS);
 }
 
 // What the boot ROM does: copy the second stage from the flash, and run it.
 function reset() {
   earlierNs = chip ? nowNs() : 0;
+  const kept = chip?.flash;
   chip = new RP2040();
+  rom = bootRom(chip, (change) => { tell({ flash: change }); mustReset ||= mustCut; mustCut = false; });
   chip.logger = new ConsoleLogger(LogLevel.Error, true);
   const watchdog = chip.peripherals[0x40058];
   watchdog.onWatchdogTrigger = () => { [mustReset, watchdog.alarm.enable] = [true, false]; };
-  chip.gpio[27].setInputValue(firstAdc !== "none");
   chip.gpio[25].addListener((value) => tell({ led: value === GPIOPinState.High }));
   mustReset = isHung = false;
-  flash();
+  if (kept) chip.flash.set(kept);
+  else flash();
   strings = [0, 1, 2, 3, 4, 5, 6, 7].map(watchString);
   watchDac();
   connect();
@@ -96,8 +104,8 @@ function reset() {
   Object.assign(chip.core, { PC: BOOT2, SP: BOOT2, LR: 0 });
   while (chip.core.PC >= BOOT2) step();
   let instructions = 0;
-  for (; instructions < 1e5 && strings.some(({ pin }) => pin.value !== DARK); instructions++) step();
-  tell({ reset: true, darkAfter: instructions });
+  for (; instructions < 1e5 && strings.some(({ pin }) => !isDriven(pin)); instructions++) step();
+  tell({ reset: true, drivenAfter: instructions < 1e5 ? instructions : null });
 }
 
 function runFor(ns) {
@@ -125,16 +133,19 @@ function exchange() {
 readline.createInterface({ input: process.stdin }).on("close", () => process.exit()).on("line", (line) => {
   const [command, value] = line.split(" ");
   if (command === "adc") adc = Number(value);
+  if (command === "wiring") wire(value);
+  mustCut ||= command === "cut";
   mustReset ||= command === "reset";
   isHung ||= command === "hang";
 });
 
 // It never runs ahead of the real time, and may fall far behind.
+wire(wiring);
 const began = performance.now();
 for (let count = 0; ; count++) {
   if (mustReset) reset();
   runFor(1e6);
-  if (count % 100 === 0) tell({ backlog: incoming.length });
+  if (count % 100 === 0) tell({ backlog: incoming.length, driven: strings.filter(({ pin }) => isDriven(pin)).length });
   exchange();
   await new Promise((go) => (nowNs() / 1e6 > performance.now() - began ? setTimeout(go, 1) : setImmediate(go)));
 }

@@ -22,6 +22,7 @@ from . import builds
 
 CLOCK_HZ, WARM, HOT = 125_000_000, 1115, 660
 LOOK = [40000, 500, 65535, 0]
+HALF = link.Set(1, 0, 2500, (1250 * link.SUB_CYCLES,) * 4, (1000,) * 4)
 WIRINGS = pytest.mark.parametrize("wiring", ["enable", "shunt"])
 
 
@@ -32,19 +33,32 @@ def library():
 
 
 class Pico:
-    def __init__(self, processes, library, wiring="enable", port="uart", adc=WARM):
+    def __init__(self, processes, library, wiring="enable", port="uart", adc=WARM, told=True):
         ours, self.theirs = os.openpty()
         tty.setraw(self.theirs)
         os.set_blocking(ours, False)
         script = needs.ROOT / "tests/system/pico.mjs"
-        command = ["node", script, library, pico_firmware(wiring), wiring, port, adc]
+        command = ["node", script, library, pico_firmware(), wiring, port, adc]
         env = os.environ | {"LINK": str(ours)}
         self._process = processes.start(command, pass_fds=[ours], env=env)
         os.close(ours)
         self._processes, self._read, self._events = processes, 0, []
         device = os.ttyname(self.theirs)
         self.overrides = ["output.backend=pico", f"pico.device={device}", f"output.wiring={wiring}"]
-        self.wait_ms(300)
+        self.wait_ms(100)
+        if told:
+            self.send(link.Setup(wiring == "shunt", has_sensor=False))
+            until(lambda: self.having("flash")[1:])
+        self.wait_ms(200)
+
+    def send(self, message):
+        os.write(self.theirs, link.encode(message))
+
+    def reset(self):
+        """Take its power away and give it back. Gives the time of the new start."""
+        count = len(self.having("reset"))
+        self.tell("reset")
+        return until(lambda: self.having("reset")[count:])[0]["ms"]
 
     @property
     def events(self):
@@ -113,7 +127,7 @@ def plug(processes, library):
 
 def test_the_boot_rom_would_accept_the_second_stage(library):
     """Datasheet, 2.8.1.3: CRC-32 with polynomial 04C11DB7, from all ones, with no reflection."""
-    stage, crc = pico_firmware("enable").read_bytes()[32:288], 0xFFFFFFFF
+    stage, crc = pico_firmware().read_bytes()[32:288], 0xFFFFFFFF
     for byte in stage[:252]:
         crc ^= byte << 24
         for _ in range(8):
@@ -129,8 +143,6 @@ def test_a_capture_reaches_the_pins_within_a_cycle_and_the_dac(plug, wiring, hz)
     own += [f"output.wiring={wiring}", f"output.frequency_hz={hz}"]
     replay = "replay", needs.ROOT / "tests/captures/olad-fade.pcap", "--trace", "-", *sets(*own)
     wanted = json_lines(lumend(*replay, *sets("sim.timer=pico")).stdout)
-    (boot,) = pico.having("reset")
-    assert boot["darkAfter"] < 100 and pico.duties() == [0] * 8 and not pico.having("cycles")
     assert lumend(*replay, "--realtime", *sets(*pico.overrides)).returncode == 0
     until(lambda: pico.shows(wanted[-1]))
     assert not pico.having("floats")
@@ -158,7 +170,7 @@ def test_a_capture_reaches_the_pins_within_a_cycle_and_the_dac(plug, wiring, hz)
 @pytest.mark.parametrize("port", ["uart", "usb"])
 @pytest.mark.release
 def test_eight_strings_are_staggered_and_change_in_one_round_at_200_hz(plug, tmp_path, port):
-    pico, look = plug(port=port, adc="none"), [3000 * (k + 1) for k in range(8)]
+    pico, look = plug(port=port, adc=0), [3000 * (k + 1) for k in range(8)]
     fitted = emitters.board(tmp_path, emitters.EIGHT)
     daemon = pico.lit_daemon(fitted, "dmx.personality=direct16", look=look)
     since_ms, period = pico.now_ms, CLOCK_HZ / 200
@@ -217,7 +229,7 @@ def test_a_silent_host_gets_ten_seconds_and_then_a_fade(plug):
     assert len(pico.having("led", since_ms)) > 20  # it flashes
 
 
-def test_heat_cuts_off_with_no_host_and_the_daemon_reads_the_sensor(plug):
+def test_heat_cuts_off_with_no_host_and_after_a_power_cycle(plug, processes):
     pico = plug()
     daemon = pico.lit_daemon("heat.sensor=pico", "dmx.personality=direct16")  # so the light rests
     row = daemon.trace[-1]
@@ -229,6 +241,61 @@ def test_heat_cuts_off_with_no_host_and_the_daemon_reads_the_sensor(plug):
         pico.tell(f"adc {adc}")
         pico.wait_ms(400)
         assert pico.shows(row if is_lit else {"duty": [], "iadj_v": [0]})
+
+    assert lumend("blackout").returncode == 0  # whose record of the hardware has no sensor in it
+    pico.tell(f"adc {HOT}")
+    since_ms = pico.reset()
+    pico.wait_ms(100)
+    pico.send(HALF)
+    pico.wait_ms(600)
+    assert not pico.having("cycles", since_ms) and not any(pico.dac().codes)
+    assert len(pico.having("led", since_ms)) >= 6  # the fast flash
+    pico.tell(f"adc {WARM}")
+    until(lambda: pico.duties()[:4] == [0.5] * 4)
+
+
+@WIRINGS
+def test_it_drives_no_string_until_told_its_wiring_and_then_starts_dark_for_good(plug, wiring):
+    pico = plug(wiring, adc=0, told=False)  # with no sensor, whose pin then reads as hot
+    for shunt in (0, 1, link.UNKNOWN_WIRING):
+        pico.send(HALF._replace(shunt=shunt))
+    pico.wait_ms(300)
+    assert pico.having("reset")[0]["drivenAfter"] is None
+    assert not any(event["driven"] for event in pico.having("driven"))
+    assert pico.duties() == [0] * 8 and not pico.having("cycles")
+
+    daemon = pico.lit_daemon(look=(look := [40000, 500, 30000, 0]))
+    assert all(
+        pulse["cycles"] <= daemon.trace[-1]["duty"][pulse["string"]] * 4167 + 1e-6
+        for pulse in pico.having("cycles")
+    )
+    daemon.kill()
+    until(lambda: not pico.having("backlog")[-1]["backlog"])
+    since_ms = pico.reset()
+    pico.wait_ms(300)
+    assert (
+        pico.having("reset")[-1]["drivenAfter"] < 150 and pico.having("driven")[-1]["driven"] == 8
+    )
+    assert pico.duties() == [0] * 8 and not pico.having("cycles", since_ms)
+    pico.lit_daemon(look=look)
+    assert [event["flash"] for event in pico.having("flash")] == ["erased", "written"]
+    assert len(pico.having("reset")) == 2  # the longest erase does not trip the watchdog
+
+
+def test_a_new_wiring_goes_dark_at_once_and_one_that_was_half_stored_is_forgotten(plug):
+    pico = plug()
+    pico.send(HALF)
+    until(lambda: pico.duties()[:4] == [0.5] * 4)
+    pico.tell("wiring shunt")
+    pico.send(link.Setup(shunt=True, has_sensor=False))
+    since_ms = until(lambda: pico.having("flash")[3:])[0]["ms"]
+    pico.wait_ms(200)
+    assert pico.duties() == [0] * 8 and not pico.having("cycles", since_ms - 400)
+
+    pico.tell("cut")
+    pico.wait_ms(100)
+    pico.send(link.Setup(shunt=True, has_sensor=True))
+    assert until(lambda: pico.having("reset")[1:])[0]["drivenAfter"] is None
 
 
 @pytest.mark.release

@@ -148,7 +148,7 @@ def _show_signals(arguments: Namespace, pi: Pi, config: Config, is_new: bool) ->
     if is_new and output.backend == "pico":
         print(
             "To flash the Pico, hold BOOTSEL as you plug it in, and copy "
-            f"lumend-pico-{output.wiring}.uf2 to it. The package has that in /usr/share/lumend."
+            "lumend-pico.uf2 to it. The package has that in /usr/share/lumend."
         )
     if advice := pi.wrong_uart(config):
         print(f"Warning: {advice}.")
