@@ -77,15 +77,17 @@ def duty_errors(*, calibrated: bool = True, leave_out: bool = False) -> list[flo
             config = config_for(sweep.wiring, "pwm", "c2000", sweep.frequency_hz, calibrated)
             if leave_out:
                 config = replace(config, board=board, strings=board.string)
-                sweep = replace(
-                    sweep, points=tuple(p for p in sweep.points if p[0] != duty or duty == 1)
-                )
+                kept = (p for p in sweep.points if p[0] != duty or p == sweep.points[0])
+                sweep = replace(sweep, points=tuple(kept))
             config = replace(
                 config, strings=tuple(s for s in config.strings if s.name == sweep.string)
             )
             measured = replace(twin_fit.MEASURED, sweep=(sweep,))
             calibration = Calibration(config, SimBackend(config).timer, [measured])
-            errors.append(abs(calibration.drive([amps / sweep.points[0][1]]).duty[0] / duty - 1))
+            top_duty, top_a = sweep.points[0]
+            twin = twin_of(config.board, config.strings[0], sweep.wiring, 1 / sweep.frequency_hz)
+            full_a = top_a * twin.current_a(1, 1.24) / twin.current_a(top_duty, 1.24)
+            errors.append(abs(calibration.drive([amps / full_a]).duty[0] / duty - 1))
     return errors
 
 

@@ -44,6 +44,7 @@ _COPIED = {
 # Libraries' commands, tests, sources and headers.
 _UNUSED = (
     *("bin", ".lock", "**/tests", "**/__pycache__", "numpy/_core/include", "numpy/_core/lib"),
+    *("colour/htmlcov", "colour/examples", "share", "matplotlib/mpl-data/sample_data"),
     *("numpy/random/_examples", "numpy/random/lib", "numpy/distutils", "numpy/f2py"),
     *(f"**/*.{ending}" for ending in ("pyi", "pyx", "pxd", "pxi", "c", "h")),
     *(f"*.dist-info/{name}" for name in ("RECORD", "direct_url.json", "uv_*.json")),
@@ -100,7 +101,7 @@ def _libraries(arch: str, scratch: Path, private: Path) -> None:
         _uv(
             *("pip", "install", "--target", folder, "--only-binary", ":all:", "--link-mode=copy"),
             *("--python-version", python, "--python-platform", PLATFORMS[arch]),
-            *("--constraint", pins, wheel),
+            *("--constraint", pins, f"{wheel}[colour]"),
         )
         pins = scratch / "pins.txt"
         found = distributions(path=[str(folder)])

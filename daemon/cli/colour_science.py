@@ -12,9 +12,10 @@ def colour_science() -> Any:
             warnings.simplefilter("ignore")  # of its own optional parts
             import colour
             import matplotlib  # noqa: F401
+            import scipy  # noqa: F401
     except ImportError:
         raise Failure(
-            "this needs colour-science and matplotlib: install lumend with its [colour] extra"
+            "this needs colour-science, matplotlib and scipy: install the [colour] extra"
         ) from None
     colour.utilities.filter_warnings(colour_runtime_warnings=True, colour_usage_warnings=True)
     return colour

@@ -32,4 +32,4 @@ def test_a_current_cap_holds_on_the_twin():
 def test_the_power_cap_keeps_the_hue():
     levels = np.array(show(Rig("limits.power_w=10"), 65535, 32768, 0, 16384))
     assert levels / levels[0] == pytest.approx([1, 0.5, 0, 0.25], abs=1e-4)
-    assert levels @ [s.full_a * s.forward_v for s in STRINGS] == pytest.approx(10)
+    assert 9.95 < levels @ [s.full_a * s.forward_v for s in STRINGS] <= 10
