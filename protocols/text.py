@@ -4,7 +4,7 @@ import io
 import re
 from collections.abc import Iterator
 
-from ftfy import guess_bytes
+from ftfy import fix_encoding, guess_bytes
 from webencodings import iter_decode
 
 _CHUNK_BYTES = 4096
@@ -14,10 +14,10 @@ _LINE = re.compile(r"\S.*\n?")
 def decoded(data: bytes) -> str:
     """The text of a UTF-8, UTF-16 or Windows-1252 file, less any byte order mark.
 
-    Valid UTF-8 is always read as such, which a statistical detector does not promise. Raises
-    `UnicodeDecodeError` for UTF-16 that is damaged.
+    A UTF-8 file with a stray Windows-1252 byte reads well too. Raises `UnicodeDecodeError` for
+    UTF-16 that is damaged.
     """
-    return guess_bytes(data)[0].removeprefix("\ufeff")
+    return fix_encoding(guess_bytes(data)[0]).removeprefix("\ufeff")
 
 
 def numbered_lines(file: io.BufferedReader, most_chars: int) -> Iterator[tuple[int, str] | None]:

@@ -108,6 +108,20 @@ def test_the_picos_picture_is_current_and_has_the_firmwares_pins():
     assert picture.count("DAC7564") == 4
 
 
+@pytest.mark.parametrize(
+    ("page", "words"),
+    [
+        ("docs/wiring.md", "a Pico or a C2000 cannot drive through an inverter"),
+        ("docs/coprocessor.md", "a Pico's are pulled down"),
+        ("docs/sensors.md", '`"pico"` or `"c2000"`'),
+        ("docs/consoles.md", "olad sends it only once"),
+        ("CHANGELOG.md", "the curve in `full16` shapes only the intensity"),
+    ],
+)
+def test_the_manual_keeps_the_facts_that_its_readers_have_tripped_over(page, words):
+    assert words in " ".join((ROOT / page).read_text().split())
+
+
 def test_the_docs_own_board_runs(tmp_path):
     (tmp_path / "b.toml").write_text(OWN_BOARD)
     rig = Rig(f"output.board={tmp_path / 'b.toml'}")

@@ -7,10 +7,14 @@ from typing import Any
 from lumend.config.errors import Refused
 from lumend.config.presets import SavedLook
 
+from ..clock import Wakeup
 from ..fixture.renderer import Overlay
 from ..inputs.merger import Merger, Values
 from .arbiter import Arbiter, Layer, Rank
 from .demands import Answer
+
+STEP_S = 2.0
+"""How long each preset is shown while all are played in turn."""
 
 
 @dataclass
@@ -18,6 +22,7 @@ class _Memo:
     number: int
     level: float
     consoles: Values | None
+    plays_all: bool = False
 
 
 class RecalledPreset(Layer):
@@ -34,6 +39,8 @@ class RecalledPreset(Layer):
         self.number = 0
         """0 if no preset is shown."""
         self.level = 1.0
+        self.plays_all = False
+        self._step = Wakeup(self.clock, self._show_next)
         self._hidden: Values | None = None  # the consoles' look; None if there was no signal
 
     @property
@@ -47,11 +54,18 @@ class RecalledPreset(Layer):
         if number and number not in self.config.presets:
             raise Refused(f"preset {number} is empty; store a look in it first.")
         self.number, self.level, self._hidden = number, level, self._consoles
+        self.plays_all = False
         self.arbiter.refresh()
+
+    def play_all(self, level: float) -> None:
+        """Show the stored presets in turn, round and round. Raises `Refused` if there is none."""
+        self.show(min(self.config.presets, default=1), level)
+        self.plays_all = True
+        self._step.at(self.clock.now + STEP_S)
 
     def update(self, now: float) -> None:
         if not self._stored or self._consoles not in (None, self._hidden):
-            self.number = 0
+            self.number, self.plays_all = 0, False
         self._hidden = self._consoles
 
     def wants(self, now: float) -> Answer:
@@ -61,12 +75,20 @@ class RecalledPreset(Layer):
         return Overlay(lambda now: levels, mixed="levels" not in look)
 
     def remember(self) -> _Memo | None:
-        return _Memo(self.number, self.level, self._hidden) if self.number else None
+        return _Memo(self.number, self.level, self._hidden, self.plays_all) if self.number else None
 
     def recall(self, fields: dict[str, Any]) -> None:
         memo = _Memo(**fields)
-        self.number, self.level = memo.number, memo.level
+        self.number, self.level, self.plays_all = memo.number, memo.level, memo.plays_all
         self._hidden = memo.consoles and tuple(memo.consoles)
+        if self.plays_all:
+            self._step.at(self.clock.now + STEP_S)
+
+    def _show_next(self) -> None:
+        if self.plays_all and (stored := self.config.presets):
+            self.number = min((n for n in stored if n > self.number), default=min(stored))
+            self._step.at(self.clock.now + STEP_S)
+            self.arbiter.refresh()
 
     @property
     def _stored(self) -> SavedLook | None:

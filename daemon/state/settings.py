@@ -246,6 +246,8 @@ class Settings:
         used, dormant, dropped = self._sort(file, as_read.board)
         config = self._build(file, used, as_read.board)
         apply(config)
+        if dropped and self.store:
+            self.store.keep_copy({"settings": self._saved()})
         self.config, self._file, self._remote, self._dormant = config, file, used, dormant
         for name, why in dropped.items():
             log.warning("dropping %s from the saved state: %s", name, why)

@@ -147,6 +147,9 @@ class Backend(ABC):
         self.start()
         self.blackout()
 
+    def probe(self) -> None:  # noqa: B027
+        """Ask a co-processor who it is, and change nothing. Its answer goes to `on_fault`."""
+
     def close(self) -> None:  # noqa: B027
         """Let go of the devices. The light stays as it is."""
 

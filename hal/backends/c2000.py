@@ -51,7 +51,7 @@ class C2000Backend(Backend):
         self._frequency_hz = config.output.frequency_hz
         self._shunt = config.output.wiring == "shunt"
         self._has_sensor = config.heat.sensor in COPROCESSORS
-        self._is_darkening = False  # from an old record, which must not undo what a Pico knows
+        self._may_set_up = True  # not with an old or untried config, whose wiring may be wrong
         self._outputs = [config.board.string_names.index(name) for name in config.output.strings]
         self._port: serial.Serial | None = None
         self._decoder = link.LinkDecoder()
@@ -118,8 +118,14 @@ class C2000Backend(Backend):
 
     def darken(self, in_use: Collection[str]) -> None:
         if set(self.outputs).isdisjoint(in_use):  # else every frame darkens the unused strings
-            self._is_darkening = True
-            super().darken(in_use)
+            self._may_set_up = False
+            self.start()
+            if not (self.hello and self.hello.shunt == link.UNKNOWN_WIRING):
+                self.blackout()
+
+    def probe(self) -> None:
+        self._may_set_up = False
+        self.start(adopt=True)  # which asks for a hello, and sends no levels
 
     def heat_sensor(self) -> Sensor:
         return OnCoprocessor(self) if self._has_sensor else super().heat_sensor()
@@ -276,8 +282,8 @@ class C2000Backend(Backend):
             return self.on_fault(str(self._refusal))
         if hello.options & link.Options.TAKES_SETUP:
             known = link.Setup(hello.shunt, bool(hello.options & link.Options.EXPECTS_SENSOR))
-            if self._is_darkening and known.shunt != link.UNKNOWN_WIRING:
-                self._shunt = bool(known.shunt)
+            if not self._may_set_up:
+                self._shunt = known.shunt == 1
             elif known != (setup := link.Setup(self._shunt, self._has_sensor)):
                 self._put(setup)
                 return None

@@ -158,3 +158,10 @@ def test_a_slip_shows_no_secret(tmp_path, text):
     with pytest.raises(ConfigError) as caught:
         load_config(path)
     assert "hunter2" not in str(caught.value)
+
+
+def test_one_windows_byte_in_a_utf_8_file_garbles_nothing(tmp_path):
+    names = 'node.name = "Bühne"\n'.encode(), 'node.label = "Café"\n'.encode("cp1252")
+    (tmp_path / "c.toml").write_bytes(b"".join(names) + 'node.long_name = "Größe"\n'.encode())
+    node = load_config(tmp_path / "c.toml").node
+    assert (node.name, node.label, node.long_name) == ("Bühne", "Café", "Größe")

@@ -145,8 +145,10 @@ def test_qlcpluss_grand_master_does_not_scale_the_hue():
         assert channel.get("Preset") is None and channel.findtext("{*}Group") == "Colour"
 
 
-def test_gdtfs_primaries_have_the_luminance_of_rec_709():
+def test_gdtfs_primaries_have_the_luminance_of_rec_709_and_its_beam_is_a_bare_leds():
     archive = zipfile.ZipFile(io.BytesIO(FORMATS["gdtf"].build(load_config())))
-    space = etree.fromstring(archive.read("description.xml")).find(".//ColorSpace")
+    root = etree.fromstring(archive.read("description.xml"))
+    space = root.find(".//ColorSpace")
+    assert float(root.find(".//Geometries//Beam").get("BeamAngle")) == 120  # cos 60° is a half
     found = [float(space.get(name).split(",")[2]) for name in ("Red", "Green", "Blue")]
     assert found == pytest.approx([21.26, 71.52, 7.22], abs=0.01)

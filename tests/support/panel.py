@@ -13,10 +13,10 @@ from .process import free_port
 
 
 class Panel:
-    def __init__(self, processes, *overrides, port=None, token=None):
+    def __init__(self, processes, *overrides, port=None, token=None, **options):
         self.port, self.token = port or free_port(), token
         own = ["web.enabled=true", f"web.port={self.port}", *[f"web.token={token}"] * bool(token)]
-        self.daemon = processes.daemon(*own, *overrides)
+        self.daemon = processes.daemon(*own, *overrides, **options)
         self.url = f"http://127.0.0.1:{self.port}/"
         self.daemon.wait_for_log(self.url)
 

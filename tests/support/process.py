@@ -136,7 +136,14 @@ class Processes:
         return self._all[-1]
 
     def daemon(
-        self, *overrides, host=None, arguments=("--trace", "-"), ready=True, env=(), **options
+        self,
+        *overrides,
+        host=None,
+        arguments=("--trace", "-"),
+        ready=True,
+        env=(),
+        program=LUMEND,
+        **options,
     ):
         """Outside a namespace it keeps to loopback, and to ports of its own."""
         port, sacn_port = (6454, 5568) if host else (free_port(), free_port())
@@ -144,7 +151,7 @@ class Processes:
         private = [] if host else [*loopback, f"artnet.port={port}", f"sacn.port={sacn_port}"]
         no_file = [] if "--config" in arguments else ["--config", os.devnull]
         command = [
-            *LUMEND,
+            *program,
             "run",
             *no_file,
             *arguments,

@@ -109,7 +109,7 @@ def _coprocessor(config: Config) -> Finding:
     try:
         with closing(Loop()) as loop, closing(open_backend(config, loop)) as backend:
             backend.on_fault = faults.append
-            backend.start(adopt=True)  # which asks for a hello, and sends no levels
+            backend.probe()
     except (ConfigError, HardwareError) as error:
         cause, _, fix = str(error).rpartition(". ")
         return failed("co-processor", cause or fix, fix)

@@ -63,7 +63,7 @@ def _example(arguments: Namespace) -> tomlkit.TOMLDocument:
     else:
         stem = name.lower() if name.lower() != DEFAULT_BOARD else "pico" if pico else "pi5"
         document = tomlkit.parse((files("lumend.config") / f"{stem}.toml").read_text("utf-8"))
-    output = document.setdefault("output")
+    output = document.setdefault("output", tomlkit.table())
     if pico:
         document.pop("heat", None)  # only the user knows whether the sensor is fitted
         output["backend"] = "pico"

@@ -7,6 +7,8 @@ from lumend.protocols.rdm import NackReason, Pid
 from ...node import Node
 from .table import Change, Nack, gets, pack, pick, sets
 
+_ALL_SCENES = 0xFFFF
+
 
 @sets(Pid.CAPTURE_PRESET, None)
 def _capture(node: Node, data: bytes) -> Change:
@@ -18,13 +20,17 @@ def _capture(node: Node, data: bytes) -> Change:
 
 @gets(Pid.PRESET_PLAYBACK)
 def _playback(node: Node) -> bytes:
-    return pack("HB", node.head.preset.number, round(255 * node.head.preset.level))
+    preset = node.head.preset
+    return pack("HB", _ALL_SCENES if preset.plays_all else preset.number, round(255 * preset.level))
 
 
 @sets(Pid.PRESET_PLAYBACK, "HB")
 def _set_playback(node: Node, number: int, level: int) -> bytes:
     try:
-        node.head.preset.show(number, level / 255)
+        if number == _ALL_SCENES:
+            node.head.preset.play_all(level / 255)
+        else:
+            node.head.preset.show(number, level / 255)
     except ConfigError:
         raise Nack(NackReason.DATA_OUT_OF_RANGE) from None
     return b""

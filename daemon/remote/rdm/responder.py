@@ -62,6 +62,7 @@ class Responder:
             node.head.identify.is_on,
             node.head.preset.number,
             node.head.preset.level,
+            node.head.preset.plays_all,
         )
         if basis != self._watched_for:
             answers = ((pid, HANDLERS[pid][CommandClass.GET].function(node)) for pid in WATCHED)

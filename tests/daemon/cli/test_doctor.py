@@ -1,16 +1,19 @@
 """Broken set-ups, as fake system trees and live senders, each in a network namespace."""
 
 import json
+import os
 import shutil
 import threading
 from contextlib import contextmanager
 
 import pytest
+import serial
 
 from lumend.daemon.cli import main
+from lumend.protocols import link
 from tests.support import needs
 from tests.support.process import LUMEND, sets, until
-from tests.support.wire import art_dmx, art_poll, pairs, sacn
+from tests.support.wire import art_dmx, art_poll, osc, pairs, sacn
 
 PWM = "sys/class/pwm/pwmchip0"
 BOOT = "boot/firmware/config.txt"
@@ -220,6 +223,40 @@ def test_the_wrong_firmware(pi, processes, built, options, words):
     device = until(lambda: launchpad.trace and launchpad.output.split()[0])
     assert_failure(pi.doctor("output.backend=c2000", f"c2000.device={device}"), *words)
     assert len(launchpad.trace) == 1
+
+
+def test_it_does_not_tell_a_pico_its_wiring(pi, processes, built):
+    pico = processes.start([built / "coprocessor", "--wiring", "any"])
+    device = until(lambda: pico.trace and pico.output.split()[0])
+    report = pi.doctor("output.backend=pico", f"pico.device={device}")
+    assert any(line.startswith("ok co-processor") for line in report)
+    with serial.Serial(device, timeout=0.1) as port:
+        port.write(link.encode(link.HelloRequest()))
+        answers = until(lambda: link.LinkDecoder().feed(port.read(999)))
+    assert answers[-1].shunt == link.UNKNOWN_WIRING
+
+
+def test_osc_that_is_all_dropped_is_named(pi, lab):
+    packet = osc("/lumend/rgb", "s", "orange")
+    with sending(lab.host("10.0.0.1/24"), ("10.0.0.2", 8000), packet):
+        report = pi.doctor("osc.port=8000", seconds=0.4)
+    assert_failure(report, "OSC from 10.0.0.1 arrives, but is dropped")
+
+
+def test_noise_on_the_serial_input_is_named(pi):
+    ours, theirs = os.openpty()
+    device, has_ended = os.ttyname(theirs), threading.Event()
+
+    def make_noise():
+        while not has_ended.wait(0.05):
+            os.write(ours, b"\x7e\x05\x02\0abc")
+
+    threading.Thread(target=make_noise).start()
+    try:
+        report = pi.doctor(f"serial.device={device}", seconds=0.4)
+    finally:
+        has_ended.set()
+    assert_failure(report, f"serial from {device} arrives, but is dropped")
 
 
 def test_a_pi_4s_owner_is_pointed_to_the_pico_and_it_is_looked_for(pi):

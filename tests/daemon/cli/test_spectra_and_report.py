@@ -220,3 +220,9 @@ def test_a_hopoocolors_lux_is_used_and_one_of_several_columns_is_asked_for(tmp_p
     assert main(["calibrate", "--out", str(tmp_path / "c.toml"), *words]) == 2
     assert '"d", "s", "p" with --column' in capsys.readouterr().err
     assert calibrate(tmp_path, *words, "--column", "P").emitter[0].string == "white"
+
+
+def test_raw_counts_get_a_warning(tmp_path, caplog):
+    (path := tmp_path / "raw.csv").write_text("nm,counts\n" + "".join(f"{nm},9\n" for nm in NM))
+    read_spectra(path)
+    assert "raw counts" in caplog.text

@@ -3,7 +3,9 @@
 import pytest
 
 from lumend.daemon.remote.operations import Operations
+from lumend.daemon.service.crash_recovery import restore, snapshot_of
 from lumend.daemon.state.settings import Settings
+from lumend.daemon.state.snapshot import pack, unpack
 from tests.support.controller import GET, SET, Controller
 from tests.support.cues import hold, studio
 from tests.support.rig import Rig
@@ -86,3 +88,16 @@ def test_a_preset_that_is_stored_onto_itself_does_not_move(by):
         rig.node.flush()
         assert rig.levels == before and rig.node.config.presets[number]["cct"] == 5600
     assert rig.node.config.presets[2]["intensity"] == pytest.approx(0.5, abs=0.01)
+
+
+def test_rdm_plays_all_presets_in_turn_through_a_crash_until_a_console_comes():
+    desk, everything = Controller(), pairs(0xFFFF) + b"\xff"
+    assert desk.ask(SET, 0x1031, everything) == 6
+    desk = Controller(RED, blue := "preset.7={levels={blue=1}}")
+    assert desk.ask(SET, 0x1031, everything) == b"" and desk.ask(GET, 0x1031) == everything
+    seen = [desk.rig.wait(1), desk.rig.wait(2), desk.rig.wait(2)]
+    assert seen == [[32768, 0, 0, 0], [0, 0, 65535, 0], [32768, 0, 0, 0]]
+    successor = Rig(RED, blue)
+    restore(successor.node, unpack(pack(snapshot_of(desk.rig.node))))
+    assert successor.wait(3) == [0, 0, 65535, 0]
+    assert successor.artnet(art_dmx(pairs(0, 7, 0, 0))) == successor.wait(2) == [0, 7, 0, 0]

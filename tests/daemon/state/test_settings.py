@@ -60,8 +60,9 @@ def test_a_key_edited_in_the_file_wins_over_the_state_for_good(start):
 
 def test_state_that_no_longer_fits_the_file_is_dropped_by_itself(start):
     change(start('dmx.personality = "rgbw8"'), address=509, curve="s")
-    dmx = start('dmx.personality = "rgbw16"').config.dmx
-    assert (dmx.address, dmx.curve) == (1, "s")
+    (settings := start('dmx.personality = "rgbw16"')).store.close()
+    assert (settings.config.dmx.address, settings.config.dmx.curve) == (1, "s")
+    assert settings.store.load_copy(1)["dmx.address"] == 509
 
 
 @pytest.mark.parametrize(
