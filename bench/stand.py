@@ -16,7 +16,6 @@ from tests.support.hosts import Host, Lab
 from tests.support.needs import ROOT
 from tests.support.process import Process, Processes
 
-_LIBC = ctypes.CDLL(None)
 _IN_MODIFY = 2
 _SPIDEV = """
 import os
@@ -60,9 +59,10 @@ class Watch:
     """Writes to files, seen through inotify."""
 
     def __init__(self, paths: Iterable[Path]) -> None:
-        self._file = _LIBC.inotify_init1(os.O_NONBLOCK)
+        libc = ctypes.CDLL(None)
+        self._file = libc.inotify_init1(os.O_NONBLOCK)
         for path in paths:
-            _LIBC.inotify_add_watch(self._file, bytes(path), _IN_MODIFY)
+            libc.inotify_add_watch(self._file, bytes(path), _IN_MODIFY)
         self._poll = select.poll()
         self._poll.register(self._file, select.POLLIN)
 

@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 import tomllib
 import zlib
 from contextlib import suppress
@@ -76,6 +77,8 @@ def _advice(text: str, error: str) -> str:
     advice = "" if is_secret else f"\n    {line.strip()[:120]}"
     if re.search("[“”‘’„]", line):
         advice += '\nUse straight quotes: "like this".'
+    elif re.search(r'=\s*"[^"]*\\', line):
+        advice += "\nWrite a Windows path with / or in single quotes: key = 'C:\\lamp'."
     elif re.search(r"=\s*(true|false|yes|no)\b", line, re.IGNORECASE):
         advice += "\nWrite true or false, in lower case."
     elif re.search(r"=\s*([A-Za-z/]|\d+\.\d+\.)", line):
@@ -145,7 +148,7 @@ def write_atomically(
         with suppress(OSError):
             temporary.unlink()
         raise OSError(error.errno, error.strerror, str(path)) from None
-    if sync:
+    if sync and sys.platform != "win32":  # which cannot open a folder, and has no need to
         folder = os.open(path.parent, os.O_RDONLY)
         try:
             os.fsync(folder)

@@ -1,6 +1,7 @@
 """From a config file and `--set` options to a checked `Config`."""
 
 import os
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -154,13 +155,15 @@ def _unknown(name: str) -> str:
 
 
 def _file_or_word(name: str, value: str, folder: Path) -> str:
-    """Resolve a path relative to the file that names it. Two keys also take plain words."""
+    """Resolve a path relative to the file that names it. Some keys also take plain words."""
+    if name.endswith(".device") and re.fullmatch(r"(?i)COM\d+|/dev/.*", value):
+        return value  # the same on every system, so that a laptop can read a Pi's config
     if name == "output.calibration" and value.lower() == "none":
         return "none"
     if name == "output.board":
         if value.strip().lower() in built_in_boards():
             return value.strip().lower()
-        if not os.path.exists(folder / value) and not {"/", "."} & set(value):  # noqa: PTH110
+        if not os.path.exists(folder / value) and not {"/", "\\", "."} & set(value):  # noqa: PTH110
             return value
     return os.path.abspath(folder / os.path.expanduser(value))  # noqa: PTH100, PTH111
 

@@ -222,7 +222,9 @@ class C2000:
 
 @dataclass(frozen=True)
 class Pico:
-    device: str | None = key(FileName(), None, 'Its serial port; on USB, `"/dev/lumend-pico"`')
+    device: str | None = key(
+        FileName(), None, 'Its serial port: `"/dev/lumend-pico"`, or such as `"COM3"`'
+    )
 
 
 @dataclass(frozen=True)
@@ -321,10 +323,10 @@ class Config:
     """A checked config, with the defaults that depend on the board filled in."""
 
     state_dir: str | None = key(
-        FileName(), None, "Saved state; else systemd's state directory, else the XDG one"
+        FileName(), None, "Saved state; else systemd's state directory, else the user's"
     )
     runtime_dir: str | None = key(
-        FileName(), None, "What must outlast a crash; else systemd's, else the XDG one"
+        FileName(), None, "What must outlast a crash; else systemd's, else the user's"
     )
     node: Node = Node()
     dmx: Dmx = Dmx()

@@ -3,34 +3,20 @@
 import hashlib
 import re
 import zlib
-from functools import cache
-from pathlib import Path
 
 from lumend.config import Config
+
+from .system.machine import machine_id
 
 VERSION = "0.2.0"
 VERSION_NUMBER = int.from_bytes(bytes(map(int, VERSION.split("."))), "big")
 MANUFACTURER = "lumend"
 ESTA_PROTOTYPE_ID = 0x7FF0
 
-# The board's serial number comes first: a rig cloned from one SD card shares a machine-id.
-_MACHINE_IDS = ("/sys/firmware/devicetree/base/serial-number", "/etc/machine-id", "/etc/hostname")
-
-
-@cache
-def _machine_id() -> bytes:
-    for path in map(Path, _MACHINE_IDS):
-        try:
-            if text := path.read_bytes().strip():
-                return text
-        except OSError:
-            continue
-    return b""
-
 
 def uid_of(config: Config) -> bytes:
     """The RDM UID, which is the same at every start on one machine."""
-    digest = hashlib.sha256(b"lumend RDM UID" + _machine_id()).digest()
+    digest = hashlib.sha256(b"lumend RDM UID" + machine_id()).digest()
     device_id = config.node.device_id or int.from_bytes(digest[:4], "big") % 0xFFFFFFFE + 1
     return ESTA_PROTOTYPE_ID.to_bytes(2, "big") + device_id.to_bytes(4, "big")
 

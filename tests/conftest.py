@@ -2,13 +2,13 @@ import logging
 import os
 import socket
 import subprocess
+import sys
 
 import pytest
 from hypothesis import settings
 
 from tests.support import needs
 from tests.support.hosts import Lab
-from tests.support.mounted import mounted_board
 from tests.support.process import Processes
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
@@ -17,7 +17,13 @@ settings.load_profile("seeded")
 
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_auto_num_workers():
-    return len(os.sched_getaffinity(0)) + 2  # some are always waiting for a daemon
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
+    return cores + 2  # some are always waiting for a daemon
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("linux"):
+        needs.linux()
 
 
 @pytest.fixture(autouse=True)
@@ -52,6 +58,9 @@ def lab(processes):
 
 @pytest.fixture
 def board(tmp_path, processes):
+    needs.linux()
+    from tests.support.mounted import mounted_board
+
     with mounted_board(tmp_path) as mounted:
         yield mounted
         processes.end_all()
@@ -82,6 +91,7 @@ def start(processes, board):
 @pytest.fixture
 def systemd(tmp_path):
     """A socket that stands in for systemd's, and the environment that names it."""
+    needs.linux()
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as sock:
         sock.bind(f"\0{tmp_path}"[:100])
         sock.settimeout(20)

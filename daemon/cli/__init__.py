@@ -1,20 +1,20 @@
 """The `lumend` command. Each sub-command's module is imported only when it is run."""
 
-import signal
 from collections.abc import Sequence
+
+from ..system import signals
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     # Before anything else is imported. After a crash the light is still on, and a stop that ended
     # this process now would leave it so. `run` takes the signals up when it can act on them.
-    held = signal.SIGTERM, signal.SIGINT, signal.SIGHUP, signal.SIGUSR2
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, held)
+    release_signals = signals.hold()
     try:
         try:
             from .dispatch import dispatch
 
-            return dispatch(argv, lambda: signal.pthread_sigmask(signal.SIG_SETMASK, mask))
+            return dispatch(argv, release_signals)
         finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+            release_signals()
     except KeyboardInterrupt:
         return 130

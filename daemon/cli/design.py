@@ -11,6 +11,7 @@ import tomlkit
 
 from lumend.config import ConfigError, load_board
 from lumend.config.board import VERSION
+from lumend.config.files import write_atomically
 from lumend.config.quantities import engineering, quantity
 from lumend.hal.design import CHIPS, Sheet
 from lumend.hal.design.sheet import COMMON
@@ -77,16 +78,18 @@ def _write_board(path: Path, name: str, board: dict[str, Any]) -> None:
     strings = [rounded({"name": "white"} | board["string"])]
     tables = {"version": VERSION, "name": name} | rounded(board) | {"string": strings}
     text = "# Calculated, not measured.\n" + tomlkit.dumps(tables)
-    with tempfile.NamedTemporaryFile("w", encoding="utf-8") as trial:
-        print(text, file=trial, flush=True)
+    with tempfile.TemporaryDirectory() as folder:
+        write_atomically(trial := Path(folder, "board.toml"), text, sync=False)
         try:
-            load_board(trial.name)
+            load_board(str(trial))
         except ConfigError as error:
-            problem = str(error).removeprefix(trial.name)
+            problem = str(error).removeprefix(str(trial))
             raise ConfigError(f"this design makes no usable board{problem}") from None
     try:
         with path.open("x", encoding="utf-8") as file:
             file.write(text)
     except OSError as error:
         raise ConfigError(f"{path}: {error.strerror}; choose another --out") from None
-    print(f'wrote {path}; use it with output.board = "{path.resolve()}"', file=sys.stderr)
+    print(
+        f'wrote {path}; use it with output.board = "{path.resolve().as_posix()}"', file=sys.stderr
+    )

@@ -1,9 +1,9 @@
 """`lumend discover`: the Art-Net nodes and their RDM devices. `lumend rig list` says more."""
 
-import asyncio
 import json
 from argparse import Namespace
 
+from ..system.processes import async_runner
 from .files import config_of
 from .rig.fixtures import Fixture, overlaps
 from .rig.link import open_link
@@ -15,7 +15,8 @@ def discover(arguments: Namespace) -> None:
         async with open_link(config_of(arguments)) as link:
             return await art_net_fixtures(link, arguments.to, arguments.seconds)
 
-    fixtures = asyncio.run(find())
+    with async_runner() as runner:
+        fixtures = runner.run(find())
     clashes = [
         [other.uid if other.ip == fixture.ip else other.ip for other in others]
         for fixture, others in zip(fixtures, overlaps(fixtures), strict=True)

@@ -23,6 +23,8 @@ def dispatch(argv: Sequence[str] | None, release_signals: Callable[[], object]) 
     logging.getLogger("lumend").setLevel(logging.INFO)
     module, _, function = arguments.handler.partition(":")
     try:
+        if arguments.needs_linux and sys.platform != "linux":
+            raise Failure(f"{arguments.command} needs Linux; run it on the fixture's Raspberry Pi")
         if not arguments.hold_signals:
             release_signals()
         handler = getattr(importlib.import_module(f".{module}", __package__), function)

@@ -16,7 +16,8 @@ from ..state.paths import SERVICE_CONFIG
 
 def config_path(arguments: Namespace) -> Path | None:
     """The file given, else the service's if there is one that this user may read."""
-    return arguments.config or (SERVICE_CONFIG if os.access(SERVICE_CONFIG, os.R_OK) else None)
+    has_service = sys.platform == "linux" and os.access(SERVICE_CONFIG, os.R_OK)
+    return arguments.config or (SERVICE_CONFIG if has_service else None)
 
 
 def config_of(arguments: Namespace) -> Config:

@@ -2,8 +2,6 @@
 
 import os
 import shutil
-import subprocess
-import sys
 import tempfile
 import time
 from argparse import Namespace
@@ -17,6 +15,7 @@ from ..errors import Failure
 from ..remote.client import Client, NotRunning
 from ..state.paths import state_dir
 from ..state.settings_file import SettingsFile
+from ..system.processes import start_module
 from .files import config_path
 
 
@@ -32,7 +31,10 @@ def daemon_or_listener(config: Config, arguments: Namespace) -> Iterator[tuple[C
             yield running, True
         return
 
-    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as log:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace") as log,
+    ):
         with suppress(OSError):
             shutil.copy(SettingsFile(state_dir(config)).path, folder)
         harmless = [
@@ -43,10 +45,9 @@ def daemon_or_listener(config: Config, arguments: Namespace) -> Iterator[tuple[C
             "sacn.priority_wait_s=0",
         ]
         overrides = [*arguments.set, *harmless, f"runtime_dir={folder}", f"state_dir={folder}"]
-        command = [sys.executable, "-P", "-m", "lumend.daemon", "run"]
-        command += ["--config", str(config_path(arguments) or os.devnull)]
+        command = ["lumend.daemon", "run", "--config", str(config_path(arguments) or os.devnull)]
         command += [word for override in overrides for word in ("--set", override)]
-        with subprocess.Popen(command, stdout=log, stderr=log, process_group=0) as process:
+        with start_module(*command, stdout=log, stderr=log) as process:
             try:
                 while running is None:
                     if process.poll() is not None:

@@ -15,7 +15,7 @@ def build_parser() -> argparse.ArgumentParser:
         epilog='Start with "lumend demo". "lumend COMMAND --help" has examples.',
     )
     parser.add_argument("--version", action="version", version=f"lumend {VERSION}")
-    parser.set_defaults(hold_signals=False, completion_script=completion_script)
+    parser.set_defaults(hold_signals=False, needs_linux=False, completion_script=completion_script)
     commands = Commands(parser)
     sub = commands.add(
         "run",

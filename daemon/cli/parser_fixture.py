@@ -94,6 +94,7 @@ def declare(commands: Commands) -> None:
 
 
 def _on_a_tree(sub: ArgumentParser) -> None:
+    sub.set_defaults(needs_linux=True)
     sub.add_argument("--dry-run", action="store_true", help="only show what would change")
     sub.add_argument("--root", type=Path, default=Path("/"), metavar="DIR", help="in this tree")
 

@@ -11,6 +11,7 @@ from contextlib import suppress
 from lumend.config import ConfigError
 
 from ..errors import Failure
+from ..system import signals
 from .files import config_of
 from .listener import daemon_or_listener
 
@@ -32,7 +33,7 @@ def record(arguments: Namespace) -> None:
         nonlocal deadline
         deadline = min(deadline, time.monotonic() + _DRAIN_S)
 
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    for number in signals.STOPS + signals.RELOADS:
         signal.signal(number, stop)
     with daemon_or_listener(config, arguments) as (daemon, _), path.open("xb") as file:
         daemon.send("record")

@@ -1,7 +1,6 @@
 """`lumend run`."""
 
 import gzip
-import signal
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
@@ -15,15 +14,14 @@ from ..errors import EXIT_HANDED_OVER, Failure
 from ..service.background_writer import BackgroundWriter
 from ..service.control import attach_control
 from ..service.daemon import Daemon, black_out_recorded
+from ..service.systemd import await_devices
 from ..service.udp import ListenError
-from ..service.wait_for_devices import await_devices
 from ..state.output_lock import recorded_hardware
 from ..state.paths import runtime_dir
 from ..state.settings import Settings
+from ..system import signals
 from .files import config_path, trace_file
 from .logs import log_to
-
-_STOPS = {signal.SIGTERM, signal.SIGINT}
 
 
 def run(arguments: Namespace) -> int:
@@ -31,13 +29,13 @@ def run(arguments: Namespace) -> int:
     try:
         settings = Settings(config_path(arguments), arguments.set)
         config = settings.config
-        if not await_devices(config, _STOPS):
+        if not await_devices(config):
             return 0
         with running(settings, arguments, saved_state=True) as daemon:
             pass
     except Exception:
         # A start that fails leaves the light for the next one, but a stop means dark regardless.
-        if _STOPS & signal.sigpending() or (daemon and daemon.stop_was_asked):
+        if signals.is_stop_waiting() or (daemon and daemon.stop_was_asked):
             with suppress(HardwareError):
                 if recorded_hardware(folder := runtime_dir(config)):
                     black_out_recorded(folder)
@@ -75,7 +73,7 @@ def running(
             stack.callback(attach_display(daemon.node))
             # In a terminal, SIGHUP may also mean that the terminal has gone.
             daemon.on_started.append(
-                lambda: daemon.loop.on_signal(signal.SIGHUP, lambda: _hung_up(daemon))
+                lambda: daemon.loop.on_signals(signals.RELOADS, lambda: _hung_up(daemon))
             )
         yield daemon
         try:

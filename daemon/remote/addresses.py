@@ -1,16 +1,19 @@
 """The machine's network interfaces and their IPv4 addresses."""
 
-import fcntl
-import os
+import re
 import socket
-import struct
+import sys
+from collections.abc import Iterator
 from contextlib import suppress
 from ipaddress import IPv4Address, IPv4Interface
 from typing import NamedTuple
 
 import psutil
 
-_SIOCGIFFLAGS, _IFF_UP, _IFF_RUNNING = 0x8913, 0x1, 0x40  # from netdevice(7)
+if sys.platform == "linux":
+    from ..system.linux import up_and_running
+else:
+    import ifaddr
 
 
 class Interface(NamedTuple):
@@ -33,16 +36,22 @@ class Interface(NamedTuple):
 def read_interfaces() -> dict[int, Interface]:
     """Every interface, by its number."""
     found, listed = {}, psutil.net_if_addrs()
-    for number, name in socket.if_nameindex():
+    for number, name, is_up, is_running in _links():
         # An address can have a label of its own, such as eth0:1.
-        own = [a for label, each in listed.items() if label.partition(":")[0] == name for a in each]
-        links = (a.address.replace(":", "") for a in own if a.family == psutil.AF_LINK)
+        own = [
+            a
+            for label, each in listed.items()
+            if name in (label, label.partition(":")[0])
+            for a in each
+        ]
+        links = (re.sub("[:-]", "", a.address) for a in own if a.family == psutil.AF_LINK)
         mac = next((bytes.fromhex(text) for text in links if len(text) == 12), bytes(6))
         ipv4 = [
-            IPv4Interface(f"{a.address}/{a.netmask}") for a in own if a.family == socket.AF_INET
+            IPv4Interface(f"{a.address}/{a.netmask or 32}")
+            for a in own
+            if a.family == socket.AF_INET
         ]
-        with suppress(OSError):  # it has just gone
-            found[number] = Interface(number, name, mac, *_up_and_running(name), ipv4)
+        found[number] = Interface(number, name, mac, is_up, is_running, ipv4)
     return found
 
 
@@ -51,9 +60,23 @@ def own_addresses() -> list[IPv4Interface]:
     return [address for i in read_interfaces().values() if i.up for address in i.addresses]
 
 
-def _up_and_running(name: str) -> tuple[bool, bool]:
-    # Not psutil.net_if_stats: it also asks each driver for its speed, and raises if one is busy.
-    with socket.socket(type=socket.SOCK_DGRAM) as sock:
-        answer = fcntl.ioctl(sock, _SIOCGIFFLAGS, struct.pack("40s", os.fsencode(name)))
-    (flags,) = struct.unpack_from("16xH", answer)
-    return bool(flags & _IFF_UP), bool(flags & _IFF_RUNNING)
+def address_towards(peer: str) -> str | None:
+    """The address that this machine's routes would send to a peer from. Nothing is sent."""
+    with suppress(OSError), socket.socket(type=socket.SOCK_DGRAM) as sock:
+        sock.connect((peer, 9))
+        return str(sock.getsockname()[0])
+    return None
+
+
+def _links() -> Iterator[tuple[int, str, bool, bool]]:
+    """Each interface's number and name, and whether it is up and running."""
+    if sys.platform == "linux":
+        for number, name in socket.if_nameindex():
+            with suppress(OSError):  # it has just gone
+                yield number, name, *up_and_running(name)
+    else:  # on Windows only ifaddr knows the numbers that go with psutil's names
+        states = psutil.net_if_stats()
+        for adapter in ifaddr.get_adapters():
+            name = adapter.ips[0].nice_name if adapter.ips else adapter.name
+            if adapter.index is not None and name in states:
+                yield adapter.index, name, states[name].isup, states[name].isup

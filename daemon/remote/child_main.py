@@ -4,31 +4,37 @@ import asyncio
 import contextlib
 import os
 import signal
-import socket
 import sys
 import threading
 from collections.abc import Awaitable, Callable
 
 from ..errors import Failure
+from ..system.processes import async_runner, socket_of_helper
 from .client import Client
 
 
 def run_child(serve: Callable[[Client], Awaitable[None]]) -> None:
     """Serve until standard input ends or SIGTERM comes.
 
-    The daemon holds the other end of standard input, so the child never outlives it. The one
-    argument is the descriptor of the child's control connection.
+    The daemon holds the other end of standard input, so the child never outlives it.
     """
 
-    def await_end_of_input() -> None:
-        os.read(sys.stdin.fileno(), 1)
-        os.kill(os.getpid(), signal.SIGTERM)
+    daemon = Client(socket_of_helper())
+    # On Windows a read that waits on standard input itself can hang the loading of a library.
+    lifeline = os.dup(sys.stdin.fileno())
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
 
     async def main() -> None:
-        task = asyncio.ensure_future(serve(Client(socket.socket(fileno=int(sys.argv[1])))))
-        asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, task.cancel)
+        task = asyncio.ensure_future(serve(daemon))
+
+        def stop(*_: object) -> None:
+            with contextlib.suppress(RuntimeError):  # the loop has ended
+                task.get_loop().call_soon_threadsafe(lambda: task.cancelling() or task.cancel())
+
+        signal.signal(signal.SIGTERM, stop)
+        threading.Thread(target=lambda: stop(os.read(lifeline, 1)), daemon=True).start()
         with contextlib.suppress(asyncio.CancelledError, Failure):
             await task
 
-    threading.Thread(target=await_end_of_input, daemon=True).start()
-    asyncio.run(main())
+    with async_runner() as runner:
+        runner.run(main())

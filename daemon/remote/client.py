@@ -1,9 +1,8 @@
 """The asking end of the control socket."""
 
 import json
-import re
 import socket
-from pathlib import Path
+import sys
 from typing import Any
 
 from lumend.config import Config, ConfigError
@@ -12,6 +11,9 @@ from lumend.config.loader import build_config, layer_of
 from ..errors import Failure
 from ..state.paths import SERVICE_RUNTIME, named_runtime_dir
 from .socket_path import MAX_REQUEST_BYTES, connect_to, socket_path
+
+if sys.platform == "linux":
+    from ..system.unix_socket import is_any_listening
 
 
 class NotRunning(Failure):
@@ -26,7 +28,8 @@ class Client:
     def of(cls, config: Config, *, or_any: bool = True) -> "Client":
         """The user's or systemd's daemon with this `state_dir`; if none is named, `or_any`."""
         own = socket_path(config)
-        folders = [own.parent] if named_runtime_dir(config) else [own.parent, SERVICE_RUNTIME]
+        may_be_service = sys.platform == "linux" and not named_runtime_dir(config)
+        folders = [own.parent, SERVICE_RUNTIME] if may_be_service else [own.parent]
         paths = [folder / own.name for folder in folders]
         try:
             if or_any and not config.state_dir:
@@ -37,10 +40,11 @@ class Client:
                 except (FileNotFoundError, ConnectionRefusedError):
                     continue
         except PermissionError:
-            # The service's folder outlasts it, so being shut out does not show that it runs.
-            if re.search(rb"/control[^/\n]*\.sock$", Path("/proc/net/unix").read_bytes(), re.M):
-                problem = 'the daemon is another user\'s; use sudo, or join group "lumend"'
+            problem = "the daemon is another user's"
+            if sys.platform != "linux":
                 raise Failure(problem) from None
+            elif is_any_listening():  # the service's folder outlasts it, and shuts us out even then
+                raise Failure(f'{problem}; use sudo, or join group "lumend"') from None
         raise NotRunning(f'no lumend is running (at {paths[0]}); try "lumend doctor"')
 
     def send(self, op: str, **fields: object) -> None:

@@ -1,6 +1,5 @@
 """Output that must never hold up the light: a thread does the writing."""
 
-import os
 import select
 import threading
 from collections import deque
@@ -21,7 +20,9 @@ class BackgroundWriter:
         self.lost = 0
         self.problem: str | None = None
         """Why records are being lost; None again once the writing has caught up."""
-        self._descriptor, self._pack = descriptor, pack
+        # Not os.write, which would garble text on a Windows console.
+        self._file = open(descriptor, "wb", buffering=0, closefd=False)  # noqa: SIM115
+        self._pack = pack
         self._waiting: deque[bytes] = deque()
         self._waiting_bytes = 0
         self._changed = threading.Condition(threading.Lock())
@@ -58,8 +59,9 @@ class BackgroundWriter:
             try:
                 data = self._pack(data)
                 while data:
-                    select.select([], [self._descriptor], [])
-                    data = data[os.write(self._descriptor, data) :]
+                    if not (count := self._file.write(data)):  # a full pipe that does not block
+                        select.select([], [self._file], [])
+                    data = data[count or 0 :]
                 if not self._waiting:
                     self.problem = None
             except OSError as error:

@@ -4,7 +4,6 @@ So they never share the interpreter's lock with a frame, their libraries stay ou
 memory and start-up, and nothing that they do can stop the light. They end when the daemon does.
 """
 
-import os
 import socket
 import subprocess
 import sys
@@ -14,6 +13,7 @@ from lumend.config import Config
 
 from ..clock import Wakeup
 from ..node import Node
+from ..system.processes import start_module
 from .control_server import Connection, Handler
 from .loop import Loop
 
@@ -43,20 +43,17 @@ class ChildProcess:
         if not self._wanted(self._node.config):
             return self._node.health.fault(self._part, None)
         self._started_at = self._loop.now
-        command = [sys.executable, "-P", "-m", f"lumend.daemon.remote.{self._part}"]
         try:
             ours, theirs = socket.socketpair()
             with theirs:
                 self._connection = Connection(self._loop, ours, self._handler)
                 self._connection.on_close.append(self._ended)
-                self._process = subprocess.Popen(
-                    [*command, str(theirs.fileno())],
+                self._process = start_module(
+                    f"lumend.daemon.remote.{self._part}",
+                    helper_socket=theirs,
                     stdin=subprocess.PIPE,
                     stdout=sys.stderr.fileno(),  # our standard output may be the trace
-                    pass_fds=[theirs.fileno()],
-                    process_group=0,
                 )
-            os.setpriority(os.PRIO_PROCESS, self._process.pid, 19)
         except OSError as error:
             self._node.health.fault(self._part, f"cannot be started: {error.strerror}")
 
@@ -68,7 +65,10 @@ class ChildProcess:
             self._connection = None
         if process := self._process:
             self._process = None
-            process.terminate()
+            if sys.platform != "win32":  # where this would be a kill
+                process.terminate()
+            if process.stdin:
+                process.stdin.close()
             self._loop.call_later(2, lambda: _kill(process))
         self.on_end()
 
@@ -91,4 +91,4 @@ class ChildProcess:
 
 def _kill(process: "subprocess.Popen[bytes]") -> None:
     process.kill()
-    process.communicate()
+    process.wait()

@@ -4,6 +4,7 @@ import contextlib
 import json
 import logging
 import math
+import secrets
 import socket
 from collections.abc import Callable
 from pathlib import Path
@@ -12,7 +13,7 @@ from typing import Any
 from lumend.config import ConfigError
 
 from ..clock import Wakeup
-from ..remote.socket_path import MAX_REQUEST_BYTES, connect_to, shortened
+from ..remote.socket_path import MAX_REQUEST_BYTES, Listener, connect_to
 from ..state.paths import make_private
 from .loop import Loop
 
@@ -117,34 +118,56 @@ def line_of(outcome: object) -> bytes:
 class Server:
     def __init__(self, loop: Loop, path: Path, handler: Handler) -> None:
         """Listen on `path`. Raises `OSError`."""
-        self._loop, self._path, self._handler = loop, path, handler
+        self._loop, self._handler = loop, handler
         self._connections: list[Connection] = []
+        self._strangers: dict[socket.socket, bytes] = {}  # with as much of a greeting as has come
         make_private(path.parent)
-        try:
+        with contextlib.suppress(FileNotFoundError, ConnectionRefusedError):
             connect_to(path).close()
             raise FileExistsError(0, "another lumend has it; give this one its own state_dir")
-        except (FileNotFoundError, ConnectionRefusedError):
-            path.unlink(missing_ok=True)
-        self._socket = socket.socket(socket.AF_UNIX, socket.SOCK_STREAM | socket.SOCK_NONBLOCK)
-        with shortened(path) as name:
-            self._socket.bind(name)
-        path.chmod(0o660)
-        self._socket.listen()
-        loop.add_reader(self._socket.fileno(), self._accept)
+        self._listener = Listener(path)
+        self._listener.socket.setblocking(False)
+        loop.add_reader(self._listener.socket.fileno(), self._accept)
 
     def close(self) -> None:
         for connection in self._connections:
             connection.close()
-        with contextlib.suppress(OSError):
-            self._path.unlink()
-        self._loop.remove_reader(self._socket.fileno())
-        self._socket.close()
+        for sock in list(self._strangers):
+            self._forget(sock).close()
+        self._loop.remove_reader(self._listener.socket.fileno())
+        self._listener.close()
 
     def _accept(self) -> None:
-        self._connections = [c for c in self._connections if not c.closed]
+        try:
+            sock, _ = self._listener.socket.accept()
+        except OSError:
+            return
+        if not (greetings := self._listener.greetings):
+            return self._admit(sock)
+        if len(self._strangers) >= MAX_CLIENTS:  # the oldest goes, so that none can lock us out
+            self._forget(next(iter(self._strangers))).close()
+        sock.setblocking(False)
+        self._strangers[sock] = b""
+        self._loop.add_reader(sock.fileno(), lambda: self._hear_greeting(sock, *greetings))
+
+    def _hear_greeting(self, sock: socket.socket, wanted: bytes, answer: bytes) -> None:
+        data = b""
         with contextlib.suppress(OSError):
-            sock, _ = self._socket.accept()
-            if len(self._connections) < MAX_CLIENTS:
-                self._connections.append(Connection(self._loop, sock, self._handler))
-            else:
-                sock.close()
+            data = sock.recv(len(wanted) - len(self._strangers[sock]))
+        heard = self._strangers[sock] = self._strangers[sock] + data
+        if secrets.compare_digest(heard, wanted):
+            self._admit(self._forget(sock), answer)
+        elif not data or len(heard) == len(wanted):
+            self._forget(sock).close()
+
+    def _forget(self, stranger: socket.socket) -> socket.socket:
+        del self._strangers[stranger]
+        self._loop.remove_reader(stranger.fileno())
+        return stranger
+
+    def _admit(self, sock: socket.socket, answer: bytes = b"") -> None:
+        self._connections = [c for c in self._connections if not c.closed]
+        if len(self._connections) >= MAX_CLIENTS:
+            return sock.close()
+        self._connections.append(Connection(self._loop, sock, self._handler))
+        self._connections[-1].send(answer)

@@ -3,8 +3,6 @@
 import contextlib
 import gc
 import logging
-import os
-import signal
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -17,6 +15,7 @@ from ..identity import VERSION
 from ..state.output_lock import OutputLock, is_held, recorded_hardware
 from ..state.paths import runtime_dir
 from ..state.settings import Settings
+from ..system import signals
 from .assembly import Assembly
 from .loop import Loop
 from .network import InputSockets
@@ -24,11 +23,12 @@ from .serial_port import SerialPort
 from .systemd import feed_watchdog, notify
 from .thread_worker import ThreadWorker
 
+if sys.platform == "linux":
+    from ..system import linux
+
 log = logging.getLogger(__name__)
 
 HOURS_SAVED_EVERY_S = 3600
-HAND_OVER = signal.SIGUSR2
-"""The signal to exit without blacking out, so that the next process can take over."""
 
 
 class Daemon:
@@ -68,8 +68,7 @@ class Daemon:
     def run(self) -> None:
         """Run until told to stop, and then black out. An exception leaves the light on."""
         loop, assembly = self.loop, self._assembly
-        loop.on_signal(signal.SIGTERM, self._stop)
-        loop.on_signal(signal.SIGINT, self._stop)
+        loop.on_signals(signals.STOPS, self._stop)
         if store := self.node.settings.store:
             self.cleanups.callback(store.close)
             loop.call_later(HOURS_SAVED_EVERY_S, self._count_hours)
@@ -103,7 +102,7 @@ class Daemon:
 
     @property
     def handed_over(self) -> bool:
-        """Whether `run` ended for `HAND_OVER`. A stop outranks that."""
+        """Whether `run` ended for a hand-over. A stop outranks that."""
         return self._leaving and not self._stop_asked
 
     def reload(self) -> None:
@@ -137,8 +136,8 @@ class Daemon:
         loop, node = self.loop, self.node
         node.flush()
         node.jobs.worker = ThreadWorker(loop)
-        loop.on_signal(signal.SIGHUP, self.reload)
-        loop.on_signal(HAND_OVER, self._hand_over)
+        loop.on_signals(signals.RELOADS, self.reload)
+        loop.on_signals(signals.HAND_OVERS, self._hand_over)
         self.node.receivers.sacn.sample()
         self.serial.open()
         self._take_priority()
@@ -154,12 +153,15 @@ class Daemon:
     def _take_priority(self) -> None:
         # How long a thread that reads a sensor or writes a log may keep a frame waiting.
         sys.setswitchinterval(0.0002)
-        if priority := self.node.config.node.realtime_priority:
+        if not (priority := self.node.config.node.realtime_priority):
+            return
+        if sys.platform == "linux":
             try:
-                policy = os.SCHED_FIFO | os.SCHED_RESET_ON_FORK
-                os.sched_setscheduler(0, policy, os.sched_param(priority))
+                linux.take_realtime_priority(priority)
             except OSError as error:
                 log.warning("node.realtime_priority: %s; raise LimitRTPRIO", error.strerror)
+        else:
+            log.warning("node.realtime_priority needs Linux, and does nothing here")
 
     def _announce(self) -> None:
         config = self.node.config

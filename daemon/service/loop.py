@@ -6,9 +6,11 @@ import selectors
 import signal
 import socket
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from ..clock import Clock
+from ..system import signals
+from ..system.machine import use_fine_timers
 
 BURST, BURST_S = 64, 0.003
 """Reads of one descriptor, and processor time, after which the light is written regardless."""
@@ -17,8 +19,10 @@ BURST, BURST_S = 64, 0.003
 class Loop(Clock):
     def __init__(self) -> None:
         super().__init__()
+        use_fine_timers()
         self._selector = selectors.DefaultSelector()
-        self.origin_s = time.monotonic()
+        # The monotonic clock on Linux and macOS. On Windows that one moves only every 16 ms.
+        self.origin_s = time.perf_counter()
         self.behind = False
         """Whether this turn's reading was cut short, with more waiting."""
         self._running = True
@@ -41,11 +45,12 @@ class Loop(Clock):
         with contextlib.suppress(OSError):
             self._wake_write.send(b"\0")
 
-    def on_signal(self, number: int, callback: Callable[[], None]) -> None:
+    def on_signals(self, numbers: Iterable[int], callback: Callable[[], None]) -> None:
         """The call is made between events, never in the middle of a write."""
-        signal.set_wakeup_fd(self._wake_write.fileno(), warn_on_full_buffer=False)
-        self._handlers.setdefault(number, signal.signal(number, lambda *_: self.post(callback)))
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, [number])
+        for number in numbers:
+            signal.set_wakeup_fd(self._wake_write.fileno(), warn_on_full_buffer=False)
+            self._handlers.setdefault(number, signal.signal(number, lambda *_: self.post(callback)))
+            signals.release(number)
 
     def run(self, after_events: Callable[[], None], until: float = math.inf) -> None:
         """Handle events until `stop`, or until `now` reaches `until`.
@@ -54,8 +59,8 @@ class Loop(Clock):
         """
         while self._running and self.now < until:
             due = min(self.next_alarm(), until)
-            ready = self._selector.select(min(due - (time.monotonic() - self.origin_s), 86_400))
-            self.now = time.monotonic() - self.origin_s
+            ready = self._selector.select(min(due - (time.perf_counter() - self.origin_s), 86_400))
+            self.now = time.perf_counter() - self.origin_s
             self.behind = self._read_all(ready)
             self.ring()
             after_events()
@@ -76,7 +81,7 @@ class Loop(Clock):
 
     def catch_up(self) -> None:
         """Outside `run`: bring `now` up to date, and make the calls that have been posted."""
-        self.now = time.monotonic() - self.origin_s
+        self.now = time.perf_counter() - self.origin_s
         while self._posted:
             self._posted.pop(0)()
 

@@ -3,7 +3,7 @@
 import contextlib
 import logging
 import socket
-import struct
+import sys
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -12,10 +12,15 @@ from lumend.protocols import sacn
 from ..clock import Wakeup
 from ..inputs.receiver import Port, Receiver
 from ..node import Node
+from ..remote.addresses import Interface
 from .interfaces import Interfaces
-from .linux import artnet_filter, sacn_filter, set_filter
 from .loop import Loop
 from .udp import Handler, ListenError, UdpSocket
+
+if sys.platform == "linux":
+    from .linux_udp import LinuxUdpSocket as SystemUdpSocket
+else:
+    SystemUdpSocket = UdpSocket
 
 log = logging.getLogger(__name__)
 
@@ -39,7 +44,7 @@ class _Spec(NamedTuple):
 class InputSockets:
     """Other universes are let through for a sample, so that the node can say what it hears.
 
-    Then they are dropped in the kernel; and while there is no signal, sampled now and again.
+    Then Linux drops them in the kernel; and while there is no signal, sampled now and again.
     Where there are none no filter is attached, since it would delay each frame a little.
     """
 
@@ -52,7 +57,7 @@ class InputSockets:
         self._sacn = receivers.sacn
         self.receivers: dict[str, Receiver] = {"Art-Net": receivers.artnet, "sACN": self._sacn}
         self._sockets: dict[_Spec, UdpSocket] = {}
-        self._joined: set[tuple[UdpSocket, int, int]] = set()
+        self._joined: dict[tuple[UdpSocket, int, int], Interface] = {}
         self._unfiltered_left = SURVEY_DATAGRAMS
         self._survey = Wakeup(loop, self._survey_if_silent)
         self._update_soon = Wakeup(loop, self._update_or_warn)
@@ -116,24 +121,26 @@ class InputSockets:
             device, number = (holder[0].name, holder[0].number) if holder else (None, 0)
             if protocol == "sACN":
                 # One socket, so that levels and their sync stay in order.
-                addresses = (ANY, "::") if config.sacn.ipv6 else (ANY,)
+                has_ipv6 = config.sacn.ipv6 and (sys.platform == "linux" or not device)
+                addresses = (ANY, "::") if has_ipv6 else (ANY,)
                 wanted += [_Spec(protocol, a, port, device, None, number) for a in addresses]
             elif protocol == "OSC":
                 wanted.append(_Spec(protocol, bind, port))
             elif holder:
                 wanted.append(_Spec(protocol, bind, port, None, bind))
                 broadcasts = {str(holder[1].network.broadcast_address), "255.255.255.255"} - {bind}
-                wanted += [_Spec(protocol, a, port, device, bind, number) for a in broadcasts]
+                if sys.platform != "win32":  # where the first socket hears the broadcasts too
+                    wanted += [_Spec(protocol, a, port, device, bind, number) for a in broadcasts]
             else:
-                # A console on this PC listens on all addresses too. Linux prefers the closer
-                # match, so what it sends to 127.0.0.1 comes here whichever of us started first.
+                # A console on this PC listens on all addresses too. The closer match
+                # wins, so what it sends to 127.0.0.1 comes here whichever of us started first.
                 wanted += [_Spec(protocol, ANY, port), _Spec(protocol, "127.0.0.1", port)]
         return wanted
 
     def _open(self, spec: _Spec) -> UdpSocket:
         if spec.protocol not in self.receivers:
             self.receivers[spec.protocol] = self._all.osc
-        return UdpSocket(
+        return SystemUdpSocket(
             self._loop,
             self.interfaces,
             (spec.address, spec.port),
@@ -166,45 +173,29 @@ class InputSockets:
 
     def _apply_filters(self) -> None:
         config = self._node.config
-        programs = {
-            "Art-Net": artnet_filter(config.artnet.universe),
-            "sACN": sacn_filter(config.sacn.universe),
-        }
+        universes = {"Art-Net": config.artnet.universe, "sACN": config.sacn.universe}
         for spec, opened in self._sockets.items():
-            program = None if self._unfiltered_left else programs.get(spec.protocol)
-            set_filter(opened.socket, program)
+            universe = None if self._unfiltered_left else universes.get(spec.protocol)
+            opened.keep_only(spec.protocol, universe)
 
     def _join_groups(self) -> None:
         wanted = {
-            (opened, interface.number, universe)
+            (opened, interface.number, universe): interface
             for spec, opened in self._sockets.items()
             if spec.protocol == "sACN"
             for interface in self.interfaces.all.values()
             if interface.up and spec.device in (None, interface.name)
             for universe in self._sacn.universes()
         }
-        for membership in self._joined - wanted:
+        for key in self._joined.keys() - wanted.keys():
             with contextlib.suppress(OSError):
-                _set_membership(*membership, join=False)
-        self._joined &= wanted
-        for membership in wanted - self._joined:
+                _set_membership(key[0], self._joined.pop(key), key[2], join=False)
+        for key in wanted.keys() - self._joined.keys():
             with contextlib.suppress(OSError):  # tried again at the next change of interfaces
-                _set_membership(*membership, join=True)
-                self._joined.add(membership)
+                _set_membership(key[0], wanted[key], key[2], join=True)
+                self._joined[key] = wanted[key]
 
 
-def _set_membership(opened: UdpSocket, interface: int, universe: int, *, join: bool) -> None:
-    sock = opened.socket
-    if sock.family == socket.AF_INET6:
-        request = socket.inet_pton(sock.family, sacn.ipv6_group(universe))
-        level, option = (
-            socket.IPPROTO_IPV6,
-            socket.IPV6_JOIN_GROUP if join else socket.IPV6_LEAVE_GROUP,
-        )
-    else:
-        request = socket.inet_aton(sacn.ipv4_group(universe)) + bytes(4)
-        level, option = (
-            socket.IPPROTO_IP,
-            socket.IP_ADD_MEMBERSHIP if join else socket.IP_DROP_MEMBERSHIP,
-        )
-    sock.setsockopt(level, option, request + struct.pack("i", interface))
+def _set_membership(opened: UdpSocket, interface: Interface, universe: int, *, join: bool) -> None:
+    group_of = sacn.ipv6_group if opened.socket.family == socket.AF_INET6 else sacn.ipv4_group
+    opened.set_membership(group_of(universe), interface, join=join)

@@ -2,18 +2,20 @@
 
 import errno
 import logging
-import os
-import termios
+import sys
+from contextlib import ExitStack, closing
 from pathlib import Path
 
-import serial
-
 from lumend.config import Config
+from lumend.hal.serial_line import SerialLine
 from lumend.protocols import enttec, uart
 
 from ..clock import Wakeup
 from ..node import Node
 from .loop import Loop
+
+if sys.platform == "linux":
+    from ..system import linux
 
 log = logging.getLogger(__name__)
 
@@ -26,25 +28,11 @@ MINI_UART_PROBLEM = (
 )
 
 
-def driver_of(device: str, tty_class: Path) -> str:
-    """The kernel driver behind a serial port, or "" if it has none."""
-    folder = (tty_class / Path(device).resolve().name / "device").resolve()
-    for candidate in (folder, *folder.parents[:2]):  # from Linux 6.5, two "port" layers intervene
-        name = (candidate / "driver").resolve().name
-        if name not in ("driver", "port", "ctrl"):
-            return name
-    return ""
-
-
-def is_mini_uart(device: str, tty_class: Path) -> bool:
-    return driver_of(device, tty_class) == "bcm2835-aux-uart"
-
-
 class SerialPort:
     def __init__(self, node: Node, loop: Loop, tty_class: Path = TTY_CLASS) -> None:
         self._node, self._loop, self._tty_class = node, loop, tty_class
         self.receiver = node.receivers.serial
-        self._port: serial.Serial | None = None
+        self._port: SerialLine | None = None
         self._retry = Wakeup(loop, self.open)
         node.on_config.append(self._configured)
 
@@ -53,17 +41,17 @@ class SerialPort:
         if config.device is None or self._port:
             return
         try:
-            if config.kind == "uart" and is_mini_uart(config.device, self._tty_class):
-                raise OSError(0, MINI_UART_PROBLEM)
-            self._port = port = _open_port(config.device, config.kind, config.on_change)
-        except (OSError, termios.error, ValueError) as error:
-            if error.args[0] != errno.ENOENT or "serial" not in self._node.health.faults:
+            is_raw = config.kind == "uart"
+            opened = self._open_uart(config.device) if is_raw else self._open_widget(config.device)
+        except OSError as error:
+            if error.errno != errno.ENOENT or "serial" not in self._node.health.faults:
                 self._node.health.fault(
                     "serial", f"{config.device} {_problem(error)}; waiting for it"
                 )
             self._retry.by(self._loop.now + RETRY_S)
             return
-        ftdi = config.kind == "uart" and driver_of(config.device, self._tty_class) == "ftdi_sio"
+        port, ftdi = opened
+        self._port = port
         self.receiver.connected(ftdi=ftdi)
         self._loop.add_reader(port.fileno(), self._read)
         self._node.health.faults.pop("serial", None)
@@ -83,13 +71,13 @@ class SerialPort:
     def _read(self) -> None:
         assert self._port
         try:
-            data = os.read(self._port.fileno(), 16384)
-        except BlockingIOError:
-            return
+            data = self._port.read()
         except OSError:
-            data = b""
+            return self._unplugged()
         if data:
-            return self.receiver.feed(data)
+            self.receiver.feed(data)
+
+    def _unplugged(self) -> None:
         self.close()
         self._node.health.fault(
             "serial", f"{self._node.config.serial.device} was unplugged; waiting for it"
@@ -104,37 +92,33 @@ class SerialPort:
             self.receiver.disconnected()
             self.open()
 
+    def _open_widget(self, device: str) -> tuple[SerialLine, bool]:
+        with ExitStack() as on_failure:
+            port = on_failure.enter_context(closing(SerialLine(device, ENTTEC_BAUD)))
+            port.write(enttec.receive_mode(on_change=self._node.config.serial.on_change))
+            on_failure.pop_all()
+        return port, False
 
-def _open_port(device: str, kind: str, on_change: bool) -> serial.Serial:
-    raw = kind == "uart"
-    port = serial.Serial(
-        device,
-        uart.BAUD if raw else ENTTEC_BAUD,
-        stopbits=serial.STOPBITS_TWO if raw else serial.STOPBITS_ONE,
-        timeout=0,
-        exclusive=True,
-    )
-    try:
-        if raw:
-            # Last of all, because pyserial clears these flags whenever it touches the port.
-            settings = termios.tcgetattr(port.fileno())
-            settings[0] |= termios.PARMRK | termios.INPCK
-            settings[0] &= ~(termios.IGNBRK | termios.BRKINT | termios.IGNPAR | termios.ISTRIP)
-            termios.tcsetattr(port.fileno(), termios.TCSAFLUSH, settings)
+    def _open_uart(self, device: str) -> tuple[SerialLine, bool]:
+        """The port, and whether it is an FTDI chip's."""
+        if sys.platform != "linux":
+            raise OSError(0, 'cannot be read raw, which needs Linux; use serial.kind = "enttec"')
         else:
-            os.write(port.fileno(), enttec.receive_mode(on_change=on_change))
-    except BaseException:
-        port.close()
-        raise
-    return port
+            if linux.is_mini_uart(device, self._tty_class):
+                raise OSError(0, MINI_UART_PROBLEM)
+            with ExitStack() as on_failure:
+                port = on_failure.enter_context(closing(SerialLine(device, uart.BAUD, 2)))
+                linux.mark_breaks(port.fileno())
+                on_failure.pop_all()
+            return port, linux.driver_of(device, self._tty_class) == "ftdi_sio"
 
 
-def _problem(error: Exception) -> str:
+def _problem(error: OSError) -> str:
     known = {
-        0: MINI_UART_PROBLEM,
+        0: str(error.strerror),
         errno.ENOENT: "is not there",
         errno.EACCES: 'may not be opened by this user; join the "dialout" group',
         errno.EAGAIN: "is in use by another program",
         errno.EBUSY: "is in use by another program",
     }
-    return known.get(error.args[0], f"cannot be used ({error})")
+    return known.get(error.args[0], f"cannot be used ({error.strerror})")

@@ -5,11 +5,9 @@ blacked out. It also lists `earlier` hardware, of daemons that died with another
 that is known to be dark. `look` is locked, and holds the last snapshot.
 """
 
-import fcntl
 import json
 import logging
 import os
-import struct
 from collections.abc import Callable, Collection
 from contextlib import closing, suppress
 from pathlib import Path
@@ -21,6 +19,8 @@ from lumend.config.loader import build_config, layer_of
 from lumend.config.schema import COPROCESSORS, KEYS
 from lumend.hal import Backend, HardwareError
 
+from ..system import file_lock
+from ..system.machine import is_from_this_boot
 from .paths import make_private
 from .snapshot import Snapshot, pack, unpack
 
@@ -38,19 +38,17 @@ HARDWARE_KEYS = tuple(
 
 _FREQUENCY = "output.frequency_hz"
 _MOST_SNAPSHOT_BYTES = 1 << 20
-_WHOLE_FILE_LOCK = struct.pack("hhqqi4x", fcntl.F_WRLCK, 0, 0, 0, 0)
 
 _Hardware = dict[str, Any]
 
 
 def is_held(folder: Path) -> bool:
-    """Whether a daemon is driving the output. Asking does not get in its way."""
+    """Whether a daemon is driving the output."""
     try:
         with (folder / "look").open("rb") as file:
-            answer = fcntl.fcntl(file, fcntl.F_OFD_GETLK, _WHOLE_FILE_LOCK)
+            return file_lock.is_locked(file.fileno())
     except OSError:
         return False
-    return bool(struct.unpack_from("h", answer)[0] != fcntl.F_UNLCK)
 
 
 def recorded_hardware(folder: Path) -> dict[str, Any] | None:
@@ -60,7 +58,9 @@ def recorded_hardware(folder: Path) -> dict[str, Any] | None:
 
 def _all_recorded(folder: Path) -> list[_Hardware]:
     try:
-        record = json.loads((folder / "output.json").read_bytes())
+        if not is_from_this_boot((path := folder / "output.json").stat().st_mtime):
+            return []
+        record = json.loads(path.read_bytes())
         found = [record["keys"], *record.get("earlier", ())]
         return list(map(dict, found)) if record["version"] == VERSION else []
     except (OSError, ValueError, LookupError, TypeError, RecursionError):
@@ -88,18 +88,19 @@ class OutputLock:
         """`open_backend` is for reaching recorded hardware, to darken it."""
         self._folder, self._open_backend = folder, open_backend
         try:
-            self._file = os.open(make_private(folder) / "look", os.O_RDWR | os.O_CREAT, 0o640)
+            descriptor = os.open(make_private(folder) / "look", os.O_RDWR | os.O_CREAT, 0o640)
         except OSError as error:
             raise HardwareError(
                 f"{folder}: {error.strerror}. Choose another runtime_dir."
             ) from None
+        self._file = os.fdopen(descriptor, "r+b", buffering=0)
         try:
-            fcntl.fcntl(self._file, fcntl.F_OFD_SETLK, _WHOLE_FILE_LOCK)
+            file_lock.lock(descriptor)
         except OSError:
-            os.close(self._file)
+            self._file.close()
             raise HardwareError(
-                'Another lumend is driving this output. Stop it first ("systemctl stop lumend"), '
-                "or give a second fixture a runtime_dir of its own."
+                'Another lumend is driving this output. Stop it first (on a Pi, "systemctl stop '
+                'lumend"), or give a second fixture a runtime_dir of its own.'
             ) from None
         self._own: _Hardware | None = None
         self._earlier = _all_recorded(folder)
@@ -107,11 +108,14 @@ class OutputLock:
     def has_snapshot(self, config: Config) -> bool:
         """Whether a daemon died while it drove this very hardware."""
         last = recorded_hardware(self._folder)
-        return bool(last and _is_same(last, _hardware_of(config)) and os.fstat(self._file).st_size)
+        return bool(
+            last and _is_same(last, _hardware_of(config)) and self._file.seek(0, os.SEEK_END)
+        )
 
     def read_snapshot(self) -> Snapshot | None:
         """The last process's snapshot; None if it cannot be read."""
-        return unpack(os.pread(self._file, _MOST_SNAPSHOT_BYTES, 0))
+        self._file.seek(0)
+        return unpack(self._file.read(_MOST_SNAPSHOT_BYTES))
 
     def take_over(self, backend: Backend) -> None:
         """A backend has started: darken whatever else earlier daemons left lit."""
@@ -131,7 +135,8 @@ class OutputLock:
 
     def write_snapshot(self, snapshot: Snapshot) -> None:
         """Write in place, with one system call that a crash cannot cut short. Raises `OSError`."""
-        os.pwrite(self._file, pack(snapshot), 0)
+        self._file.seek(0)
+        self._file.write(pack(snapshot))
 
     def darken_earlier(self, successor: Backend | None = None) -> list[str]:
         """Black out recorded hardware, less what `successor` drives. Gives what went wrong."""
@@ -156,7 +161,7 @@ class OutputLock:
     def forget_snapshot(self) -> None:
         """The next start is a fresh one."""
         with suppress(OSError):
-            os.ftruncate(self._file, 0)
+            self._file.truncate(0)
 
     def forget_hardware(self) -> None:
         """The hardware of this process is dark."""
@@ -165,7 +170,7 @@ class OutputLock:
             self._write(self._earlier)
 
     def close(self) -> None:
-        os.close(self._file)
+        self._file.close()
 
     def _darken(self, keys: _Hardware, in_use: Collection[str]) -> str | None:
         try:

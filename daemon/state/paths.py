@@ -1,7 +1,10 @@
 """Where state is kept."""
 
 import os
+import sys
 from pathlib import Path
+
+import platformdirs
 
 from lumend.config import Config
 
@@ -11,31 +14,40 @@ SERVICE_RUNTIME = Path("/run/lumend")
 
 
 def state_dir(config: Config) -> Path:
-    if chosen := config.state_dir or os.environ.get("STATE_DIRECTORY", "").partition(":")[0]:
+    if chosen := config.state_dir or os.environ.get("STATE_DIRECTORY", "").partition(os.pathsep)[0]:
         return Path(chosen)
-    if os.access(SERVICE_STATE, os.W_OK) and "XDG_STATE_HOME" not in os.environ:
+    if xdg := os.environ.get("XDG_STATE_HOME"):
+        return Path(xdg) / "lumend"
+    if sys.platform == "linux" and os.access(SERVICE_STATE, os.W_OK):
         return SERVICE_STATE
-    return Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "lumend"
+    return platformdirs.user_state_path("lumend", appauthor=False)
 
 
 def named_runtime_dir(config: Config | None) -> str:
     """What the config or systemd says, if either does."""
     chosen = config.runtime_dir if config else None
-    return chosen or os.environ.get("RUNTIME_DIRECTORY", "").partition(":")[0]
+    return chosen or os.environ.get("RUNTIME_DIRECTORY", "").partition(os.pathsep)[0]
 
 
 def runtime_dir(config: Config | None) -> Path:
-    """A folder in memory that outlasts a restart of the daemon, but not of the machine."""
+    """A folder for what must outlast a crash, but not a reboot. On Linux it is in memory."""
     if chosen := named_runtime_dir(config):
         return Path(chosen)
     if xdg := os.environ.get("XDG_RUNTIME_DIR"):
         return Path(xdg) / "lumend"
-    return SERVICE_RUNTIME if os.geteuid() == 0 else Path(f"/tmp/lumend-{os.geteuid()}")
+    if sys.platform == "linux":
+        return SERVICE_RUNTIME if os.geteuid() == 0 else Path(f"/tmp/lumend-{os.geteuid()}")
+    else:
+        return platformdirs.user_runtime_path("lumend", appauthor=False)
 
 
 def make_private(folder: Path) -> Path:
     """Create a folder if need be. One that a stranger put in /tmp for us is refused."""
     folder.mkdir(mode=0o750, parents=True, exist_ok=True)
-    if folder.parent == Path("/tmp") and folder.lstat().st_uid != os.geteuid():
+    if (
+        sys.platform != "win32"
+        and folder.parent == Path("/tmp")
+        and folder.lstat().st_uid != os.geteuid()
+    ):
         raise PermissionError(13, "it belongs to another user", str(folder))
     return folder

@@ -4,16 +4,10 @@ Every frame carries the whole state and is repeated as a keep-alive, so nothing 
 or sent again. At most one frame is on its way; a newer drive replaces one that is waiting.
 """
 
-import contextlib
 import logging
-import os
-import select
-import termios
 import time
 from collections.abc import Collection
 from pathlib import Path
-
-import serial
 
 from lumend.config import Config, ConfigError
 from lumend.config.schema import COPROCESSORS
@@ -23,6 +17,7 @@ from ..drive import LONGEST_LINK_PERIOD, Drive, Timer
 from ..errors import CoprocessorError
 from ..sensors.gauge import Sensor
 from ..sensors.lmt84 import OnCoprocessor
+from ..serial_line import SerialLine
 from .base import Backend, Cancellable, Reactor
 
 log = logging.getLogger(__name__)
@@ -33,8 +28,6 @@ HANDSHAKE_S = 0.5
 FRAME_BYTES = len(link.encode(link.Set(0, 0, 0, (0,) * link.STRINGS, (0,) * link.STRINGS)))
 FRAME_S = FRAME_BYTES * 10 / link.BAUD
 ADC_FULL_SCALE_V, ADC_CODES = 3.3, 4096
-
-_PORT_ERRORS = (OSError, termios.error, ValueError)
 
 
 class C2000Backend(Backend):
@@ -53,7 +46,7 @@ class C2000Backend(Backend):
         self._has_sensor = config.heat.sensor in COPROCESSORS
         self._may_set_up = True  # not with an old or untried config, whose wiring may be wrong
         self._outputs = [config.board.string_names.index(name) for name in config.output.strings]
-        self._port: serial.Serial | None = None
+        self._port: SerialLine | None = None
         self._decoder = link.LinkDecoder()
         self._refusal: Exception | None = None
         self._drive: Drive | None = None
@@ -87,11 +80,11 @@ class C2000Backend(Backend):
     def start(self, *, adopt: bool = False) -> bool:
         """Open the link. When adopting, the firmware holds the light until the first write."""
         self._drive = None if adopt else Drive.dark(len(self._outputs))
-        deadline = time.monotonic() + HANDSHAKE_S
+        deadline = time.perf_counter() + HANDSHAKE_S
         self._connect()
-        while self._port and not (self.hello or self._refusal) and time.monotonic() < deadline:
+        while self._port and not (self.hello or self._refusal) and time.perf_counter() < deadline:
             self._put(link.HelloRequest())
-            self._read_within(0.05)
+            self._read(0.05)
         if self._refusal:
             raise self._refusal
         if adopt and self._has_gone_dark():
@@ -158,21 +151,21 @@ class C2000Backend(Backend):
         changes nothing, and is answered with a status.
         """
         nothing = link.Set(0, self._shunt, 0, (0,) * link.STRINGS, (0,) * link.STRINGS)
-        deadline = time.monotonic() + HANDSHAKE_S
-        while self.hello and not self.status and time.monotonic() < deadline:
+        deadline = time.perf_counter() + HANDSHAKE_S
+        while self.hello and not self.status and time.perf_counter() < deadline:
             self._put(nothing)
-            self._read_within(0.05)
+            self._read(0.05)
         status = self.status
         return bool(status and (not status.sequence or status.state & link.State.HOST_SILENT))
 
     def _deliver(self) -> bool:
         """Send the drive and wait until it has been applied. This blocks, so it is for the end."""
-        deadline, sent = time.monotonic() + HANDSHAKE_S, set()
-        while self.hello and time.monotonic() < deadline:
+        deadline, sent = time.perf_counter() + HANDSHAKE_S, set()
+        while self.hello and time.perf_counter() < deadline:
             self._put(self._frame())
             sent.add(self._sequence)
             self.status = None
-            self._read_within(0.03)
+            self._read(0.03)
             if self.status and self.status.sequence in sent:
                 return True
         return False
@@ -182,15 +175,15 @@ class C2000Backend(Backend):
         self._connect()
         if self._port is None:
             return
-        if time.monotonic() - self._heard_at > SILENCE_S:
-            self._read_within(0)  # it may be we who were held up
-        if time.monotonic() - self._heard_at > SILENCE_S:
+        if time.perf_counter() - self._heard_at > SILENCE_S:
+            self._read()  # it may be we who were held up
+        if time.perf_counter() - self._heard_at > SILENCE_S:
             self.hello = self.status = self._refusal = None
             self.on_fault(
                 f"{self._device} does not answer; is the co-processor flashed and powered?"
             )
-            with contextlib.suppress(*_PORT_ERRORS, AttributeError):
-                self._port.reset_output_buffer()
+            if self._port:
+                self._port.drop_unsent()
         if self.hello is None or self._drive is None:
             self._put(link.HelloRequest())
         elif not self._waiting:
@@ -200,11 +193,11 @@ class C2000Backend(Backend):
         if self._port:
             return
         try:
-            self._port = serial.Serial(self._device, link.BAUD, timeout=0, exclusive=True)
-        except _PORT_ERRORS as error:
-            reason = os.strerror(error.args[0]) if isinstance(error.args[0], int) else error
-            return self.on_fault(f"{self._device} cannot be opened ({reason}); waiting for it")
-        self._decoder, self._heard_at = link.LinkDecoder(), time.monotonic()
+            self._port = SerialLine(self._device, link.BAUD)
+        except OSError as error:
+            problem = f"cannot be opened ({error.strerror}); waiting for it"
+            return self.on_fault(f"{self._device} {problem}")
+        self._decoder, self._heard_at = link.LinkDecoder(), time.perf_counter()
         self._reactor.add_reader(self._port.fileno(), self._read)
 
     def _disconnect(self) -> None:
@@ -229,10 +222,10 @@ class C2000Backend(Backend):
         self._waiting = None
         if not (self._port and self.hello and self._drive):
             return
-        now = time.monotonic()
+        now = time.perf_counter()
         try:
-            busy = now < self._line_free_at or self._port.out_waiting > FRAME_BYTES
-        except _PORT_ERRORS:
+            busy = now < self._line_free_at or self._port.unsent_bytes > FRAME_BYTES
+        except OSError:
             return self._disconnect()
         if busy or not (sent := self._put(self._frame())):
             self._waiting = self._reactor.call_later(FRAME_S / 2, self._send)
@@ -243,33 +236,23 @@ class C2000Backend(Backend):
         """Send a frame. Returns its length, or 0 if the port did not take all of it."""
         data = link.encode(message)
         try:
-            is_taken = self._port is not None and os.write(self._port.fileno(), data) == len(data)
-        except BlockingIOError:
-            return 0
+            is_taken = self._port is not None and self._port.write(data)
         except OSError:
             self._disconnect()
             return 0
         return len(data) if is_taken else 0
 
-    def _read_within(self, seconds: float) -> None:
-        if self._port and select.select([self._port], [], [], seconds)[0]:
-            self._read()
-
-    def _read(self) -> None:
-        if not self._port or not select.select([self._port], [], [], 0)[0]:
-            return  # a tty with nothing to read looks just like one that has been unplugged
+    def _read(self, within_s: float = 0.0) -> None:
         try:
-            data = os.read(self._port.fileno(), 4096)
+            data = self._port.read(within_s) if self._port else b""
         except OSError:
-            data = b""
-        if not data:
             return self._disconnect()
         for message in self._decoder.feed(data):
             if isinstance(message, link.Hello | link.OtherVersion):
-                self._heard_at = time.monotonic()
+                self._heard_at = time.perf_counter()
                 self._greeted(message)
             elif isinstance(message, link.Status) and self.hello:
-                self._heard_at, self.status = time.monotonic(), message
+                self._heard_at, self.status = time.perf_counter(), message
                 self._refused_before = min(self._refused_before, message.refused)
                 hot = message.state & link.State.OVERHEATED
                 self.on_fault(

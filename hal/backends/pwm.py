@@ -1,6 +1,7 @@
 """The Pi's own hardware PWM, with I_ADJ from a DAC7564 or a filtered PWM."""
 
 import os
+import sys
 import time
 from collections.abc import Callable, Collection, Iterable
 from contextlib import closing
@@ -58,6 +59,8 @@ class PwmBackend(Backend):
 
     @classmethod
     def open(cls, config: Config, reactor: Reactor) -> "PwmBackend":
+        if sys.platform != "linux":
+            raise HardwareError('output.backend = "pwm" needs Linux; here, use "sim" or "pico"')
         return cls(config, reactor=reactor)
 
     @classmethod

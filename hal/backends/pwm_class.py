@@ -1,9 +1,10 @@
 """Linux's PWM class: finding the right chip, and the files of its channels."""
 
 import errno
-import fcntl
 import os
+import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from ..errors import PwmError
@@ -41,9 +42,16 @@ class Sysfs:
         return os.open(path, os.O_WRONLY)
 
     def lock(self, file: int) -> None:
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        if sys.platform == "linux":
+            import fcntl
 
-    write = staticmethod(os.pwrite)
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+    write: Callable[[int, bytes, int], int]
+    if (
+        sys.platform == "linux"
+    ):  # a laptop only checks a Pi's config, and needs this module for that
+        write = staticmethod(os.pwrite)
     close = staticmethod(os.close)
 
 

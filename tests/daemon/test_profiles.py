@@ -3,11 +3,9 @@ import json
 import re
 import zipfile
 
-import jsonschema
 import pygdtf
 import pytest
 from lxml import etree
-from referencing import Registry, Resource
 
 from lumend.config import load_config
 from lumend.daemon.cli import main

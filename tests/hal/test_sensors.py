@@ -4,7 +4,6 @@ import time
 
 import gpiozero
 import pytest
-import smbus2
 from gpiozero.pins.mock import MockFactory, MockSPIDevice
 
 from lumend.config import load_config
@@ -12,6 +11,7 @@ from lumend.hal.errors import SensorError
 from lumend.hal.sensors import gauge
 from lumend.hal.sensors.lmt84 import OnAdc, celsius_of
 from lumend.hal.sensors.opt3001 import Opt3001, lux_of
+from tests.support import needs
 from tests.support.kernel import refuse
 from tests.support.measurements import table
 from tests.support.process import until
@@ -64,6 +64,9 @@ class Bus:
 
 @pytest.fixture
 def bus(monkeypatch):
+    needs.linux()
+    import smbus2
+
     made = Bus()
     assert {"read_i2c_block_data", "write_i2c_block_data"} <= set(dir(smbus2.SMBus))
     monkeypatch.setattr(smbus2, "SMBus", lambda number: made)

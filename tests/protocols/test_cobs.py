@@ -1,11 +1,12 @@
 """Against the `cobs` library."""
 
 import pytest
-from cobs import cobs as library
 from hypothesis import given
 from hypothesis import strategies as st
 
 from lumend.protocols import cobs
+
+library = pytest.importorskip("cobs.cobs", reason="it has wheels only for Linux")
 
 
 @given(st.binary(max_size=253))

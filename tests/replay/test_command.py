@@ -1,7 +1,6 @@
 """`lumend replay`."""
 
 import os
-import pty
 import subprocess
 import sys
 import time
@@ -10,6 +9,7 @@ from xml.etree import ElementTree
 import pytest
 
 from lumend.replay import Trace, play
+from tests.support import needs
 from tests.support.process import LUMEND, json_lines, lumend, sets, values_of
 from tests.support.wire import art_address, art_dmx, capture, pairs, sacn
 
@@ -117,7 +117,7 @@ def test_progress_shows_on_a_terminal_only(saved, command):
     at_once = "from lumend.daemon.cli import progress; progress._QUIET_FOR_S = -1"
     program = [sys.executable, "-c", f"{at_once}; import {LUMEND[-1]}.__main__"]
     program += [command, saved(FADE, "[act 1].pcap")]
-    master, slave = pty.openpty()
+    master, slave = needs.pty()
     env = os.environ | {"TERM": "xterm"}
     subprocess.run(program, stdout=subprocess.DEVNULL, stderr=slave, env=env, check=True)
     shown = os.read(master, 65536).decode()

@@ -125,21 +125,19 @@ class Launchpad(Hardware):
 
     def patches(self):
         port = types.SimpleNamespace(
-            fileno=lambda: 3, close=lambda: None, reset_output_buffer=lambda: None, out_waiting=0
+            **dict.fromkeys(("close", "drop_unsent"), lambda: None),
+            fileno=lambda: 3,
+            read=self._read,
+            write=self._write,
+            unsent_bytes=0,
         )
 
-        def open_port(*arguments, **options):
+        def open_port(*arguments):
             self._unread = b""
             return refuse(errno.ENOENT) if self.faulty else port
 
-        stand_ins = {
-            "serial": {"Serial": open_port},
-            "time": {"monotonic": lambda: self._world.time},
-            "select": {"select": self._select},
-            "os": {"read": self._read, "write": self._write, "strerror": c2000.os.strerror},
-        }
-        for name, functions in stand_ins.items():
-            yield mock.patch.object(c2000, name, types.SimpleNamespace(**functions))
+        clock = types.SimpleNamespace(perf_counter=lambda: self._world.time)
+        yield mock.patch.multiple(c2000, SerialLine=open_port, time=clock)
 
     def power_up(self):
         self._core.reset(self._shunt, self._listener)
@@ -164,23 +162,20 @@ class Launchpad(Hardware):
         self._unread = b"" if self.faulty else (self._unread + self._buffer[:count])[-4096:]
         return bool(self._unread) or self.faulty
 
-    def _select(self, ports, writers, errors, timeout_s):
-        deadline = self._world.time + timeout_s
+    def _read(self, within_s):
+        deadline = self._world.time + within_s
         while not self.run() and self._world.time < deadline:
             self._world.time += 0.002
-        return ports if self._unread or self.faulty else [], [], []
-
-    def _read(self, descriptor, most):
         data, self._unread = self._unread, b""
-        return data
+        return refuse(errno.ENODEV) if self.faulty else data
 
-    def _write(self, descriptor, data):
+    def _write(self, data):
         self._before_write()
         if self.faulty:
             refuse(errno.EIO)
         self.run()
         self._core.receive(data, len(data))
-        return len(data)
+        return True
 
     def _applied(self, pointer):
         r = pointer.contents

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -13,13 +14,28 @@ def unavailable(reason):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
+def linux():
+    """Call this at the top of a module that cannot even be imported elsewhere."""
+    if sys.platform != "linux":
+        pytest.skip("this needs Linux", allow_module_level=True)
+
+
+def pty():
+    """A new terminal's two ends."""
+    if sys.platform == "win32":
+        pytest.skip("Windows has no pty")
+    return os.openpty()
+
+
 def program(*names):
+    linux()
     for name in names:
         if not shutil.which(name):
             unavailable(f"{name} is not installed")
 
 
 def root():
+    linux()
     if os.geteuid() != 0:
         unavailable("this needs root")
 

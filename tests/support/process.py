@@ -3,11 +3,14 @@
 import json
 import os
 import re
+import signal
 import socket
 import subprocess
 import sys
 import time
 from pathlib import Path
+
+import psutil
 
 LUMEND = [sys.executable, "-m", "lumend.daemon"]
 
@@ -64,15 +67,17 @@ class Process:
         self._rows, self._read_to = [], 0
         with self._out.open("w") as out, self._err.open("w") as err:
             files = {"stdin": subprocess.PIPE, "stdout": out, "stderr": err}
+            if sys.platform == "win32":  # so that it alone can be sent Ctrl-Break
+                files["creationflags"] = subprocess.CREATE_NEW_PROCESS_GROUP
             self.popen = subprocess.Popen(list(map(str, command)), **files | options)
 
     @property
     def output(self):
-        return self._out.read_text()
+        return self._out.read_text("utf-8")
 
     @property
     def log(self):
-        return self._err.read_text()
+        return self._err.read_text("utf-8", "replace")
 
     @property
     def trace(self):
@@ -98,15 +103,14 @@ class Process:
             sock.sendto(packet, ("127.0.0.1", port or self.port))
 
     def children(self):
-        pid = self.popen.pid
-        return list(map(int, Path(f"/proc/{pid}/task/{pid}/children").read_text().split()))
+        return [child.pid for child in psutil.Process(self.popen.pid).children()]
 
     def wakeups(self):
         status = Path(f"/proc/{self.popen.pid}/status").read_text()
         return int(re.search(r"\nvoluntary_ctxt_switches:\s*(\d+)", status)[1])
 
     def stop(self):
-        self.popen.terminate()
+        self.popen.send_signal(getattr(signal, "CTRL_BREAK_EVENT", signal.SIGTERM))
         return self.popen.wait(60)
 
     def kill(self):

@@ -2,17 +2,21 @@
 
 import os
 import select
-import termios
+
+from . import needs
 
 
 class Pty:
     def __init__(self, path):
-        self.master, self.slave = os.openpty()
+        self.master, self.slave = needs.pty()
         self.path = path
         path.symlink_to(os.ttyname(self.slave))
 
     def pass_marks(self):
         """A pty has no break, so tests write the marks, which PARMRK would escape."""
+        needs.linux()
+        import termios
+
         settings = termios.tcgetattr(self.slave)
         settings[0] &= ~termios.PARMRK
         termios.tcsetattr(self.slave, termios.TCSANOW, settings)

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import tomllib
+from pathlib import Path
 
 import pytest
 from packaging.requirements import Requirement
@@ -37,6 +38,13 @@ def checkout(revision, folder):
         pytest.skip(f"this needs a clone with its history: {archive.stderr.decode()}")
     subprocess.run(["tar", "x"], input=archive.stdout, cwd=folder, check=True)
     return folder
+
+
+def wheel(folder):
+    source, uv = checkout(None, folder / "source"), Path(sys.executable).with_name("uv")
+    options = "--quiet", "--wheel", "--no-build-isolation", "--python", sys.executable
+    subprocess.run([uv, "build", *options, "--out-dir", folder, source], check=True)
+    return next(folder.glob("*.whl"))
 
 
 def install_by_pip(source, release, arch, root):

@@ -46,3 +46,8 @@ def bootable_root(package, tmp_path_factory):
         return root
 
     return root_of
+
+
+@pytest.fixture(scope="session")
+def wheel(tmp_path_factory):
+    return builds.wheel(tmp_path_factory.mktemp("wheel"))

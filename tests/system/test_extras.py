@@ -12,8 +12,6 @@ from tests.support.panel import Panel
 from tests.support.process import free_port, json_lines, lumend
 from tests.support.wire import art_dmx, osc, pairs
 
-from . import builds
-
 PROJECT = tomllib.loads((needs.ROOT / "pyproject.toml").read_text())["project"]
 CAPTURE = needs.ROOT / "tests/captures/qlcplus-fade.pcapng"
 UV = Path(sys.executable).with_name("uv")
@@ -68,24 +66,6 @@ USES = {
 
 def test_every_extra_is_tried():
     assert {*PROJECT["optional-dependencies"], ""} == {*USES, "dev"}
-
-
-@pytest.fixture(scope="module")
-def wheel(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("wheel")
-    source = builds.checkout(None, folder / "source")
-    run(
-        UV,
-        "build",
-        "--wheel",
-        "--no-build-isolation",
-        "--python",
-        sys.executable,
-        "-o",
-        folder,
-        source,
-    )
-    return next(folder.glob("*.whl"))
 
 
 def lowest(extra):

@@ -1,8 +1,8 @@
 """The output in a person's hands, for `bench-test` and `calibrate`. It goes dark on every exit."""
 
 import os
-import signal
 import sys
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 
@@ -13,6 +13,7 @@ from lumend.hal.sensors import SAMPLE_S, Gauge, light_gauge, temperature_gauge
 from ...service.loop import Loop
 from ...state.output_lock import OutputLock
 from ...state.paths import runtime_dir
+from ...system import signals
 
 _SETTLE_S = 0.3  # a conversion that began at the last setting must have ended
 
@@ -69,32 +70,28 @@ class Workbench:
     def ask(self, prompt: str) -> str | None:
         """A line of input, or None at its end. The backend is kept alive meanwhile."""
         print(prompt, end="", flush=True, file=sys.stderr)
-        descriptor = sys.stdin.fileno()
-        try:
-            self.loop.add_reader(descriptor, self._read)
-            watched = True
-        except PermissionError:  # a plain file, which is always ready
-            watched = False
-        while b"\n" not in self._typed and not self._input_ended:
-            self.wait(0.02) if watched else self._read()
-        self.loop.remove_reader(descriptor)
+        reader = threading.Thread(target=self._read_line, name="keyboard", daemon=True)
+        reader.start()
+        reader.join(0.005)
+        while reader.is_alive():
+            self.wait(0.02)
         line, newline, self._typed = self._typed.partition(b"\n")
         return line.decode(errors="replace").strip() if line or newline else None
 
-    def _read(self) -> None:
-        data = os.read(sys.stdin.fileno(), 4096)
-        self._typed += data
-        self._input_ended = not data or len(self._typed) > 1 << 20
-        if self._input_ended:
-            self.loop.remove_reader(sys.stdin.fileno())
+    def _read_line(self) -> None:
+        while b"\n" not in self._typed and not self._input_ended:
+            data = b""
+            with suppress(OSError):  # the terminal has gone
+                data = os.read(sys.stdin.fileno(), 4096)
+            self._typed += data
+            self._input_ended = not data or len(self._typed) > 1 << 20
 
 
 @contextmanager
 def workbench(config: Config) -> Iterator[Workbench]:
     with ExitStack() as stack:
         loop = stack.enter_context(closing(Loop()))
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-            loop.on_signal(number, loop.stop)
+        loop.on_signals(signals.STOPS + signals.RELOADS, loop.stop)
         bench = Workbench(config, loop)
         backend = bench.backend
         lock = None

@@ -1,6 +1,7 @@
 """`lumend doctor`. It looks and listens, and never moves the light."""
 
 import json
+import sys
 from argparse import Namespace
 from collections.abc import Iterator
 
@@ -8,11 +9,14 @@ from lumend.config import ConfigError
 
 from ...state.paths import SERVICE_CONFIG
 from ..files import config_of
-from ..install.pi import Pi
 from .findings import Finding, failed, passed
-from .hardware import check_hardware
 from .network import check_network
-from .service import check_service, check_wifi
+from .output import check_output
+
+if sys.platform == "linux":
+    from ..install.pi import Pi
+    from .hardware import check_hardware
+    from .service import check_service, check_wifi
 
 _MARKS = {"ok": "ok  ", "warning": "warn", "failure": "FAIL"}
 
@@ -32,20 +36,22 @@ def doctor(arguments: Namespace) -> int:
 
 
 def _findings(arguments: Namespace) -> Iterator[Finding]:
-    pi = Pi(arguments.root.resolve())
-    installed = pi.at(str(SERVICE_CONFIG))
-    if not arguments.config and installed.exists():
-        arguments.config = installed
+    if sys.platform == "linux":
+        pi = Pi(arguments.root.resolve())
+        if not arguments.config and (installed := pi.at(str(SERVICE_CONFIG))).exists():
+            arguments.config = installed
     try:
         config = config_of(arguments)
     except ConfigError as error:
-        denied = "Permission denied" in str(error)
+        denied = sys.platform != "win32" and "Permission denied" in str(error)
         yield failed(
             "config", str(error), "use sudo" if denied else "correct the config as it says"
         )
         return
     yield passed("config", str(arguments.config or "the defaults"))
-    yield from check_hardware(pi, config)
-    yield from check_service(pi)
-    yield from check_wifi(pi)
+    yield from check_output(config)
+    if sys.platform == "linux":
+        yield from check_hardware(pi, config)
+        yield from check_service(pi)
+        yield from check_wifi(pi)
     yield from check_network(config, arguments)

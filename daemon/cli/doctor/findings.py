@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+Heard = tuple[str, int | None, str]
+"""Protocol, universe (None for a poll) and sender."""
+
 
 class Finding(NamedTuple):
     check: str

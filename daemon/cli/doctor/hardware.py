@@ -3,37 +3,30 @@
 import os
 import re
 import stat
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from lumend.config import Config, ConfigError
+from lumend.config import Config
 from lumend.config.schema import ADC_CHANNELS
-from lumend.hal import Calibration, HardwareError, backend_class, nominal_timer
+from lumend.hal import HardwareError, backend_class
 from lumend.hal.backends import pwm_class
 
-from ...service.serial_port import driver_of, is_mini_uart
+from ...system import linux
 from ..install.boot import DARK_SCRIPT, OVERLAY
 from ..install.pi import Pi, shunt_option_in
 from .findings import Finding, failed, passed, warned
+
+assert sys.platform == "linux"
 
 _INSTALL = 'run "sudo lumend install" and reboot'
 
 
 def check_hardware(pi: Pi, config: Config) -> Iterator[Finding]:
     backend = backend_class(config)
-    try:
-        backend.check(config)
-    except ConfigError as error:
-        yield failed("output", str(error), "correct the config as it says")
-    try:
-        Calibration(config, nominal_timer(config))
-    except ConfigError as error:
-        yield failed("calibration", str(error), "correct the file, or unset output.calibration")
     if not backend.outlives_process and pi.is_pi:
         fix = 'set output.backend = "pwm" and output.wiring in the config'
         yield warned("output", "the backend is the simulator, so no LED will light", fix)
-    if signals := backend.signals(config):
-        yield passed("pins", "; ".join(f"{name} on {pin}" for name, pin in signals))
     if advice := pi.wrong_uart(config):
         yield warned("serial", advice, "correct the config, unless you use that connector")
     if backend.uses_pi_pwm:
@@ -117,10 +110,7 @@ def _audio(pi: Pi, lines: list[str], needed: int) -> Finding:
 
 
 def _sensors(pi: Pi, config: Config) -> Iterator[Finding]:
-    if config.heat.sensor == "none":
-        lmt84 = "the board's LMT84" if "lmt84" in config.board.sensors else "an LMT84"
-        yield warned("heat", "there is no thermal protection", f"wire {lmt84} and set heat.sensor")
-    elif config.heat.sensor in ADC_CHANNELS:
+    if config.heat.sensor in ADC_CHANNELS:
         device = f"/dev/spidev0.{config.heat.chip_select}"
         yield _device(pi, "heat", device, "spi", _boot_fix(pi, "dtparam=spi=on"))
     if config.daylight.sensor != "none":
@@ -140,14 +130,14 @@ def _serial(pi: Pi, check: str, device: str, *, raw: bool) -> Iterator[Finding]:
     if name in {pi.at(f"/dev/{console}").resolve().name for console in consoles}:
         fix = f'remove "console=serial0,115200" from {pi.boot / "cmdline.txt"} and reboot'
         yield failed(check, f"a login console is on {device}", fix)
-    if raw and is_mini_uart(path, ttys):
+    if raw and linux.is_mini_uart(path, ttys):
         message = f"{device} is the mini-UART, which cannot detect DMX512's break"
         yield failed(check, message, _boot_fix(pi, "dtoverlay=disable-bt"))
     port = (ttys / name / "device").resolve()  # newer kernels put the UART two folders up
     if raw and any((folder / "of_node/dmas").exists() for folder in (port, *port.parents[:2])):
         message = f"{device} receives by DMA, which can miss DMX512's breaks"
         yield warned(check, message, "update the kernel; from April 2025 its UART0 does not")
-    if raw and driver_of(path, ttys) == "ftdi_sio":
+    if raw and linux.driver_of(path, ttys) == "ftdi_sio":
         fix = 'use a PL011, or an Enttec Pro with serial.kind = "enttec"'
         yield warned(check, "raw DMX through an FTDI chip is experimental", fix)
 

@@ -1,5 +1,6 @@
 """The ports, the daemon's own faults, and what is heard."""
 
+import sys
 import time
 from argparse import Namespace
 from collections import defaultdict
@@ -16,8 +17,10 @@ from ...errors import Failure
 from ...remote.addresses import own_addresses
 from ...service.loop import Loop
 from ..listener import daemon_or_listener
-from .findings import Finding, failed, passed, warned
-from .sniffer import Heard, sniff
+from .findings import Finding, Heard, failed, passed, warned
+
+if sys.platform == "linux":
+    from .sniffer import sniff
 
 MAX_SHOWN = 8
 
@@ -55,7 +58,7 @@ def check_network(config: Config, arguments: Namespace) -> Iterator[Finding]:
     if outside := [str(address) for address in own if not address.is_loopback]:
         yield passed("network", ", ".join(outside))
     else:
-        fix = 'check the cable; without DHCP, run "sudo lumend install --ip 2.0.0.10/8"'
+        fix = f"check the cable; without DHCP, give it an address: {_how_to_set('2.0.0.10/8')}"
         yield warned("network", "no interface but the loopback has an address", fix)
 
     heard: set[Heard] = set()
@@ -66,11 +69,14 @@ def check_network(config: Config, arguments: Namespace) -> Iterator[Finding]:
             )
             before = daemon.ask("status")
             daemon.ask("survey")
-            try:
-                heard = sniff(config, arguments.seconds)
-            except PermissionError:
-                yield warned("heard", "other subnets can be heard only by root", "use sudo")
+            if sys.platform != "linux":
                 time.sleep(arguments.seconds)
+            else:
+                try:
+                    heard = sniff(config, arguments.seconds)
+                except PermissionError:
+                    yield warned("heard", "other subnets can be heard only by root", "use sudo")
+                    time.sleep(arguments.seconds)
             status, patched = daemon.ask("status"), daemon.config()
     except Failure as error:
         cause, _, fix = str(error).partition(". ")
@@ -97,11 +103,19 @@ def check_network(config: Config, arguments: Namespace) -> Iterator[Finding]:
         yield from findings
     else:
         fix = "check the cable, and that the console's output is on and sent to this address"
+        fix += "" if sys.platform == "linux" else "; let Python through the firewall"
         yield from (
             findings
             or list(_others(heard, patched, own))[:MAX_SHOWN]
             or [warned("heard", f"no console was heard in {arguments.seconds:g} s", fix)]
         )
+
+
+def _how_to_set(address: str) -> str:
+    is_linux = sys.platform == "linux"
+    return (
+        f'"sudo lumend install --ip {address}"' if is_linux else f"{address}, in the PC's settings"
+    )
 
 
 def _coprocessor(config: Config) -> Finding:
@@ -153,7 +167,7 @@ def _others(heard: set[Heard], config: Config, own: list[IPv4Interface]) -> Iter
         if address.version == 4 and not any(address in mine.network for mine in own):
             here = ", ".join(str(mine) for mine in own if not mine.is_loopback) or "no network"
             bits = 8 if address.packed[0] in (2, 10) else 24
-            fix = f'give the fixture an address near it: "sudo lumend install --ip ADDRESS/{bits}"'
+            fix = f"give the fixture an address near it: {_how_to_set(f'ADDRESS/{bits}')}"
             yield failed("heard", f"{console}, from another subnet; this fixture is on {here}", fix)
         elif not config.get(f"{section}.enabled"):
             yield failed(

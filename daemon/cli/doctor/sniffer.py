@@ -3,6 +3,7 @@
 import contextlib
 import socket
 import struct
+import sys
 import time
 
 from lumend.config import Config
@@ -11,14 +12,14 @@ from lumend.protocols.captures.link_layers import udp_of
 from lumend.protocols.errors import MalformedPacket
 
 from ...remote.addresses import read_interfaces
+from .findings import Heard
+
+assert sys.platform == "linux"
 
 MAX_HEARD = 4096
 
 _IPV4, _RAW_IP = 0x0800, 101
 _SOL_PACKET, _ADD_MEMBERSHIP, _ALL_MULTICAST = 263, 1, 2
-
-Heard = tuple[str, int | None, str]
-"""Protocol, universe (None for a poll) and sender."""
 
 
 def sniff(config: Config, seconds: float) -> set[Heard]:

@@ -126,7 +126,7 @@ def hand_over(arguments: Namespace) -> None:
 
 def _tree_of(arguments: Namespace) -> Tree:
     tree = Tree(arguments.root, dry_run=arguments.dry_run)
-    if tree.is_live and not tree.dry_run and os.geteuid():
+    if sys.platform == "linux" and tree.is_live and not tree.dry_run and os.geteuid():
         raise Failure("this needs root: use sudo, or --dry-run to look first")
     return tree
 

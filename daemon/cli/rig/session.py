@@ -8,6 +8,7 @@ from contextlib import AsyncExitStack, contextmanager
 from typing import Any, TypeVar
 
 from ...errors import Failure
+from ...system.processes import async_runner
 from ..files import config_of
 from .link import Link, open_link
 from .panels import Panels
@@ -50,7 +51,7 @@ class Rig:
 def found_rig(arguments: Namespace) -> Iterator[Rig]:
     """Find the rig and yield it. Afterwards this raises `Failure` if any fixture has `failed`."""
     config, stack = config_of(arguments), AsyncExitStack()
-    with asyncio.Runner() as runner:
+    with async_runner() as runner:
         try:
             link = runner.run(stack.enter_async_context(open_link(config)))
             yield (rig := Rig(runner, link, Panels(config, arguments.token), arguments))

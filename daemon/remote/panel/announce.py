@@ -3,6 +3,7 @@
 import asyncio
 import re
 import socket
+import sys
 from contextlib import AsyncExitStack
 
 import zeroconf
@@ -51,7 +52,7 @@ async def _responder(stack: AsyncExitStack, interface: str, addresses: list[str]
     await responder.zeroconf.async_wait_for_start()
     # Linux would give it every interface's queries, and it would answer them with these addresses.
     for reader in responder.zeroconf.engine.readers:
-        if reader.sock.getsockname()[0] == "0.0.0.0":
+        if sys.platform == "linux" and reader.sock.getsockname()[0] == "0.0.0.0":
             reader.sock.setsockopt(socket.SOL_SOCKET, socket.SO_BINDTODEVICE, interface.encode())
     return responder
 

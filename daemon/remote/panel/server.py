@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import os
 from typing import Any
 
 from aiohttp import web
@@ -41,7 +40,8 @@ async def serve(daemon: Client) -> None:
             listener = await asyncio.get_running_loop().create_server(admit, bind, port)
             break
         except OSError as error:
-            problem = f"cannot listen on {bind}:{port}: {os.strerror(error.errno or 0)}"
+            why = str(error.strerror).rpartition("): ")[2]  # asyncio puts the address first
+            problem = f"cannot listen on {bind}:{port}: {why}"
             daemon.ask("report", part="panel", fault=f"{problem}; see web.bind and web.port")
             await asyncio.sleep(RETRY_S)
     daemon.ask("report", part="panel", news=f"http://{bind}:{port}/")

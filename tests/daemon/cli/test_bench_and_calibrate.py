@@ -31,14 +31,14 @@ def test_what_passes_the_boards_limits_moves_nothing(board, arguments):
     assert result.returncode == 2 and "Traceback" not in result.stderr and not board.states
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
-def test_bench_test_takes_commands_and_goes_dark_on_a_signal(board, processes, number):
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_bench_test_takes_commands_and_goes_dark_on_a_signal(board, processes, name):
     command = [*LUMEND, "bench-test", *sets(*board.overrides)]
     session = processes.start(command, env=os.environ | board.env)
     session.popen.stdin.write(b"string blue\niadj 9\nduty 100%\n")
     session.popen.stdin.flush()
     until(lambda: board.state == ([0, 0, 1, 0], [0, 0, 2031, 0]))
-    session.popen.send_signal(number)
+    session.popen.send_signal(signal.Signals[name])
     assert session.popen.wait(10) == 0 and board.state == ([0] * 4, [0] * 4)
 
 

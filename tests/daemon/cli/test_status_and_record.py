@@ -2,7 +2,6 @@
 
 import json
 import os
-import pty
 import signal
 import socket
 from contextlib import closing
@@ -14,7 +13,7 @@ from lumend.daemon.cli.live_view import view_of
 from lumend.daemon.remote.socket_path import connect_to
 from lumend.daemon.remote.status import status_of
 from lumend.replay import play
-from tests.support import tshark
+from tests.support import needs, tshark
 from tests.support.process import LUMEND, free_port, json_lines, lumend, sets, until
 from tests.support.pty import Pty
 from tests.support.rig import Rig
@@ -59,7 +58,7 @@ def test_with_no_daemon_they_say_so(command):
 
 @pytest.mark.parametrize("command", ["run", "monitor"])
 def test_the_live_view_in_a_terminal(processes, command):
-    master, slave = pty.openpty()
+    master, slave = needs.pty()
     env = {"TERM": "xterm-256color", "COLORTERM": "truecolor", "COLUMNS": "100"}
     if command == "run":
         daemon = processes.daemon(

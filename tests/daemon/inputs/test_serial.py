@@ -1,7 +1,5 @@
 import os
 import random
-import termios
-import tty as terminal
 from contextlib import closing
 
 import pytest
@@ -69,7 +67,10 @@ def test_noise_never_moves_the_light_and_the_next_frame_lands(processes, line, k
     assert len(daemon.trace) == 1 + len(looks)
 
 
+@pytest.mark.linux
 def test_the_uart_is_set_to_mark_breaks(line):
+    import termios
+
     with closing(Wired(line, "serial.kind=uart")):
         inputs, _, control, *_ = termios.tcgetattr(line.slave)
     assert inputs & termios.PARMRK and inputs & termios.INPCK and control & termios.CSTOPB
@@ -78,6 +79,8 @@ def test_the_uart_is_set_to_mark_breaks(line):
 
 @pytest.mark.parametrize(("on_change", "mode"), [("false", 0), ("true", 1)])
 def test_an_enttec_widget_is_told_its_mode_and_its_changes_land(line, on_change, mode):
+    import tty as terminal
+
     terminal.setraw(line.slave)
     with closing(Wired(line, f"serial.on_change={on_change}")) as wired:
         assert os.read(line.master, 99) == bytes([0x7E, 8, 1, 0, mode, 0xE7])

@@ -1,0 +1,29 @@
+"""What the config says of the output, on any system."""
+
+import sys
+from collections.abc import Iterator
+
+from lumend.config import Config, ConfigError
+from lumend.hal import Calibration, backend_class, nominal_timer
+
+from .findings import Finding, failed, passed, warned
+
+
+def check_output(config: Config) -> Iterator[Finding]:
+    backend = backend_class(config)
+    try:
+        backend.check(config)
+    except ConfigError as error:
+        yield failed("output", str(error), "correct the config as it says")
+    try:
+        Calibration(config, nominal_timer(config))
+    except ConfigError as error:
+        yield failed("calibration", str(error), "correct the file, or unset output.calibration")
+    if signals := backend.signals(config):
+        yield passed("pins", "; ".join(f"{name} on {pin}" for name, pin in signals))
+    if backend.uses_pi_pwm and sys.platform != "linux":
+        fix = 'set output.backend to "sim" or "pico", or run this on the Pi'
+        yield failed("output", "the Pi's own PWM needs Linux", fix)
+    if backend.outlives_process and config.heat.sensor == "none":
+        lmt84 = "the board's LMT84" if "lmt84" in config.board.sensors else "an LMT84"
+        yield warned("heat", "there is no thermal protection", f"wire {lmt84} and set heat.sensor")

@@ -1,0 +1,58 @@
+"""Facts and settings of the machine as a whole."""
+
+import re
+import socket
+import subprocess
+import sys
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+# The board's serial number comes first: a rig cloned from one SD card shares a machine-id.
+_LINUX_IDS = ("/sys/firmware/devicetree/base/serial-number", "/etc/machine-id", "/etc/hostname")
+
+
+@cache
+def machine_id() -> bytes:
+    """Bytes that differ between machines, and are the same at every start."""
+    if sys.platform == "win32":
+        import winreg
+
+        name, access = r"SOFTWARE\Microsoft\Cryptography", winreg.KEY_READ | winreg.KEY_WOW64_64KEY
+        with suppress(OSError), winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, name, 0, access) as key:
+            return str(winreg.QueryValueEx(key, "MachineGuid")[0]).encode()
+    elif sys.platform == "darwin":
+        with suppress(OSError, subprocess.SubprocessError):
+            command = ["/usr/sbin/ioreg", "-r", "-d1", "-c", "IOPlatformExpertDevice"]
+            if found := re.search(rb'"IOPlatformUUID" = "(.+)"', subprocess.check_output(command)):
+                return found[1]
+    else:
+        for path in map(Path, _LINUX_IDS):
+            with suppress(OSError):
+                if text := path.read_bytes().strip():
+                    return text
+    return socket.gethostname().encode()
+
+
+def is_from_this_boot(modified_at: float) -> bool:
+    """Whether a run-time file can be trusted. Only Linux keeps those in memory."""
+    if sys.platform == "linux":
+        return True
+    else:
+        import psutil
+
+        return modified_at > psutil.boot_time()
+
+
+def use_fine_timers() -> None:
+    """Windows wakes a process only every 16 ms unless asked, which would show in a fade."""
+    if sys.platform == "win32":
+        import ctypes
+
+        ctypes.windll.winmm.timeBeginPeriod(1)
+
+
+def how_to_find_holder(port: int) -> str:
+    """The command that shows which program has a UDP port."""
+    commands = {"win32": "netstat -abno -p udp", "darwin": f"lsof -i UDP:{port}"}
+    return commands.get(sys.platform, f"ss -ulpn sport = :{port}")
