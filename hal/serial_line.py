@@ -12,12 +12,12 @@ from contextlib import suppress
 import serial
 
 _CHUNK_BYTES = 16384
-_POLL_S = 0.05
+_CLOSE_WAIT_S = 0.1
 # pyserial gives Windows's error only as text.
 _WINDOWS_ERRORS = {"FileNotFoundError": errno.ENOENT, "PermissionError": errno.EBUSY}
 
 
-def _open(device: str, baud: int, stop_bits: int, timeout_s: float) -> serial.Serial:
+def _open(device: str, baud: int, stop_bits: int, timeout_s: float | None) -> serial.Serial:
     try:
         return serial.Serial(device, baud, stopbits=stop_bits, timeout=timeout_s, exclusive=True)
     except Exception as error:  # pyserial lets each system's own errors through
@@ -79,7 +79,7 @@ class _Relayed(_Line):
     """Two threads join the port to a socket, since Windows can wait only on sockets."""
 
     def __init__(self, device: str, baud: int, stop_bits: int = 1) -> None:
-        self._port = _open(device, baud, stop_bits, _POLL_S)
+        self._port = _open(device, baud, stop_bits, None)
         self._ours, self._theirs = socket.socketpair()
         self._ours.setblocking(False)
         self._changed = threading.Condition()
@@ -117,14 +117,14 @@ class _Relayed(_Line):
             with suppress(OSError):
                 cancel()
         for thread in self._threads:
-            thread.join(2 * _POLL_S)
+            thread.join(_CLOSE_WAIT_S)
         self._port.close()
 
     def _receive(self) -> bytes:
         return self._ours.recv(_CHUNK_BYTES)
 
     def _relay_in(self) -> None:
-        with self._theirs, suppress(OSError):
+        with self._theirs, suppress(OSError, TypeError):  # pyserial's, if it is closed meanwhile
             while self._is_open:
                 self._theirs.sendall(self._port.read(self._port.in_waiting or 1))
 

@@ -19,7 +19,7 @@ from tests.support.process import free_port, json_lines, lumend, sets
 from tests.support.rig import Rig
 from tests.support.wire import art_dmx, pairs
 
-PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
 PAGES = sorted(
     page
     for pattern in ("*.md", "docs/**/*.md", "bench/*.md", "firmware/*.md", "hal/*/*.md")
@@ -68,6 +68,7 @@ def test_every_command_has_examples_that_parse(name):
     assert examples
 
 
+@pytest.mark.linux
 def test_bash_completes_a_command():
     script = lumend("completion", "bash").stdout
     script += '\nCOMP_WORDS=(lumend doc); COMP_CWORD=1; _shtab_lumend; echo "${COMPREPLY[@]}"'
@@ -76,13 +77,13 @@ def test_bash_completes_a_command():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_a_page_is_current_and_its_links_and_commands_work(page):
-    text = page.read_text()
+    text = page.read_text("utf-8")
     assert runpy.run_path(ROOT / "docs/generate.py")["current"](text) == text
     for name, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", text):
         target = page.parent / name if name else page
         assert target.exists(), name
         if anchor:
-            headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
     for words in re.findall(
         r"^(?:sudo )?\S*lumend ([a-z][^#&>\n]*)", "".join(text.split("```")[1::2]), re.M
@@ -93,16 +94,16 @@ def test_a_page_is_current_and_its_links_and_commands_work(page):
 @pytest.mark.parametrize("example", ["pi5", "tida-01095", "an-1954", "lm3414"])
 def test_a_wiring_picture_is_current_and_has_the_pins_that_are_driven(example):
     config = load_config(ROOT / f"config/{example}.toml")
-    picture = (ROOT / f"docs/boards/{config.output.board}.svg").read_text()
+    picture = (ROOT / f"docs/boards/{config.output.board}.svg").read_text("utf-8")
     assert runpy.run_path(ROOT / "docs/boards/draw.py")["picture"](config.output.board) == picture
     pins = re.findall(r"(?:GPIO|,|and) (\d+)", str(backend_class(config).signals(config)))
     assert pins and all(f"GPIO {pin}," in picture for pin in pins)
 
 
 def test_the_picos_picture_is_current_and_has_the_firmwares_pins():
-    picture = (ROOT / "docs/boards/pico.svg").read_text()
+    picture = (ROOT / "docs/boards/pico.svg").read_text("utf-8")
     assert runpy.run_path(ROOT / "docs/boards/draw.py")["picture"]("pico") == picture
-    header = (ROOT / "firmware/rp2040/pins.h").read_text()
+    header = (ROOT / "firmware/rp2040/pins.h").read_text("utf-8")
     for signal, pin in re.findall(r"#define DAC_(\w+)_PIN (\d+)", header):
         assert re.search(rf"GP{pin}, pin \d+</text>\n.*>DAC7564 {signal}<", picture)
     assert picture.count("DAC7564") == 4
@@ -119,7 +120,7 @@ def test_the_picos_picture_is_current_and_has_the_firmwares_pins():
     ],
 )
 def test_the_manual_keeps_the_facts_that_its_readers_have_tripped_over(page, words):
-    assert words in " ".join((ROOT / page).read_text().split())
+    assert words in " ".join((ROOT / page).read_text("utf-8").split())
 
 
 def test_the_docs_own_board_runs(tmp_path):

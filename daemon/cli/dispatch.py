@@ -17,8 +17,10 @@ from .parser import build_parser
 
 def dispatch(argv: Sequence[str] | None, release_signals: Callable[[], object]) -> int:
     arguments = build_parser().parse_args(argv)
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may have letters that the locale lacks
-        sys.stdout.reconfigure(errors="backslashreplace")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a name may have letters that the locale lacks
+            encoding = "utf-8" if sys.platform == "win32" else None  # its console's, for files too
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     log_to(lambda line: print(line, end="", file=sys.stderr))
     logging.getLogger("lumend").setLevel(logging.INFO)
     module, _, function = arguments.handler.partition(":")

@@ -23,7 +23,7 @@ def start_module(
         flags |= subprocess.BELOW_NORMAL_PRIORITY_CLASS if helper_socket else 0
         # A virtual environment's python.exe only starts the real one, whose process id we need.
         command[0] = getattr(sys, "_base_executable", sys.executable)
-        environment = os.environ | {"__PYVENV_LAUNCHER__": sys.executable, "PYTHONUTF8": "1"}
+        environment = os.environ | {"__PYVENV_LAUNCHER__": sys.executable}
         process = subprocess.Popen(command, creationflags=flags, env=environment, **streams)
         if helper_socket and process.stdin:
             os.write(process.stdin.fileno(), helper_socket.share(process.pid))

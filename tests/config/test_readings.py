@@ -9,7 +9,7 @@ from lumend.config.sweeps import load_measurements, measurements_text
 @pytest.fixture
 def read(tmp_path):
     def read(text, string="red"):
-        (tmp_path / "r.csv").write_text(text)
+        (tmp_path / "r.csv").write_bytes(text.encode())
         return read_readings(tmp_path / "r.csv", load_config(), string)
 
     return read

@@ -59,6 +59,9 @@ def test_qlcplus_is_valid(tmp_path, fitted):
 
 
 def test_ofl_is_valid(tmp_path, fitted):
+    jsonschema = pytest.importorskip("jsonschema", exc_type=ImportError)  # it cannot load in Wine
+    from referencing import Registry, Resource
+
     schemas = {
         p.name: json.loads(p.read_text()) for p in needs.shared("schemas/ofl").glob("*.json")
     }

@@ -1,7 +1,6 @@
 """The daemon and the virtual LaunchPad, over a pty."""
 
 import json
-import signal
 import time
 from pathlib import Path
 
@@ -61,7 +60,7 @@ def test_a_restarted_coprocessor_gets_its_light_back_within_a_second(bench, faul
     before = launchpad.trace[-1]
     if fault == "reset":
         count = len(launchpad.trace)
-        launchpad.popen.send_signal(signal.SIGUSR1)
+        launchpad.signal("SIGUSR1")
     else:
         launchpad.kill()
         daemon.wait_for_log("cannot be opened")
@@ -80,13 +79,13 @@ def test_a_steady_look_is_kept_alive_and_a_dead_host_ends_in_dark(bench):
 
 def test_a_stalled_coprocessor_blocks_nothing_and_gets_the_latest(bench):
     launchpad, daemon = bench.launchpad(), bench.lit_daemon()
-    launchpad.popen.send_signal(signal.SIGSTOP)
+    launchpad.signal("SIGSTOP")
     daemon.wait_for_log("does not answer")
     count = len(launchpad.trace)
     for red in range(1000, 1100):
         daemon.send(art_dmx(pairs(red)))
         daemon.wait_for(red, *LOOK[1:])
-    launchpad.popen.send_signal(signal.SIGCONT)
+    launchpad.signal("SIGCONT")
     until(lambda: agree(launchpad, daemon.trace[-1]))
     assert len(launchpad.trace) <= count + 2
 

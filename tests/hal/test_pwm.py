@@ -178,6 +178,7 @@ def test_a_broken_channel_leaves_no_other_string_lit(monkeypatch):
     assert bench.dac.codes == [0] * 4
 
 
+@pytest.mark.linux
 def test_the_real_spidev_has_what_the_dac_uses():
     import spidev
 

@@ -63,7 +63,7 @@ def test_management_is_obeyed_only_when_asked(saved, command, port):
 def test_a_configs_show_plays_while_no_console_does_as_when_live(saved):
     show = saved("OLA Show\n0 0,1\n500\n0 0,2\n475\n0 0,2\n")
     frames = [(0, sacn(b"", 9)), (2, sacn(pairs(7))), (8, sacn(b"", 9))]
-    trace = play(saved(capture(frames, 5568)), saved(f'show.file = "{show}"'), OFF)
+    trace = play(saved(capture(frames, 5568)), saved(f"show.file = '{show}'"), OFF)
     rig = Rig(f"show.file={show}")
     rig.wait(2), rig.sacn(frames[1][1]), rig.wait(6)
     assert [(row.t, list(row.level)) for row in trace] == [(round(t, 9), v) for t, v in rig.history]

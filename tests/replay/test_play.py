@@ -135,7 +135,7 @@ def test_it_opens_no_socket_writes_nothing_and_leaves_logging_alone(saved):
 import logging, os, sys, threading
 def watch(event, arguments):
     writes = event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
-    assert not (writes or event.startswith(("socket.", "subprocess.", "os.mkdir"))), event
+    assert not (writes or event.startswith(("socket.__new__", "subprocess.", "os.mkdir"))), event
 sys.addaudithook(watch)
 from lumend.replay import Script, play
 for source in ({str(saved(SHOW))!r}, Script("sACN").set(red=1).silence(5)):

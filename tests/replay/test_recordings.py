@@ -2,7 +2,6 @@
 
 import json
 import logging
-import signal
 import time
 from random import Random
 from types import SimpleNamespace
@@ -100,7 +99,7 @@ def test_a_live_fixture_that_is_repatched_taken_over_and_handed_to_a_backup(proc
     desks(0.2, 150, 50)
     desks(2.8, 50)
     daemon.wait_for(0, 0, 0, 0)
-    recorder.popen.send_signal(signal.SIGINT)
+    recorder.signal("SIGINT")
     assert recorder.popen.wait(10) == 0
 
     trace, live = play(file), daemon.trace

@@ -4,4 +4,6 @@ import re
 
 from tests.support.needs import ROOT
 
-OWN_BOARD = re.findall(r"```toml\n(.*?)```", (ROOT / "docs/boards/README.md").read_text(), re.S)[0]
+OWN_BOARD = re.findall(
+    r"```toml\n(.*?)```", (ROOT / "docs/boards/README.md").read_text("utf-8"), re.S
+)[0]

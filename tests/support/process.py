@@ -11,8 +11,11 @@ import time
 from pathlib import Path
 
 import psutil
+import pytest
 
 LUMEND = [sys.executable, "-m", "lumend.daemon"]
+if sys.platform == "win32":
+    LUMEND = [sys.executable, "-P", str(Path(__file__).with_name("interruptible.py"))]
 
 
 def until(condition, what="it", seconds=60):
@@ -39,7 +42,9 @@ def free_port():
 
 def run(command, timeout=120, **options):
     command = list(map(str, command))
-    return subprocess.run(command, capture_output=True, text=True, timeout=timeout, **options)
+    return subprocess.run(
+        command, capture_output=True, encoding="utf-8", timeout=timeout, **options
+    )
 
 
 def lumend(*arguments, **options):
@@ -67,8 +72,10 @@ class Process:
         self._rows, self._read_to = [], 0
         with self._out.open("w") as out, self._err.open("w") as err:
             files = {"stdin": subprocess.PIPE, "stdout": out, "stderr": err}
-            if sys.platform == "win32":  # so that it alone can be sent Ctrl-Break
-                files["creationflags"] = subprocess.CREATE_NEW_PROCESS_GROUP
+            if sys.platform == "win32":
+                self._interrupt = stem.with_suffix(".interrupt")
+                own = {"INTERRUPT_FILE": str(self._interrupt)}
+                options["env"] = options.get("env", os.environ) | own
             self.popen = subprocess.Popen(list(map(str, command)), **files | options)
 
     @property
@@ -109,8 +116,17 @@ class Process:
         status = Path(f"/proc/{self.popen.pid}/status").read_text()
         return int(re.search(r"\nvoluntary_ctxt_switches:\s*(\d+)", status)[1])
 
+    def signal(self, name):
+        """On Windows, either kind of stop is a Ctrl-C, and a test that needs another is skipped."""
+        if sys.platform != "win32":
+            self.popen.send_signal(signal.Signals[name])
+        elif name in ("SIGINT", "SIGTERM"):
+            self._interrupt.touch()
+        else:
+            pytest.skip(f"Windows has no {name}")
+
     def stop(self):
-        self.popen.send_signal(getattr(signal, "CTRL_BREAK_EVENT", signal.SIGTERM))
+        self.signal("SIGTERM")
         return self.popen.wait(60)
 
     def kill(self):

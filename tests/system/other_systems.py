@@ -74,7 +74,8 @@ class Windows(System):
         home, self._prefix = shutil.copytree(kept, folder / "python"), folder / "wine"
         target = "--python-platform", "x86_64-pc-windows-msvc", "--python-version", "3.11"
         _install(wheel, "--target", home / "Lib/site-packages", *target, "--only-binary", ":all:")
-        self.python = ["wine", home / "python.exe"]
+        piped = 'exec wine "$@" > >(cat) 2> >(cat >&2)'  # Wine's Python cannot start on plain files
+        self.python = ["bash", "-c", piped, "wine", home / "python.exe"]
         self.env = self._environment(
             WINEPREFIX=str(self._prefix),
             WINEDEBUG="-all",

@@ -1,6 +1,5 @@
 """Sixteen fixtures from defaults to a patched rig, and a spare, on a network that loses packets."""
 
-import signal
 from functools import partial
 
 import pytest
@@ -65,7 +64,7 @@ def test_one_sheet_patches_sixteen_and_a_spare_takes_a_dead_ones_place(lab, proc
         return seen
 
     was = light_of(DEAD)
-    stage.daemons[DEAD].popen.send_signal(signal.SIGKILL)
+    stage.daemons[DEAD].signal("SIGKILL")
     stage.start({SPARE: ON_THE_LAN})
     places = "--only", f"Cyc {DEAD}", "--onto", uid(SPARE)
     result = stage.rig("restore", backup, *places, "--token", TOKEN, seconds=5)

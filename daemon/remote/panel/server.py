@@ -1,6 +1,7 @@
 """Listening, with a bound on connections."""
 
 import asyncio
+import errno
 import logging
 from typing import Any
 
@@ -41,6 +42,7 @@ async def serve(daemon: Client) -> None:
             break
         except OSError as error:
             why = str(error.strerror).rpartition("): ")[2]  # asyncio puts the address first
+            why = "another program has the port" if error.errno == errno.EADDRINUSE else why
             problem = f"cannot listen on {bind}:{port}: {why}"
             daemon.ask("report", part="panel", fault=f"{problem}; see web.bind and web.port")
             await asyncio.sleep(RETRY_S)

@@ -1,7 +1,6 @@
 """`lumend bench-test` and `lumend calibrate`."""
 
 import os
-import signal
 
 import pytest
 
@@ -38,7 +37,7 @@ def test_bench_test_takes_commands_and_goes_dark_on_a_signal(board, processes, n
     session.popen.stdin.write(b"string blue\niadj 9\nduty 100%\n")
     session.popen.stdin.flush()
     until(lambda: board.state == ([0, 0, 1, 0], [0, 0, 2031, 0]))
-    session.popen.send_signal(signal.Signals[name])
+    session.signal(name)
     assert session.popen.wait(10) == 0 and board.state == ([0] * 4, [0] * 4)
 
 

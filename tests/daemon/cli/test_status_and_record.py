@@ -2,7 +2,6 @@
 
 import json
 import os
-import signal
 import socket
 from contextlib import closing
 
@@ -123,7 +122,7 @@ def test_record_then_replay_gives_the_same_trace(processes, tmp_path, kind):
         for k in range(1, 31):
             senders.get(kind, list(senders.values())[k % 3])(pairs(k, 257 * k, 0x7EE7, 0), k)
             daemon.wait_for(k, 257 * k, 0x7EE7, 0)
-        recorder.popen.send_signal(signal.SIGINT)
+        recorder.signal("SIGINT")
         assert recorder.popen.wait(10) == 0
 
     live = daemon.trace

@@ -1,5 +1,6 @@
 import os
 import random
+import sys
 from contextlib import closing
 
 import pytest
@@ -31,6 +32,8 @@ class Wired:
         self.line.write(data)
         while self.line.unread():
             self.loop.run(self.node.flush, until=self.loop.now + 1e-9)
+        if sys.platform != "linux":  # a thread has read it, and is passing it on
+            self.loop.run(self.node.flush, until=self.loop.now + 0.2)
         return [round(level * 65535) for level in self.node.output.levels]
 
     def close(self):
@@ -132,6 +135,7 @@ def test_a_framing_error_drops_the_rest_of_its_frame():
     assert rig.wait(0.1) == [5, 2, 3, 4] and rig.dropped("serial") == {"framing error": 1}
 
 
+@pytest.mark.linux
 def test_the_mini_uart_is_refused_with_the_overlay_that_helps(line, tmp_path):
     device = tmp_path / "tty" / line.path.resolve().name / "device"
     device.mkdir(parents=True)

@@ -23,6 +23,7 @@ from tests.support.wire import art_dmx, art_rdm, pairs
 UID = bytes.fromhex("7ff000000001")
 
 
+@pytest.mark.linux
 def test_frames_go_on_through_300_changes_of_frequency_and_none_goes_dark(monkeypatch):
     kernel, port, events = PwmClass(), free_port(), []
     monkeypatch.setattr(pwm, "Sysfs", lambda: StandInSysfs(kernel))

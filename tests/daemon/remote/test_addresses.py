@@ -4,11 +4,13 @@ import errno
 from ipaddress import IPv4Interface
 
 import psutil
+import pytest
 
 from lumend.daemon.remote import mdns
 from lumend.daemon.remote.addresses import own_addresses
 
 
+@pytest.mark.linux
 def test_addresses_are_read_even_while_a_driver_will_not_tell_its_speed(monkeypatch):
     def busy(name):
         raise OSError(errno.EBUSY, "ioctl(SIOCETHTOOL)")

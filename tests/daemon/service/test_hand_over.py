@@ -13,7 +13,7 @@ def test_a_successor_takes_the_light_and_keeps_the_dac_alive_with_no_console(sta
     old = lit(start, "output.method=hybrid")
     before = board.state
     board.states.clear()
-    old.popen.send_signal(signal.SIGUSR2)
+    old.signal("SIGUSR2")
     assert old.popen.wait(10) == 75
     start("output.method=hybrid")
     ask("status")

@@ -36,7 +36,7 @@ def test_ready_and_watchdog_reach_systemd_and_a_hung_loop_stops_feeding_it(start
         with pytest.raises(TimeoutError):
             for _ in range(200):
                 sock.recv(99)
-        daemon.popen.send_signal(signal.SIGABRT)  # as systemd does
+        daemon.signal("SIGABRT")  # as systemd does
     finally:
         board.flowing.set()
     assert daemon.popen.wait(10) == -signal.SIGABRT
@@ -84,6 +84,7 @@ def test_blocked_log_and_trace_readers_hold_nothing_up(start, board, systemd):
     os.close(writer)
 
 
+@pytest.mark.linux
 def test_the_loop_sleeps_when_idle(processes):
     daemon = processes.daemon()
     time.sleep(0.5)

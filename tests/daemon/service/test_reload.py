@@ -1,7 +1,6 @@
 """Reading the config again."""
 
 import os
-import signal
 
 import pytest
 
@@ -23,22 +22,23 @@ def test_reload_does_not_blink_and_keeps_the_old_config_if_the_new_is_bad(start,
         ('output.strings = ["red"]', "takes a restart"),
     ):
         path.write_text(text)
-        daemon.popen.send_signal(signal.SIGHUP)
+        daemon.signal("SIGHUP")
         daemon.wait_for_log(words)
     assert all(state == before for state in board.states)
     path.write_text("dmx.address = 3")
-    daemon.popen.send_signal(signal.SIGHUP)
+    daemon.signal("SIGHUP")
     daemon.wait_for_log("config reloaded", 2)
     daemon.send(art_dmx(pairs(9, 1, 2, 3, 4)))
     daemon.wait_for(1, 2, 3, 4)
 
 
+@pytest.mark.linux
 def test_a_reload_that_never_ends_holds_up_no_frame(processes, tmp_path):
     (path := tmp_path / "c.toml").write_text("")
     daemon = processes.daemon(arguments=("--config", path, "--trace", "-"))
     path.unlink()
     os.mkfifo(path)
-    daemon.popen.send_signal(signal.SIGHUP)
+    daemon.signal("SIGHUP")
     with path.open("w") as file:  # the daemon is now reading it
         daemon.send(art_dmx(pairs(1, 2, 3, 4, 5)))
         daemon.wait_for(1, 2, 3, 4)
@@ -62,7 +62,7 @@ def test_a_monstrous_config_is_refused_and_the_old_one_stays(processes, tmp_path
     (path := tmp_path / "c.toml").write_text("dmx.address = 3")
     daemon = processes.daemon(arguments=("--config", path, "--trace", "-"))
     path.write_text(text)
-    daemon.popen.send_signal(signal.SIGHUP)
+    daemon.signal("SIGHUP")
     daemon.wait_for_log("the old one stays")
     daemon.send(art_dmx(pairs(9, 1, 2, 3, 4)))
     daemon.wait_for(1, 2, 3, 4)
@@ -76,5 +76,5 @@ def test_an_edited_calibration_is_applied_at_the_reload_and_not_before(processes
     daemon.wait_for(16384, 0, 0, 0)
     path.write_text(calibrations.ideal(0.7, power=2))
     assert daemon.trace[-1]["duty"][0] == pytest.approx(0.25, abs=0.01)
-    daemon.popen.send_signal(signal.SIGHUP)
+    daemon.signal("SIGHUP")
     until(lambda: daemon.trace[-1]["duty"][0] == pytest.approx(0.5, abs=0.02), seconds=5)

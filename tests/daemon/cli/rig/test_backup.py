@@ -1,5 +1,4 @@
 import json
-import signal
 
 import pytest
 
@@ -58,7 +57,7 @@ def test_the_place_goes_to_a_spare_and_the_calibration_only_if_asked(processes, 
 
     now = spare.call("POST", "/api/restore?calibration=1", backup)[1]
     assert now["settings"]["colour.gain"] == 0.9 and duty_at_a_tenth(spare) == calibrated
-    spare.daemon.popen.send_signal(signal.SIGHUP)
+    spare.daemon.signal("SIGHUP")
     spare.daemon.wait_for_log("config reloaded")
     spare.daemon.kill()
     spare = Panel(processes, *own)

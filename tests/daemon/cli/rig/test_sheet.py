@@ -103,7 +103,7 @@ def test_a_label_stays_text_in_a_spreadsheet_and_comes_back(read, label):
 @given(st.text("=+'\";,# 1aé\t|", max_size=8).filter(lambda text: not label_problem(text)))
 def test_any_label_comes_back_through_the_list(tmp_path_factory, label):
     path = tmp_path_factory.getbasetemp() / "labels.csv"
-    path.write_text(as_csv([lumend(A, label=label)]))
+    path.write_bytes(as_csv([lumend(A, label=label)]).encode())
     assert read_sheet(path)[0].label == (label.strip() or None)
 
 

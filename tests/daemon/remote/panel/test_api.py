@@ -1,9 +1,8 @@
-import os
-import signal
 import socket
 import sys
 from contextlib import ExitStack, suppress
 
+import psutil
 import pytest
 import zeroconf
 from prometheus_client.parser import text_string_to_metric_families
@@ -100,11 +99,11 @@ def test_a_panel_that_cannot_start_or_dies_never_stops_the_light(processes):
     port = free_port()
     with socket.create_server(("127.0.0.1", port)):
         daemon = processes.daemon("web.enabled=true", f"web.port={port}")
-        daemon.wait_for_log("Address already in use")
+        daemon.wait_for_log("another program has the port")
         daemon.send(art_dmx(pairs(1, 2, 3, 4)))
         daemon.wait_for(1, 2, 3, 4)
     daemon.wait_for_log(f"http://127.0.0.1:{port}/")
-    os.kill(*daemon.children(), signal.SIGKILL)
+    psutil.Process(*daemon.children()).kill()
     daemon.wait_for_log(f"http://127.0.0.1:{port}/", 2)
     assert len(daemon.trace) == 2
 

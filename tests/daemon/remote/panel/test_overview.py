@@ -1,6 +1,5 @@
 """What the page says of the fixture, and who may see it."""
 
-import signal
 import socket
 from contextlib import ExitStack
 
@@ -63,14 +62,14 @@ def test_it_says_when_heat_has_put_it_out(phone, opened, console):
 
 def test_a_daemon_that_is_away_is_in_view_and_gets_no_late_command(phone, opened):
     panel = opened()
-    panel.daemon.popen.send_signal(signal.SIGSTOP)  # connections are made, and never answered
+    panel.daemon.signal("SIGSTOP")  # connections are made, and never answered
     phone.tap("#identify")
     phone.shows("offline", "#state")
     assert phone.js("scrollY") > 100 and phone.box("#state", scroll=False)[1] < 50
     assert not any(map(phone.is_on, ("#identify", "#faders input", "[name='dmx.address']")))
     phone.shows("The fixture is not answering.", "#control-note")
     assert phone.text("#sources") == "Not known." and phone.violations() == []
-    panel.daemon.popen.send_signal(signal.SIGCONT)
+    panel.daemon.signal("SIGCONT")
     phone.shows("waiting", "#state")
     assert phone.is_on("#identify") and len(panel.daemon.trace) == 1
 
