@@ -132,10 +132,11 @@ def test_a_replay_with_no_light_warns(saved, settings, message):
 def test_it_opens_no_socket_writes_nothing_and_leaves_logging_alone(saved):
     config = saved('output.backend = "pwm"\noutput.wiring = "enable"\nheat.sensor = "mcp3008"')
     program = f"""
-import logging, os, sys, threading
+import logging, os, platform, sys, threading
+platform.system()  # a library asks, and on Windows the first answer takes a process
 def watch(event, arguments):
     writes = event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
-    assert not (writes or event.startswith(("socket.__new__", "subprocess.", "os.mkdir"))), event
+    assert not (writes or event.startswith(("socket.", "subprocess.", "os.mkdir"))), event
 sys.addaudithook(watch)
 from lumend.replay import Script, play
 for source in ({str(saved(SHOW))!r}, Script("sACN").set(red=1).silence(5)):
