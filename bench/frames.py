@@ -14,11 +14,11 @@ from tests.support.wire import art_dmx, pairs
 FRAMES, ROUNDS = 500, 41
 
 
-def _wave(k: int, turns: float) -> int:
+def wave(k: int, turns: float) -> int:
     return round(32768 + 30000 * math.sin(2 * math.pi * turns * k / FRAMES))
 
 
-def _cost_s(rig: Rig, packets: list[bytes]) -> float:
+def cost_s(rig: Rig, packets: list[bytes]) -> float:
     receiver, node = rig.receivers["Art-Net"], rig.node
     began = time.perf_counter()
     for packet in packets:
@@ -30,8 +30,8 @@ def _cost_s(rig: Rig, packets: list[bytes]) -> float:
 
 def main() -> None:
     """From the packet to the backend, with smoothing on. Every parameter that counts is moving."""
-    white = [pairs(_wave(k, 3), _wave(k, 1), _wave(k, 2)) for k in range(FRAMES)]
-    rgb = [pairs(_wave(k, 1), _wave(k, 2), _wave(k + 200, 1)) for k in range(FRAMES)]
+    white = [pairs(wave(k, 3), wave(k, 1), wave(k, 2)) for k in range(FRAMES)]
+    rgb = [pairs(wave(k, 1), wave(k, 2), wave(k + 200, 1)) for k in range(FRAMES)]
     cases = {
         "`cct16`, four strings": ((*RGB, "white"), "cct16", white),
         "`studio16`, eight: a white": (EIGHT, "studio16", white),
@@ -43,7 +43,7 @@ def main() -> None:
         "a crossfade between both": (
             EIGHT,
             "studio16",
-            [white[k] + pairs(_wave(k, 1)) + rgb[k] for k in range(FRAMES)],
+            [white[k] + pairs(wave(k, 1)) + rgb[k] for k in range(FRAMES)],
         ),
     }
     runs, costs = {}, {title: [] for title in cases}
@@ -56,7 +56,7 @@ def main() -> None:
             runs[title] = rig, [art_dmx(frame.ljust(512, b"\0")) for frame in frames]
     for _ in range(ROUNDS):
         for title, run in runs.items():
-            costs[title].append(_cost_s(*run))
+            costs[title].append(cost_s(*run))
     medians = [statistics.median(each) for each in costs.values()]
     rows = (
         [t, f"{1e6 * s:.1f}", f"{s / medians[0]:.2f}"] for t, s in zip(cases, medians, strict=True)

@@ -82,9 +82,12 @@ class RateLimit:
         self._per_s, self._burst = per_s, burst
         self._tokens, self._time = burst, 0.0
 
-    def take(self, now: float) -> bool:
+    def allows(self, now: float) -> bool:
         self._tokens = min(self._tokens + (now - self._time) * self._per_s, self._burst)
         self._time = now
-        granted = self._tokens >= 1
+        return self._tokens >= 1
+
+    def take(self, now: float) -> bool:
+        granted = self.allows(now)
         self._tokens -= granted
         return granted

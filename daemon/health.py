@@ -1,8 +1,10 @@
-"""How the node is doing: its faults, its counts of packets, and its sensors' readings."""
+"""How the node is doing: its events, faults, counts of packets, and sensors' readings."""
 
 import logging
 from collections import Counter
 from collections.abc import Callable
+
+from .events import Event, FaultCleared, FaultRaised
 
 _LOG = logging.getLogger(__name__)
 
@@ -12,6 +14,8 @@ class Health:
         self.log = log
         self.faults: dict[str, str] = {}
         """What is failing now, by part."""
+        self.ways: dict[str, str] = {}
+        """Which way each of those is failing, where that was said."""
         self.frames: Counter[str] = Counter()
         """Frames that were taken, by protocol."""
         self.dropped: Counter[tuple[str, str]] = Counter()
@@ -19,19 +23,33 @@ class Health:
         self.last_dropped: dict[tuple[str, str], tuple[str, float]] = {}
         self.temperature_c: float | None = None
         self.lux: float | None = None
+        self.extremes: dict[str, tuple[float, float]] = {}
+        """The lowest and highest of "heat", "daylight" and "power" since each was reset."""
+        self.power_cycles = 0
+        self.on_event: list[Callable[[Event], None]] = []
         self.on_change: list[Callable[[], None]] = []
         """Called when the sources, the config, identify or a fault has changed."""
 
-    def fault(self, part: str, message: str | None) -> None:
-        """Record that a part is failing, or with None that it works. Each change is logged once."""
+    def emit(self, event: Event) -> None:
+        if event.log_level is not None:
+            self.log.log(event.log_level, "%s", event.text, extra={"part": event.subject[0]})
+        for listener in self.on_event:
+            listener(event)
+
+    def fault(self, part: str, message: str | None, way: str = "") -> None:
+        """Record that a part is failing, or with None that it works. Each change is one event."""
         if message is None:
             if self.faults.pop(part, None):
-                self.log.info("%s: working again", part, extra={"part": part})
+                self.emit(FaultCleared(part))
                 self.changed()
         elif self.faults.get(part) != message:
-            self.faults[part] = message
-            self.log.warning("%s: %s", part, message, extra={"part": part})
+            self.faults[part], self.ways[part] = message, way
+            self.emit(FaultRaised(part, message, way))
             self.changed()
+
+    def note_reading(self, sensor: str, value: float) -> None:
+        lowest, highest = self.extremes.get(sensor, (value, value))
+        self.extremes[sensor] = min(lowest, value), max(highest, value)
 
     def drop(self, where: str, reason: str, sent: tuple[str, float] | None = None) -> None:
         """Count a packet. `sent` is who sent it, and when."""

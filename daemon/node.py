@@ -7,17 +7,21 @@ receivers, move its clock, and call `flush` after each batch.
 from collections.abc import Callable, Mapping
 
 from lumend.config import Config
+from lumend.config.errors import may_be_secret
 from lumend.config.rules import idle_settings
 from lumend.hal import Backend
 
 from .clock import Clock, Wakeup
+from .events import SettingChanged
 from .head import Head
 from .health import Health
 from .inputs.receivers import Receivers
+from .inputs.source import Source
 from .inputs.universe import Universe
 from .jobs import Jobs
 from .output.output import Output
 from .output.recalibration import Tuning
+from .priority.arbiter import Rank
 from .state.presets import Presets
 from .state.settings import Settings
 
@@ -50,6 +54,19 @@ class Node:
         """The status's word for who has the light."""
         owner = self.head.decision.owner
         return owner.state or ("holding" if any(self.output.levels) else "waiting")
+
+    def sources_in_control(self) -> list[Source]:
+        """The sources that have the light. Equals merge, so all of them have a share."""
+        if self.head.decision.owner.rank is not Rank.CONSOLES:
+            return []
+        winners = set(self.head.merger.winners())
+        priorities = {s.priority for s in winners if s and s.slot_priorities is None}
+        return [
+            source
+            for source in self.universe.sources.values()
+            if source in winners
+            or (source.slot_priorities is None and source.priority in priorities)
+        ]
 
     def flush(self) -> None:
         """Bring the light up to date with all that has happened. This is the frame path."""
@@ -84,6 +101,7 @@ class Node:
             return
         self.head.recalibrate(config, tuning or self.output.tuning)  # only this can raise
         before, self.config = self.config, config
+        self._report_changes(before)
         # The old universe's sources go first, or the head would read their frames at a new address.
         self.universe.configure(config)
         self.head.configure(config)
@@ -93,6 +111,12 @@ class Node:
             listener(before)
         self.output.recalibrator.catch_up(tuning)
         self.health.changed()
+
+    def _report_changes(self, before: Config) -> None:
+        for key in before.origins | self.config.origins:
+            if (old := before.get(key)) != (new := self.config.get(key)):
+                old, new = ("(hidden)",) * 2 if may_be_secret(key) else (old, new)
+                self.health.emit(SettingChanged(key, old, new, self.settings.changed_by))
 
     def _report_idle_settings(self) -> None:
         for key, problem in idle_settings(self.config).items():

@@ -16,7 +16,7 @@ from lumend.config import ConfigError
 from lumend.config.loader import file_layer, layer_of
 from lumend.daemon.captures.playback import Opening, Playback, opening_of
 from lumend.daemon.captures.traces.compare import Difference, Mismatch
-from lumend.daemon.captures.traces.rows import Emitter, Owner, Row
+from lumend.daemon.captures.traces.rows import Emitter, Event, Owner, Row
 from lumend.daemon.captures.traces.trace import Arrays, Trace
 from lumend.daemon.inputs.capture_files import records_of
 from lumend.protocols.captures import Record
@@ -28,6 +28,7 @@ __all__ = [
     "ConfigError",
     "Difference",
     "Emitter",
+    "Event",
     "Mismatch",
     "NoLightWarning",
     "Owner",

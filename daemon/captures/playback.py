@@ -6,7 +6,6 @@
 import itertools
 import logging
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
 from typing import Any, NamedTuple
 
 from lumend.config import Config
@@ -16,14 +15,15 @@ from lumend.hal.backends.sim import SimBackend
 from lumend.protocols.captures import Note, Record
 
 from ..clock import Clock
+from ..events import Event as NodeEvent
+from ..events import OwnerChanged
 from ..inputs.receiver import ONLY_LEVELS
-from ..priority.arbiter import Decision, Rank
 from ..service.assembly import Assembly
 from ..state.settings import Settings
 from .apply_notes import NoteApplier, as_damage
 from .embedded_config import EmbeddedConfig
 from .player import Player, report, why_dark
-from .traces.rows import Emitter, Owner, Row
+from .traces.rows import Emitter, Event, Owner, Row
 from .traces.trace import Trace
 
 log = logging.getLogger(__name__)
@@ -80,8 +80,9 @@ class Playback:
         self.player, self._applier = Player(node), NoteApplier(node, embedded)
         self.player.on_note = self._applier.follow
         self._was_lit = self._had_signal = False
-        self._noted: Decision | None = None  # None again whenever the sources change
-        node.universe.on_change.append(lambda: setattr(self, "_noted", None))
+        self._owners: list[Owner] = []
+        self._events: list[Event] = []
+        node.health.on_event.append(self._note_event)
         node.output.on_write.append(self._watch_for_light)
         node.health.on_change.append(self._watch_for_signal)
 
@@ -97,18 +98,19 @@ class Playback:
 
     def steps(self, records: Iterable[Record]) -> Iterator[None]:
         yield from self.player.steps(records)
+        self._assembly.watcher.settle()
         if self._note:  # what they did is in the notes
             for protocol in ("Art-Net", "OSC"):
                 del self.node.health.dropped[protocol, ONLY_LEVELS]
         report(self.node)
 
     def trace(self, records: Iterable[Record]) -> Trace:
-        node, owners = self.node, list[Owner]()
-        node.on_render.append(partial(self._note_owner, owners))
+        node = self.node
         trace = Trace(
             self.rows(records), [Emitter(s.name, s.xy, s.flux_lm) for s in node.config.strings]
         )
-        trace.owners, trace.end_s = tuple(owners), round(node.clock.now, 9)
+        trace.owners, trace.end_s = tuple(self._owners), round(node.clock.now, 9)
+        trace.events = tuple(sorted(self._events, key=lambda event: event.t))
         trace.why_empty = self.why_empty
         return trace
 
@@ -147,22 +149,12 @@ class Playback:
     def _watch_for_light(self) -> None:
         self._was_lit = self._was_lit or any(self.node.output.levels)
 
-    def _note_owner(self, owners: list[Owner]) -> None:
-        node, merger = self.node, self.node.head.merger
-        if node.head.decision is self._noted:
+    def _note_event(self, event: NodeEvent) -> None:
+        t = round(max(self.node.clock.now - event.ago_s, 0), 9)
+        self._events.append(Event(t, event.kind, event.text, event.facts))
+        if not isinstance(event, OwnerChanged):
             return
-        self._noted = node.head.decision
-        rank, names = node.head.decision.owner.rank, tuple[str, ...]()
-        if rank is Rank.CONSOLES:  # equals merge, so all of them have a share
-            winners = set(merger.winners())
-            priorities = {s.priority for s in winners if s and s.slot_priorities is None}
-            names = tuple(
-                str(source)
-                for source in node.universe.sources.values()
-                if source in winners
-                or (source.slot_priorities is None and source.priority in priorities)
-            )
-        owner = Owner(round(node.clock.now, 9), rank.value, names)
+        owners, owner = self._owners, Owner(t, event.layer, event.sources)
         if owners and owners[-1].t == owner.t:
             owners.pop()
         if not owners or owners[-1][1:] != owner[1:]:

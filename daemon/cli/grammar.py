@@ -23,6 +23,14 @@ def _number(text: str, most: float, what: str) -> float:
     raise argparse.ArgumentTypeError(f"{text!r} is not {what}")
 
 
+def times(sub: argparse.ArgumentParser) -> None:
+    """Add the options that ask a history."""
+    when = sub.add_mutually_exclusive_group()
+    when.add_argument("--at", metavar="TIME", help='such as 21:14, or "yesterday 9:14pm"')
+    when.add_argument("--since", metavar="TIME", help="such as 18:00, 2h or a date; else a day")
+    sub.add_argument("--json", action="store_true", help="an event on each line, for programs")
+
+
 class Commands:
     def __init__(self, parser: argparse.ArgumentParser, dest: str = "command") -> None:
         group = parser.add_subparsers(

@@ -6,7 +6,7 @@ from pathlib import Path
 from lumend.config.board import built_in_boards
 from lumend.config.schema import ADC_CHANNELS, COPROCESSORS
 
-from .grammar import Commands, seconds
+from .grammar import Commands, seconds, times
 from .rig import parser as rig
 
 
@@ -55,6 +55,10 @@ def declare(commands: Commands) -> None:
 
     _json(commands.add("status", "status:status", "ask the running daemon", "", "--json"))
     commands.add("monitor", "status:monitor", "watch sources, slots and output live", "")
+    summary = "say what happened to the light, and why"
+    times(
+        commands.add("history", "history:history", summary, "--at 21:14", "--since 2h --json", "")
+    )
     sub = commands.add("identify", "identify:identify", "pulse the light", "", "--seconds 0")
     sub.add_argument("--seconds", type=seconds, default=10.0, metavar="N", help="0 stops it")
 

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from lumend.config import Config
 
 from ..clock import Clock
+from ..events import PriorityChanged, SourceCame, SourceLost
 from ..health import Health
 from ..state.snapshot import SourceState
 from .merger import Merger
@@ -74,7 +75,7 @@ class Universe:
         for merger in self.mergers:
             merger.add(source)
         if not source.is_restored:
-            self.health.log.info("source: %s", source)
+            self.health.emit(SourceCame(str(source), source.priority))
         self._changed()
         self.health.changed()
         return True
@@ -84,13 +85,16 @@ class Universe:
         if leaving := [source for source in leaving if self.sources.get(source.key) is source]:
             for source in leaving:
                 del self.sources[source.key]
-                self.health.log.info("source %s: %s", why, source)
+                silent_s = self.clock.now - source.last_seen if why == "lost" else 0.0
+                self.health.emit(SourceLost(str(source), why, ago_s=silent_s))
             for merger in self.mergers:
                 merger.remove(leaving)
             self._changed()
             self.health.changed()
 
     def set_priority(self, source: Source, priority: int, slot_priorities: bytes | None) -> None:
+        if priority != source.priority and source.key in self.sources:
+            self.health.emit(PriorityChanged(str(source), source.priority, priority))
         source.priority, source.slot_priorities = priority, slot_priorities
         self._merge_again()
 
@@ -107,7 +111,7 @@ class Universe:
         source.last_seen = self.clock.now
         if source.is_restored:
             source.is_restored = False
-            self.health.log.info("source: %s", source)
+            self.health.emit(SourceCame(str(source), source.priority))
             self._merge_again()
         if self.loss.settling:
             self.loss.check()

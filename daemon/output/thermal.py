@@ -43,6 +43,7 @@ class ThermalProtection:
         if reading is not None:
             before = reading if output.health.temperature_c is None else output.health.temperature_c
             output.health.temperature_c = celsius = before + (reading - before) * _SMOOTHING
+            output.health.note_reading("heat", celsius)
             self._cut_off = celsius >= (heat.start_c if self._cut_off else heat.cutoff_c)
             depth = max(celsius - heat.start_c, 0) / (heat.cutoff_c - heat.start_c)
             self._target = 0.0 if self._cut_off else 1 - depth * (1 - LOWEST_FOLDBACK)
@@ -52,7 +53,8 @@ class ThermalProtection:
             output.heat_known = True
             self._is_warm = depth > (0 if self._is_warm else _REPORTED_DEPTH)
             if self._cut_off:
-                output.health.fault("heat", f"too hot: the light is out until {heat.start_c:g} °C")
+                cut_off = f"too hot: the light is out until {heat.start_c:g} °C"
+                output.health.fault("heat", cut_off, "cut-off")
             else:
                 held_down = f"above {heat.start_c:g} °C, so the light is held down"
                 output.health.fault("heat", held_down if self._is_warm else None)
@@ -60,7 +62,8 @@ class ThermalProtection:
             output.health.temperature_c, self._is_warm = None, False
             self._target = min(self._target if output.heat_known else 1, heat.safe_level)
             output.heat_known = True
-            output.health.fault("heat", f"the sensor {self._gauge.failure}; the light is held down")
+            problem = f"the sensor {self._gauge.failure}; the light is held down"
+            output.health.fault("heat", problem, "sensor")
         if reading is not None or self._gauge.failure:
             self._junctions.step()
         output.clock.call_later(SAMPLE_S if output.heat_known else _FIRST_SAMPLE_S, self._sample)

@@ -64,6 +64,8 @@ class Daylight(Layer):
         lux = gauge.poll(now)
         if lux is not None or gauge.failure:
             self._health.lux = lux
+        if lux is not None:
+            self._health.note_reading("daylight", lux)
         shown, heat_scale = self._shown()
         level = self._demand.levels[0] if isinstance(self._demand, Scene) else shown
         # An overlay, or a cut-off for heat, changes the light without the loop's knowing.

@@ -17,14 +17,14 @@ class FaultCode(NamedTuple):
     is_error: bool
     """The light is wrong. Anything less is a warning."""
     title: str
-    starts: str = ""
-    """How the fault's message starts, where a part can fail in several ways."""
+    way: str = ""
+    """Which way the part is failing, where it has several."""
 
 
 FAULT_CODES = (
     FaultCode(("output", "link", "DAC"), _HARDWARE, 0x8000, True, "The LED output is failing"),
-    FaultCode(("heat",), _HARDWARE, OVERHEATED, True, "Too hot", "too hot"),
-    FaultCode(("heat",), _HARDWARE, _NO_SENSOR, True, "A sensor has failed", "the sensor"),
+    FaultCode(("heat",), _HARDWARE, OVERHEATED, True, "Too hot", "cut-off"),
+    FaultCode(("heat",), _HARDWARE, _NO_SENSOR, True, "A sensor has failed", "sensor"),
     FaultCode(("heat",), _HARDWARE, OVERHEATED, False, "Too hot"),
     FaultCode(("daylight",), _HARDWARE, _NO_SENSOR, False, "A sensor has failed"),
     FaultCode(
@@ -43,8 +43,8 @@ FAULT_CODES = (
 """The worst comes first. The last is for any other part."""
 
 
-def code_of(part: str, message: str) -> FaultCode:
-    fitting = (t for t in FAULT_CODES if part in t.parts and message.startswith(t.starts))
+def code_of(part: str, way: str) -> FaultCode:
+    fitting = (t for t in FAULT_CODES if part in t.parts and t.way in ("", way))
     return next(fitting, FAULT_CODES[-1])
 
 
@@ -52,7 +52,11 @@ def faults_of(node: Node) -> dict[str, str]:
     """What is failing now, by part, the worst first."""
     unsaved = node.settings.error
     faults = node.health.faults | ({"state": unsaved} if unsaved else {})
-    return dict(sorted(faults.items(), key=lambda fault: FAULT_CODES.index(code_of(*fault))))
+    return dict(sorted(faults.items(), key=lambda f: FAULT_CODES.index(code_now(node, f[0]))))
+
+
+def code_now(node: Node, part: str) -> FaultCode:
+    return code_of(part, node.health.ways.get(part, ""))
 
 
 def report_of(node: Node) -> tuple[int, str]:
@@ -61,4 +65,4 @@ def report_of(node: Node) -> tuple[int, str]:
         return ALL_WELL, "OK"
     part, message = next(iter(faults.items()))
     text = f"{', '.join(faults)}: {message}".replace("°", "")
-    return code_of(part, message).report_code, text.encode("ascii", "replace").decode()
+    return code_now(node, part).report_code, text.encode("ascii", "replace").decode()

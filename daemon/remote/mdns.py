@@ -43,6 +43,7 @@ def facts_of(status: dict[str, Any]) -> dict[str, str]:
         "in_use": ",".join(status.get("in_use", status["universes"])),
         "faults": ",".join(status["faults"]),
         "temperature_c": "" if celsius is None else f"{celsius:.0f}",
+        "state": status["state"],
     }
 
 

@@ -70,6 +70,7 @@ def status_of(node: Node) -> dict[str, Any]:
         ],
         "heard": heard[:MAX_HEARD_SHOWN],
         "temperature_c": node.health.temperature_c,
+        "hottest_c": node.health.extremes.get("heat", (None, None))[1],
         "heat_scale": node.output.heat_scale,
         "junction_c": node.output.junction_c,
         "lux": node.health.lux,

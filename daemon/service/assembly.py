@@ -12,6 +12,7 @@ from lumend.hal import Backend
 from lumend.hal.sensors import SENSOR_KEYS, light_gauge, temperature_gauge
 
 from ..clock import Clock
+from ..history.watcher import Watcher
 from ..jobs import CoalescedJob
 from ..node import Node
 from ..output.recalibration import Tuning, tuning_for
@@ -50,6 +51,7 @@ class Assembly:
         With `only_levels`, no packet can identify the fixture or change a setting.
         """
         self.node = node = Node(settings, backend, clock)
+        self.watcher = Watcher(node)
         if needs_show:
             check_show(node.config)
         if not only_levels:
@@ -89,6 +91,7 @@ class Assembly:
         lock, output = self._lock, self.node.output
         if lock:  # first, so that no later start can bring the look back
             lock.forget_snapshot()
+        self.watcher.stopping()
         try:
             output.black_out()
         finally:

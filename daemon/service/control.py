@@ -3,8 +3,9 @@
 import logging
 from collections.abc import Callable
 
-from lumend.config.kinds import Choice
+from lumend.config.kinds import Choice, Number
 
+from ..history.keeper import Keeper
 from ..remote.operations import Operations, Request
 from ..remote.socket_path import socket_path
 from .child_process import ChildProcess
@@ -19,6 +20,7 @@ def attach_control(daemon: Daemon, record: Callable[[Connection], None]) -> None
     node, loop = daemon.node, daemon.loop
     operations = Operations(node)
     operations.table["survey"] = lambda request: daemon.network.survey()
+    operations.table["history"] = lambda request: _history(daemon.history, request)
     known = Choice("record", "restore", *operations.table)
 
     def handle(connection: Connection, request: Request) -> object:
@@ -48,3 +50,11 @@ def attach_control(daemon: Daemon, record: Callable[[Connection], None]) -> None
             daemon.cleanups.callback(child.stop)
 
     daemon.on_started.append(start)
+
+
+def _history(keeper: Keeper, request: Request) -> dict[str, object]:
+    """Say where the history is, and what has yet to get there. The asker reads it."""
+    if request.get("offset_s") is not None:
+        keeper.tell_time(Number(-1e12, 1e12).check("request", "offset_s", request["offset_s"]))
+    folder, unwritten = keeper.journal.folder, keeper.journal.unwritten().decode()
+    return {"folder": folder and str(folder), "boot": keeper.boot, "unwritten": unwritten}

@@ -11,9 +11,12 @@ from types import TracebackType
 from lumend.config import Config
 from lumend.hal import HardwareError, open_backend
 
+from ..events import Stopped
+from ..history.journal import Journal
+from ..history.keeper import Keeper
 from ..identity import VERSION
 from ..state.output_lock import OutputLock, is_held, recorded_hardware
-from ..state.paths import runtime_dir
+from ..state.paths import history_dir, runtime_dir
 from ..state.settings import Settings
 from ..system import signals
 from .assembly import Assembly
@@ -46,11 +49,14 @@ class Daemon:
                 settings, self.backend, self.loop, needs_show=is_fresh
             )
             self.node = assembly.node
+            journal = Journal(history_dir(settings.config) if settings.store else None)
+            self.history = Keeper(self.node, assembly.watcher, journal)
             self.network = InputSockets(self.node, self.loop)
         except BaseException:
             self.cleanups.close()
             raise
         assembly.on_reloaded = lambda: notify("READY=1")
+        self.cleanups.callback(journal.close)
         self.cleanups.callback(self.network.close)
         self.serial = SerialPort(self.node, self.loop)
         self.cleanups.callback(self.serial.close)
@@ -84,7 +90,8 @@ class Daemon:
         loop.catch_up()
         if self.handed_over:
             self._count_hours()
-            log.info("handing over; the light is left as it is")
+            assembly.watcher.settle()
+            self.node.health.emit(Stopped(handed_over=True))
             return
         notify("STOPPING=1")
         try:
@@ -92,7 +99,7 @@ class Daemon:
         finally:
             if loop.now >= 60:
                 self._count_hours()
-        log.info("stopped; the light is out")
+        self.node.health.emit(Stopped(handed_over=False))
 
     @property
     def stop_was_asked(self) -> bool:
@@ -140,6 +147,7 @@ class Daemon:
         loop.on_signals(signals.HAND_OVERS, self._hand_over)
         self.node.receivers.sacn.sample()
         self.serial.open()
+        self.history.open()
         self._take_priority()
         self._announce()
         for callback in self.on_started:

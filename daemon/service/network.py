@@ -10,6 +10,7 @@ from typing import NamedTuple
 from lumend.protocols import sacn
 
 from ..clock import Wakeup
+from ..events import LinkChanged
 from ..inputs.receiver import Port, Receiver
 from ..node import Node
 from ..remote.addresses import Interface
@@ -62,7 +63,9 @@ class InputSockets:
         self._survey = Wakeup(loop, self._survey_if_silent)
         self._update_soon = Wakeup(loop, self._update_or_warn)
         self._sacn.on_universes = lambda: self._update_soon.by(loop.now + 0.01)
-        self.interfaces.on_change.append(self._update_or_warn)
+        self._links: dict[str, LinkChanged] = {}
+        self._report_links()
+        self.interfaces.on_change += [self._report_links, self._update_or_warn]
         self.interfaces.on_connected.append(self._sacn.sample)
         node.on_config.append(lambda before: self._update_soon.by(loop.now))
         node.universe.on_other.append(self._sampled)
@@ -93,6 +96,19 @@ class InputSockets:
         for opened in self._sockets.values():
             opened.close()
         self.interfaces.close()
+
+    def _report_links(self) -> None:
+        """Emit each change of an interface that has, or has had, an address on a network."""
+        found = {name: LinkChanged(name, False, ()) for name in self._links}
+        for each in self.interfaces.all.values():
+            addresses = tuple(str(a) for a in each.addresses if not a.is_loopback)
+            if each.running and (addresses or each.name in found):
+                found[each.name] = LinkChanged(each.name, True, addresses)
+        for name, link in found.items():
+            if link != self._links.get(name):
+                self._node.health.emit(link)
+        there = {each.name for each in self.interfaces.all.values()}
+        self._links = {name: link for name, link in found.items() if name in there}
 
     def _update_or_warn(self) -> None:
         try:

@@ -54,7 +54,7 @@ class SerialPort:
         self._port = port
         self.receiver.connected(ftdi=ftdi)
         self._loop.add_reader(port.fileno(), self._read)
-        self._node.health.faults.pop("serial", None)
+        self._node.health.fault("serial", None)
         log.info("serial: reading %s DMX from %s", config.kind, config.device)
         if ftdi:
             log.warning(
@@ -88,7 +88,7 @@ class SerialPort:
     def _configured(self, before: Config) -> None:
         if before.serial != self._node.config.serial:
             self.close()
-            self._node.health.faults.pop("serial", None)
+            self._node.health.fault("serial", None)
             self.receiver.disconnected()
             self.open()
 

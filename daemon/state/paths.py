@@ -23,6 +23,10 @@ def state_dir(config: Config) -> Path:
     return platformdirs.user_state_path("lumend", appauthor=False)
 
 
+def history_dir(config: Config) -> Path:
+    return state_dir(config) / "history"
+
+
 def named_runtime_dir(config: Config | None) -> str:
     """What the config or systemd says, if either does."""
     chosen = config.runtime_dir if config else None

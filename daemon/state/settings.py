@@ -94,6 +94,8 @@ class Settings:
         self.config = _checked(self._file | self._given, reading.config.board if reading else None)
         self.store: SettingsFile | None = None
         self._changes = RateLimit(CHANGES_PER_S, CHANGE_BURST)
+        self.changed_by = "the config file"
+        """Who is making the change that is being applied."""
         self.seconds_run = 0
         """Running time over the fixture's whole life, up to the last save."""
 
@@ -202,14 +204,11 @@ class Settings:
     ) -> None:
         """Like `change`, but also for the keys that only a backup may set."""
         new, remote, pinned, config = self._changed_by(values, who)
-        before, saved = self.config, self._saved()
+        saved, self.changed_by = self._saved(), who
         apply(config)
         self.config, self._remote, self._pinned = config, remote, pinned
         self._dormant = {name: entry for name, entry in self._dormant.items() if name not in values}
         self._file_values = self._file_values | {name: _plain(self._file, name) for name in new}
-        for name in values:
-            if config.get(name) != before.get(name):
-                log.info("%s set %s = %s", who, name, shown(config.get(name)))
         if self._saved() != saved:
             if keeps_copy and self.store:
                 self.store.keep_copy({"settings": saved})
@@ -244,7 +243,7 @@ class Settings:
         """Take the file as it is now, or as `reader` found it. If this raises, nothing changed."""
         file, as_read = reading or self.reader()()
         used, dormant, dropped = self._sort(file, as_read.board)
-        config = self._build(file, used, as_read.board)
+        config, self.changed_by = self._build(file, used, as_read.board), "the config file"
         apply(config)
         if dropped and self.store:
             self.store.keep_copy({"settings": self._saved()})

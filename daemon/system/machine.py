@@ -4,12 +4,16 @@ import re
 import socket
 import subprocess
 import sys
+import time
+import zlib
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 # The board's serial number comes first: a rig cloned from one SD card shares a machine-id.
 _LINUX_IDS = ("/sys/firmware/devicetree/base/serial-number", "/etc/machine-id", "/etc/hostname")
+_SYNCHRONISED = Path("/run/systemd/timesync/synchronized")
+_DEVICE_TREE = Path("/sys/firmware/devicetree")  # a PC has none, and has a clock with a battery
 
 
 @cache
@@ -42,6 +46,32 @@ def is_from_this_boot(modified_at: float) -> bool:
         import psutil
 
         return modified_at > psutil.boot_time()
+
+
+def boot_mark() -> bytes:
+    """Six hex digits that are new at each start of the machine."""
+    if sys.platform == "linux":
+        text = b""
+        with suppress(OSError):
+            text = Path("/proc/sys/kernel/random/boot_id").read_bytes()
+    else:
+        import psutil
+
+        text = b"%d" % (psutil.boot_time() // 100)  # it moves a little with the clock
+    return b"%06x" % (zlib.crc32(text) >> 8)
+
+
+def clock_offset_s() -> float:
+    """The clock's time less the uptime, by which the loop runs."""
+    return time.time() - time.perf_counter()
+
+
+def has_true_time() -> bool:
+    """Whether the clock can be believed. A PC's can; a Pi's, once the network has set it."""
+    if sys.platform == "linux":  # timesyncd makes this; the service may not call adjtimex(2)
+        return _SYNCHRONISED.exists() or not _DEVICE_TREE.exists()
+    else:
+        return True
 
 
 def use_fine_timers() -> None:

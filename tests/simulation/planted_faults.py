@@ -4,6 +4,7 @@ import itertools
 from dataclasses import replace
 from unittest import mock
 
+from lumend.daemon.history.watcher import Watcher
 from lumend.daemon.inputs.sacn import SacnReceiver
 from lumend.daemon.output.limits import Limits
 from lumend.daemon.output.thermal import ThermalProtection
@@ -58,6 +59,10 @@ def _any_new_value_acts(has_arrived, self, source, was):
     return not source.is_restored and self._value != was.value
 
 
+def _heat_is_blamed_on_the_desk(cause, self):
+    return ("console", "the desk sent zero") if cause(self)[0] == "heat" else cause(self)
+
+
 def _nothing(*arguments):
     return None
 
@@ -83,6 +88,9 @@ FAULTS = {
     ),
     "A parked control value acts after a dropout or a new universe": _wrapped(
         ControlChannel, "_has_arrived", _any_new_value_acts
+    ),
+    "The history blames the desk for heat": _wrapped(
+        Watcher, "_cause", _heat_is_blamed_on_the_desk
     ),
 }
 

@@ -4,6 +4,7 @@ import math
 from contextlib import suppress
 
 from lumend.config import ConfigError
+from lumend.daemon.events import Dark, Lit
 from lumend.daemon.priority.arbiter import Rank
 from lumend.daemon.priority.demands import Action
 from lumend.daemon.remote.status import status_of
@@ -19,6 +20,17 @@ FULL_A = 1.0
 _MAX_CODE, _VOLTS_PER_CODE = 2031, 2.5 / 4096
 _STRINGS = "red", "green", "blue", "white"
 _CURVES = {"linear": lambda x: x, "square": lambda x: x * x}
+_CAUSES = {
+    "manual": {"manual"},
+    "preset": {"preset"},
+    "live": {"console", "outranked", "patch"},
+    "stand-alone": {"stand-alone"},
+    "show": {"show"},
+    "harvest": {"daylight"},
+    "constant": {"daylight"},
+    "failsafe": {"failsafe", "patch"},
+}
+"""What may be given as the cause of a darkness, by the state that the world expects."""
 _ARMING = Rank.CONSOLES, Rank.SHOW, Rank.DAYLIGHT
 
 
@@ -60,6 +72,7 @@ class Watcher:
 
         def rendered():
             self.power_on = self.power_on or node.config.failsafe.power_on
+            self._most_sources = max(self._most_sources, len(node.universe.sources))
             _, _, layer, demand = node.head.decision
             self.had_owner |= layer.rank in _ARMING and demand is not Action.HOLD
 
@@ -83,6 +96,9 @@ class Watcher:
             change(values, who, apply)
 
         def configured(before):
+            names = "dmx.address dmx.personality artnet.universe sacn.universe"
+            names += " artnet.levels sacn.levels"
+            self._was_repatched |= any(node.config.get(n) != before.get(n) for n in names.split())
             for protocol, universe in ("Art-Net", "artnet.universe"), ("sACN", "sacn.universe"):
                 names = "dmx.address", "dmx.personality", universe
                 if any(node.config.get(name) != before.get(name) for name in names):
@@ -92,7 +108,23 @@ class Watcher:
         node.on_config.append(configured)
         self._patched_at = dict.fromkeys(("Art-Net", "sACN"), self._world.time)
 
+        def emitted(event):
+            if isinstance(event, Lit | Dark):
+                self._told.append(event)
+            if isinstance(event, Dark) and event.was_lit and event.cause != "stopped":
+                went_out_at = self._world.time - event.ago_s
+                require(abs(went_out_at - self._dark_since) < 0.6, "a darkness has the wrong time")
+            if isinstance(event, Dark) and event.cause == "outranked":
+                require(self._most_sources > 1, "nobody was there to outrank:", event)
+            if isinstance(event, Dark) and event.cause == "patch":
+                require(self._was_repatched, "the patch has not changed:", event)
+
+        self._told, self._dark_since, self._most_sources, self._was_repatched = [], None, 0, False
+        node.health.on_event.append(emitted)
+
         def written():
+            is_lit = any(node.output.levels)
+            self._dark_since = None if is_lit else self._dark_since or self._world.time
             self.brightest = list(map(max, self.brightest, node.output.levels))
             self.turn_ended()
 
@@ -148,6 +180,22 @@ class Watcher:
             require(False, "the pins are not what the status says:", self._last, status)
         if world.daemon:
             self._check_limits(status)
+            self._check_told(status)
+
+    def _check_told(self, status):
+        """Light is told at once. A darkness is told after 1 s, or 30 s if there have been many."""
+        last, darks = self._told[-1:], sum(isinstance(event, Dark) for event in self._told)
+        if any(status["level"]):
+            require(last and isinstance(last[0], Lit), "the light came on with no event:", last)
+        elif self._dark_since and self._world.time > self._dark_since + (1.6 if darks < 20 else 31):
+            require(last and isinstance(last[0], Dark), "the light went out with no event:", last)
+
+    def _check_cause(self, status):
+        last = self._told[-1]
+        if isinstance(last, Dark) and sum(isinstance(event, Dark) for event in self._told) < 20:
+            is_hot = status["heat_scale"] == 0
+            causes = {"heat"} if is_hot else _CAUSES.get(status["state"], {last.cause} - {"heat"})
+            require(last.cause in causes, "a darkness has the wrong cause:", last, status["state"])
 
     def check_dark(self):
         state = self._hardware.state
@@ -176,6 +224,10 @@ class Watcher:
         config, status = world.node.config, status_of(world.node)
         if min(abs(now - self.identify_until), abs(now - self.faders_until)) < 0.5:
             return
+        if self._told and now > max(
+            self.identify_until, self.faders_until + 3 * (now > self.faders_until)
+        ):
+            self._check_cause(status)
         if now < self.identify_until:
             return require(status["state"] == "identify", "identify has stopped:", status["state"])
         if now < self.faders_until:

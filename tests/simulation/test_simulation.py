@@ -36,6 +36,7 @@ def test_a_seed_always_tells_the_same_story(built):
         ("One run with --set loses a saved setting", "a saved setting is lost", 128),
         ("A crash brings a recalled preset back at full", "the light moved, unasked: crash", 5),
         ("A parked control value acts after a dropout or a new universe", "parked control", 9),
+        ("The history blames the desk for heat", "the wrong cause", 7),
     ],
 )
 def test_it_finds_a_fault_that_is_put_back(built, fault, rule, seed):

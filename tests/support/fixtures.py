@@ -28,11 +28,11 @@ class Stage:
                 self.hosts[number].lose(self._loss)
         return self.hosts[number]
 
-    def start(self, overrides_by_number):
+    def start(self, overrides_by_number, env_by_number=None):
         for number, overrides in overrides_by_number.items():
             own = f"node.device_id={number}", f"state_dir={self._folder / str(number)}"
-            host = self.host(number)
-            self.daemons[number] = self._processes.daemon(*own, *overrides, host=host, ready=False)
+            options = {"host": self.host(number), "env": (env_by_number or {}).get(number, ())}
+            self.daemons[number] = self._processes.daemon(*own, *overrides, ready=False, **options)
         for number, overrides in overrides_by_number.items():
             has_panel = "web.enabled=true" in overrides
             self.daemons[number].wait_for_log("panel: http" if has_panel else " Hz\n")

@@ -45,6 +45,16 @@ class Row(NamedTuple):
     """The twin's flux, likewise."""
 
 
+class Event(NamedTuple):
+    """Something that happened in a replay, as a fixture's history would have it."""
+
+    t: float
+    kind: str
+    text: str
+    facts: dict[str, Any]
+    """Its other fields, such as the `cause` of a darkness."""
+
+
 class Owner(NamedTuple):
     """Who had the light, from one time until the next owner's."""
 

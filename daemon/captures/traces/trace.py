@@ -12,7 +12,7 @@ from lumend.config import ConfigError
 
 from .compare import TOLERANCE, Difference, difference_of
 from .plot import figure_of, save_figure
-from .rows import TRACE_FILE, Emitter, Heading, Owner, Row, read_trace, trace_lines
+from .rows import TRACE_FILE, Emitter, Event, Heading, Owner, Row, read_trace, trace_lines
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -57,6 +57,8 @@ class Trace(Sequence[Row]):
         """The fixture's strings; none in a file that `--trace` wrote."""
         self.owners = tuple(owners)
         """Each change of who had the light; none in a file that `--trace` wrote."""
+        self.events: tuple[Event, ...] = ()
+        """What happened, in order of time. A file does not keep these."""
         self.end_s = max(end_s, *self._times[-1:], 0.0)
         """When the replay ended. The light may have last changed long before."""
         self.why_empty: str | None = None
@@ -117,7 +119,9 @@ class Trace(Sequence[Row]):
         first, last = (bisect_right(self._times, t) for t in (start_s, end_s))
         rows = [self[first - 1]._replace(t=start_s)] if first else []
         rows += (self[index] for index in range(first, last))
-        return Trace(rows, self.emitters, self._owners_in(start_s, end_s), min(end_s, self.end_s))
+        part = Trace(rows, self.emitters, self._owners_in(start_s, end_s), min(end_s, self.end_s))
+        part.events = tuple(event for event in self.events if start_s <= event.t <= end_s)
+        return part
 
     def arrays(self) -> Arrays:
         """The rows as numpy arrays. They are not evenly spaced in time."""

@@ -1,5 +1,6 @@
 """The actions of `lumend rig`."""
 
+import json
 import sys
 import time
 import unicodedata
@@ -9,30 +10,39 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 from lumend.config import ConfigError
+from lumend.config.errors import shown
 from lumend.config.files import write_atomically
+from lumend.config.loader import override_layer
 from lumend.protocols.dmx import UNIVERSE_SLOTS
 
 from ...errors import Failure
 from ...state.backups import MAX_BYTES, Entry, backup_text, entries_in, read_backup
+from ...state.settings import REMOTE_KEYS
 from .fixtures import Fixture, natural, pick
 from .link import Refused
 from .listing import as_csv, as_json, as_table
-from .plan import Step, plan
-from .session import Rig, found_rig
+from .plan import Step, plan, with_uids
+from .session import NOBODY, Rig, found_rig
 from .sheet import Row, label_problem, read_sheet
 
-_NOBODY = "no fixture answered; is this machine on their subnet?"
 _LONGEST_PULSE_S = 3600
 
 
 def list_(arguments: Namespace) -> None:
+    rows = read_sheet(arguments.sheet) if arguments.sheet else []
     with found_rig(arguments) as rig:
         if arguments.csv:
             sys.stdout.buffer.write(as_csv(rig.fixtures).encode())
         elif rig.fixtures or arguments.json:
             sys.stdout.write((as_json if arguments.json else as_table)(rig.fixtures))
         if not rig.fixtures:
-            print(_NOBODY, file=sys.stderr)
+            print(NOBODY, file=sys.stderr)
+        uids = {fixture.uid for fixture in rig.fixtures}
+        labels = {(fixture.label or "").strip().casefold() for fixture in rig.fixtures}
+        for row in rows:
+            if row.uid not in uids if row.uid else (row.label or "").casefold() not in labels:
+                title = Fixture("", row.uid, label=row.label).title if row.uid else row.name
+                rig.failed(title, "it is in the sheet, but missing from the network")
 
 
 def identify_(arguments: Namespace) -> None:
@@ -43,7 +53,7 @@ def identify_(arguments: Namespace) -> None:
                 print(f"{fixture.title} is pulsing for {arguments.for_s:g} s", flush=True)
                 time.sleep(arguments.for_s)
             return
-        fixtures = _with_uids(rig)
+        fixtures = rig.with_uids()
         print(
             "Each fixture pulses in turn. Type its label, or only Enter to keep it; Ctrl-C stops."
         )
@@ -66,9 +76,9 @@ def apply_(arguments: Namespace) -> None:
         raise ConfigError(f"--sequence {first}: an address is from 1 to {UNIVERSE_SLOTS}")
     rows = read_sheet(arguments.sheet) if arguments.sheet else []
     with found_rig(arguments) as rig:
-        known = {str(fixture.uid): fixture for fixture in _with_uids(rig)}
+        known = {str(fixture.uid): fixture for fixture in rig.with_uids()}
         in_turn = sorted(known.values(), key=lambda f: natural(f"{f.label or ''}\0{f.ip}"))
-        rows = rows or [Row(f.title, str(f.uid)) for f in in_turn]
+        rows = with_uids(rows, rig.fixtures) or [Row(f.title, str(f.uid)) for f in in_turn]
         rows = [row._replace(personality=row.personality or arguments.personality) for row in rows]
         there = [row for row in rows if row.uid in known]
         prepared = rig.for_each(
@@ -105,6 +115,43 @@ def apply_(arguments: Namespace) -> None:
             )
 
 
+def set_(arguments: Namespace) -> None:
+    values = {name: entry.value for name, entry in override_layer(arguments.settings).items()}
+    if forbidden := values.keys() - REMOTE_KEYS:
+        raise ConfigError(f"{min(forbidden)} can be set only in a fixture's config file")
+
+    async def change(fixture: Fixture) -> list[str]:
+        before = status = await rig.panels.status(fixture)
+        if not arguments.dry_run:
+            status = await rig.panels.json(fixture, "PATCH", "/api/settings", values)
+        wanted, was, now = json.loads(json.dumps(values)), before["settings"], status["settings"]
+        if not arguments.dry_run:
+            if unlike := [name for name in wanted if now.get(name) != wanted[name]]:
+                raise Refused(f"it reads back {unlike[0]} = {shown(now.get(unlike[0]))}")
+            await rig.patcher.wait_until_saved(fixture, by_panel=True)
+        if undone := [
+            name
+            for name in status["overridden"]
+            if name in wanted and wanted[name] != was.get(name)
+        ]:
+            raise Refused(f"its next start undoes {undone[0]}, which --set gives")
+        return [
+            f"{n} {shown(was.get(n))} -> {shown(v)}" for n, v in wanted.items() if v != was.get(n)
+        ]
+
+    with found_rig(arguments) as rig:
+        chosen = rig.lumends(arguments.only)
+        outcomes = rig.for_each(chosen, change)
+        for fixture, changes in zip(chosen, outcomes, strict=True):
+            if isinstance(changes, Failure):
+                rig.failed(fixture.title, changes)
+            elif changes:
+                print(f"{fixture.title}: {', '.join(changes)}")
+        right = outcomes.count([])
+        done = "would change" if arguments.dry_run else "changed and read back"
+        print(f"{len(chosen) - rig.failures - right} {done}, {right} already right")
+
+
 def backup_(arguments: Namespace) -> None:
     path = arguments.file
     if path.exists():
@@ -122,7 +169,7 @@ def backup_(arguments: Namespace) -> None:
         return entry
 
     with found_rig(arguments) as rig:
-        ours, entries = [f for f in _with_uids(rig) if f.is_lumend or f.is_node], []
+        ours, entries = rig.lumends(), []
         for fixture, entry in zip(ours, rig.for_each(ours, fetch), strict=True):
             if isinstance(entry, Failure):
                 rig.failed(fixture.title, entry)
@@ -155,7 +202,7 @@ def restore_(arguments: Namespace) -> None:
         return [note for note in map(str, answer.get("notes", ())) if note.isprintable()]
 
     with found_rig(arguments) as rig:
-        known, pairs = {fixture.uid: fixture for fixture in _with_uids(rig)}, []
+        known, pairs = {fixture.uid: fixture for fixture in rig.with_uids()}, []
         for entry in entries:
             if arguments.onto:
                 pairs.append((entry, pick(rig.fixtures, arguments.onto)))
@@ -175,12 +222,6 @@ def restore_(arguments: Namespace) -> None:
             else:
                 twin = [f"{entry.uid} is still there, with the same patch."] * (entry.uid in known)
                 print(f"{entry.title}: {done} onto {fixture.uid}", *notes, *twin, sep="\n  ")
-
-
-def _with_uids(rig: Rig) -> list[Fixture]:
-    if not (fixtures := [fixture for fixture in rig.fixtures if fixture.uid]):
-        raise Failure(_NOBODY)
-    return fixtures
 
 
 @contextmanager

@@ -32,6 +32,12 @@ class Fixture:
     in_use: tuple[str, ...] = (ARTNET,)
     version: str | None = None
     temperature_c: float | None = None
+    hottest_c: float | None = None
+    state: str | None = None
+    source: str | None = None
+    """The console that has the light."""
+    level: float | None = None
+    """That of the brightest string."""
     faults: list[str] = field(default_factory=list)
     is_lumend: bool = False
     by_rdm: bool = False

@@ -5,12 +5,18 @@ import io
 import json
 from collections.abc import Sequence
 
+from ...history.answers import printable
 from .fixtures import Fixture, overlaps
 from .sheet import HEADINGS, as_text
 
 _IN_JSON = (
     *("uid", "ip", "label", "name", "address", "footprint", "personality"),
     *("artnet_universe", "sacn_universe", "version", "temperature_c", "faults"),
+    *("state", "source", "level", "hottest_c"),
+)
+_TABLE_HEADINGS: tuple[str, ...] = (
+    *("UID", "label", "universe", "slots", "personality", "state", "source", "level"),
+    *("°C", "hottest", "IP", "version", "trouble"),
 )
 _MOST_OVERLAPS_NAMED = 2
 
@@ -46,16 +52,18 @@ def as_csv(fixtures: Sequence[Fixture]) -> str:
 
 
 def as_table(fixtures: Sequence[Fixture]) -> str:
-    rows = [("UID", "label", "universe", "slots", "personality", "IP", "version", "°C", "trouble")]
+    rows = [_TABLE_HEADINGS]
     for f, others in zip(fixtures, overlaps(fixtures), strict=True):
         named = ", ".join(other.label or str(other.uid) for other in others[:_MOST_OVERLAPS_NAMED])
         if (more := len(others) - _MOST_OVERLAPS_NAMED) > 0:
             named += f" and {more} more"
         trouble = "; ".join(f.faults + [f"OVERLAPS {named}"] * bool(others))
         label = f.label or ("-" if f.uid else f"({f.name})")
-        celsius = "-" if f.temperature_c is None else f"{f.temperature_c:.0f}"
+        heat = ("-" if c is None else f"{c:.0f}" for c in (f.temperature_c, f.hottest_c))
+        light = f.state or "-", f.source or "-", "-" if f.level is None else f"{100 * f.level:.3g}%"
         patch = _in_use(f) or "-", f.slots, f.personality or "?"
-        rows.append((f.uid or "no RDM", label, *patch, f.ip, f.version or "?", celsius, trouble))
+        cells = f.uid or "no RDM", label, *patch, *light, *heat, f.ip, f.version or "?", trouble
+        rows.append(tuple(map(printable, cells)))
     widths = [max(map(len, column)) + 2 for column in zip(*rows, strict=True)]
     return "".join("".join(map(str.ljust, row, widths)).rstrip() + "\n" for row in rows)
 

@@ -3,22 +3,25 @@
 from argparse import ArgumentParser
 from pathlib import Path
 
-from ..grammar import Commands, seconds
+from ..grammar import Commands, seconds, times
 
 
 def declare(commands: Commands) -> None:
-    summary = "list, identify, patch and back up all the fixtures on the network"
+    summary = "list, patch, set, question and back up all the fixtures on the network"
     examples = (
         "list",
         "identify",
         "apply patch.csv --dry-run",
+        "set failsafe.mode=fade",
+        "history --at 21:14",
         "backup rig.json",
         "restore rig.json",
     )
     actions = Commands(commands.add("rig", "", summary, *examples, config=False), "action")
 
     def add(name: str, summary: str, *examples: str) -> ArgumentParser:
-        sub = actions.add(name, f"rig.commands:{name}_", summary, *examples)
+        module = "history" if name == "history" else "commands"
+        sub = actions.add(name, f"rig.{module}:{name}_", summary, *examples)
         sub.add_argument(
             "--to", action="append", metavar="ADDRESS", help="ask here, not everywhere"
         )
@@ -32,7 +35,11 @@ def declare(commands: Commands) -> None:
         )
         return sub
 
-    sub = add("list", "show every fixture's label, patch and faults", "", "--csv > patch.csv")
+    summary = "show every fixture's label, patch, light and faults"
+    sub = add("list", summary, "", "--csv > patch.csv", "patch.csv")
+    sub.add_argument(
+        "sheet", type=Path, nargs="?", help="name those of this sheet that are missing"
+    )
     form = sub.add_mutually_exclusive_group()
     form.add_argument("--json", action="store_true", help="for programs")
     form.add_argument("--csv", action="store_true", help="as a patch sheet")
@@ -48,7 +55,7 @@ def declare(commands: Commands) -> None:
         "patch.csv",
         "--sequence 1 --personality rgbw8",
     )
-    sub.add_argument("sheet", type=Path, nargs="?", help="a CSV file with a uid column")
+    sub.add_argument("sheet", type=Path, nargs="?", help="a CSV file with a uid or label column")
     sub.add_argument(
         "--sequence", type=int, metavar="ADDRESS", help="fill in the addresses, from this one up"
     )
@@ -58,6 +65,22 @@ def declare(commands: Commands) -> None:
     )
     sub.add_argument("--allow-overlaps", action="store_true", help="fixtures may share slots")
     sub.add_argument("--dry-run", action="store_true", help="only show what would change")
+
+    sub = add(
+        "set",
+        "change settings on every lumend, or on some",
+        "failsafe.mode=fade failsafe.fade_s=3",
+        "dmx.curve=square --only Cyc --only 10.0.0.7",
+    )
+    sub.add_argument("settings", nargs="+", metavar="KEY=VALUE", help="any that the panel can set")
+    _only(sub)
+    sub.add_argument("--dry-run", action="store_true", help="only show what would change")
+
+    sub = add(
+        "history", "say what happened to all the lumends, on this clock", "--at 21:14", "--since 2h"
+    )
+    times(sub)
+    _only(sub)
 
     sub = add("backup", "save every lumend's settings and calibration", "rig.json")
     sub.add_argument("file", type=Path, help="a new file")
@@ -75,3 +98,9 @@ def declare(commands: Commands) -> None:
         "--with-calibration", action="store_true", help="the spare drives the same LED board"
     )
     sub.add_argument("--dry-run", action="store_true", help="only check, and show what would go")
+
+
+def _only(sub: ArgumentParser) -> None:
+    sub.add_argument(
+        "--only", action="append", default=[], metavar="FIXTURE", help="by UID, label or IP address"
+    )

@@ -32,6 +32,27 @@ class Step(NamedTuple):
         return f"{name.replace('_', ' ')} {before} -> {after}"
 
 
+def with_uids(rows: Sequence[Row], fixtures: Sequence[Fixture]) -> list[Row]:
+    """Find the fixtures that rows name by label. A row whose fixture is not there keeps no UID.
+
+    Raises `ConfigError` if a label fits several, or two rows come to one fixture.
+    """
+    found, mistakes, named = [], [], {row.uid for row in rows}
+    for row in rows:
+        label = (row.label or "").casefold()
+        uids = [f.uid for f in fixtures if f.uid and (f.label or "").strip().casefold() == label]
+        if row.uid or not uids:
+            found.append(row)
+        elif len(uids) > 1:
+            mistakes.append(f"{row.where}: {row.name} fits {', '.join(uids)}; give its UID")
+        elif uids[0] in named:
+            mistakes.append(f"{row.where}: {row.name} is {uids[0]}, which another row has too")
+        else:
+            found.append(row._replace(uid=uids[0], label=None))
+    refuse(mistakes)
+    return found
+
+
 def plan(
     rows: Sequence[Row],
     fixtures: Sequence[Fixture],
@@ -53,7 +74,8 @@ def plan(
     for row in rows:
         try:
             if row.uid not in known:
-                raise ValueError(f"no fixture on the network has the UID {row.uid}")
+                what = "UID" if row.uid else "label"
+                raise ValueError(f"no fixture on the network has the {what} {row.name}")
             row = _with_universes(row, known[row.uid], first_artnet)
             wanted = _wanted(row, known[row.uid], modes[row.uid])
             if first_address and wanted.footprint:

@@ -15,6 +15,7 @@ from .link import Link, Refused
 
 _DEVICE_INFO = struct.Struct(">10xHBBH2xB")
 _MOST_SENSORS = 8
+_HAS_LOWEST_AND_HIGHEST = 0x02
 _TEMPERATURE_IN_CELSIUS = b"\x00\x01"
 _PREFIXES = {0x00: 1, 0x01: 10, 0x02: 100, 0x03: 1000}  # what to divide a sensor's value by
 _NAMES = {p.title: p.name for p in PERSONALITIES.values()}
@@ -37,12 +38,17 @@ async def read_all(link: Link, fixture: Fixture) -> None:
     fixture.by_rdm = True
     if version := await _optional(link, fixture, Pid.SOFTWARE_VERSION_LABEL):
         fixture.version = text_of(version)
-    fixture.temperature_c = await _temperature(link, fixture, sensors)
+    await _read_temperature(link, fixture, sensors)
     if fixture.is_lumend:  # another maker has other uses for these numbers
         if used := await _optional(link, fixture, Pid.INPUTS_IN_USE):
             fixture.in_use = tuple(p for bit, p in enumerate((ARTNET, SACN)) if used[0] >> bit & 1)
         if port := await _optional(link, fixture, Pid.PANEL_PORT):
             fixture.panel_port = int.from_bytes(port[:2])
+        if state := await _optional(link, fixture, Pid.STATE):
+            fixture.state = text_of(state)
+            fixture.source = text_of(await _optional(link, fixture, Pid.SOURCE) or b"") or None
+            level = await _optional(link, fixture, Pid.LEVEL)
+            fixture.level = int.from_bytes(level[:2]) / 65535 if level else None
 
 
 async def read_patch(link: Link, fixture: Fixture) -> int:
@@ -76,13 +82,18 @@ async def _mode(link: Link, fixture: Fixture, number: int) -> Mode | None:
     return Mode(number, name, title, int.from_bytes(data[1:3]))
 
 
-async def _temperature(link: Link, fixture: Fixture, sensors: int) -> float | None:
+async def _read_temperature(link: Link, fixture: Fixture, sensors: int) -> None:
     for number in (bytes([n]) for n in range(min(sensors, _MOST_SENSORS))):
         sensor = await _optional(link, fixture, Pid.SENSOR_DEFINITION, number) or b""
         if sensor[1:3] == _TEMPERATURE_IN_CELSIUS and sensor[3:] and sensor[3] in _PREFIXES:
-            value = await _optional(link, fixture, Pid.SENSOR_VALUE, number)
-            return int.from_bytes(value[1:3], signed=True) / _PREFIXES[sensor[3]] if value else None
-    return None
+            if value := await _optional(link, fixture, Pid.SENSOR_VALUE, number):
+                now, hottest = (
+                    int.from_bytes(value[k : k + 2], signed=True) / _PREFIXES[sensor[3]]
+                    for k in (1, 5)
+                )
+                has_hottest = int.from_bytes(sensor[12:13]) & _HAS_LOWEST_AND_HIGHEST
+                fixture.temperature_c, fixture.hottest_c = now, hottest if has_hottest else None
+            return
 
 
 async def _optional(link: Link, fixture: Fixture, pid: Pid, data: bytes = b"") -> bytes | None:

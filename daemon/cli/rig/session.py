@@ -10,10 +10,13 @@ from typing import Any, TypeVar
 from ...errors import Failure
 from ...system.processes import async_runner
 from ..files import config_of
+from .fixtures import Fixture, pick
 from .link import Link, open_link
 from .panels import Panels
 from .patching import Patcher
 from .survey import survey
+
+NOBODY = "no fixture answered; is this machine on their subnet?"
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -24,6 +27,16 @@ class Rig:
         self._runner, self.panels, self.patcher = runner, panels, Patcher(link, panels)
         self.fixtures = self.run(survey(link, panels, arguments.to, arguments.seconds))
         self.failures = 0
+
+    def with_uids(self) -> list[Fixture]:
+        if not (fixtures := [fixture for fixture in self.fixtures if fixture.uid]):
+            raise Failure(NOBODY)
+        return fixtures
+
+    def lumends(self, names: Sequence[str] = ()) -> list[Fixture]:
+        """Those with these UIDs, labels or addresses; or else all that may be a lumend."""
+        named = {id(f): f for f in (pick(self.with_uids(), name) for name in names)}
+        return [*named.values()] or [f for f in self.with_uids() if f.is_lumend or f.is_node]
 
     def run(self, work: Coroutine[Any, Any, R]) -> R:
         return self._runner.run(work)
@@ -36,6 +49,8 @@ class Rig:
                 return await work(item)
             except Failure as error:
                 return error
+            except (LookupError, TypeError, ValueError, OverflowError):
+                return Failure("its answer is not one that a lumend gives")
 
         async def all_of_them() -> list[R | Failure]:
             return await asyncio.gather(*map(one, items))

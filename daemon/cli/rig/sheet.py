@@ -49,6 +49,7 @@ class Row(NamedTuple):
 
     where: str
     uid: str
+    """Empty if the fixture is named by its label."""
     label: str | None = None
     artnet_universe: int | None = None
     sacn_universe: int | None = None
@@ -56,6 +57,10 @@ class Row(NamedTuple):
     personality: str | None = None
     universe: int | None = None
     """A universe as the console counts them, from 1, with no word of its protocol."""
+
+    @property
+    def name(self) -> str:
+        return self.uid or shown(self.label)
 
 
 def as_text(text: str) -> str:
@@ -82,25 +87,25 @@ def refuse(mistakes: list[str]) -> None:
 
 def read_sheet(path: Path) -> list[Row]:
     """Read a patch sheet. Raises `ConfigError`, which names every row that is wrong."""
-    advice = f'no row of headings has a "uid" column. The headings are: {", ".join(HEADINGS)}.'
+    advice = f'no row of headings has "uid" or "label". The headings are: {", ".join(HEADINGS)}.'
     above, headings, table = read_table(path, _known_headings, advice)
     columns = _columns(f"{path}: row {above}", headings)
     rows: dict[str, Row] = {}
     mistakes = []
     for number, cells in table:
         cells, where = [cell.strip() for cell in cells], f"{path}: row {number}"
-        found = {heading: "".join(cells[k : k + 1]) for heading, k in columns.items()}
-        if _is_remark(cells, found):
+        found = {"uid": ""} | {name: "".join(cells[k : k + 1]) for name, k in columns.items()}
+        if _is_remark(cells, found, by_label="uid" not in columns):
             continue
-        if number == above + 1 and _is_row_of_units(found):
+        if number == above + 1 and _is_row_of_units(found, by_label="uid" not in columns):
             log.info("%s has no UID and no number, so it is taken for a row of units", where)
             continue
         try:
             if any(cells[len(headings) :]):
                 raise ValueError("it has more cells than there are headings")
             row = _row(where, found)
-            if (first := rows.setdefault(row.uid, row))[1:] != row[1:]:
-                raise ValueError(f"{row.uid} is in {first.where.rpartition(': ')[2]} too")
+            if (first := rows.setdefault(row.name.casefold(), row))[1:] != row[1:]:
+                raise ValueError(f"{row.name} is in {first.where.rpartition(': ')[2]} too")
         except ValueError as error:
             mistakes.append(f"{where}: {error}")
         if len(rows) + len(mistakes) > MAX_ROWS:
@@ -118,9 +123,9 @@ def _plain(heading: str) -> str:
 
 
 def _known_headings(cells: list[str]) -> int:
-    """How many of a row's cells are headings that we know; 0 unless the UID's is among them."""
+    """How many of a row's cells are headings that we know; 0 unless one can name a fixture."""
     known = {_SPELLINGS.get(_plain(cell)) for cell in cells} - {None}
-    return len(known) if "uid" in known else 0
+    return len(known) if known & {"uid", "label"} else 0
 
 
 def _columns(where: str, headings: list[str]) -> dict[str, int]:
@@ -144,7 +149,7 @@ def _columns(where: str, headings: list[str]) -> dict[str, int]:
     return columns
 
 
-def _is_remark(cells: list[str], found: dict[str, str]) -> bool:
+def _is_remark(cells: list[str], found: dict[str, str], by_label: bool) -> bool:
     """Whether a row is empty, a note, a total, or the headings again."""
     filled = list(filter(None, cells))
     if uid_from(_text(found["uid"])) and not cells[0].startswith("# "):
@@ -152,12 +157,16 @@ def _is_remark(cells: list[str], found: dict[str, str]) -> bool:
     if not any(found.values()) or filled[0].startswith("#") or _plain(filled[0]) in _SUMMARIES:
         return True
     is_prose = len(filled) == 1 and not re.fullmatch(r"[\da-fA-FoOlI:. -]{8,}", found["uid"])
-    return is_prose or _SPELLINGS.get(_plain(found["uid"])) == "uid"
+    is_label_alone = by_label and filled == [found["label"]]
+    is_heading = _SPELLINGS.get(_plain(found["uid"] or found.get("label", ""))) in ("uid", "label")
+    return is_heading or (is_prose and not is_label_alone)
 
 
-def _is_row_of_units(found: dict[str, str]) -> bool:
+def _is_row_of_units(found: dict[str, str], by_label: bool) -> bool:
     """Whether the row under the headings only explains them, as "hex" or "1-512" does."""
     has_number = any(_WHOLE.fullmatch(cell) or _SLASHED.fullmatch(cell) for cell in found.values())
+    if by_label or not found["uid"]:  # it may be a fixture that is to keep its patch
+        return not has_number and any(found.get(name) for name in (*_RANGES, _ABSOLUTE))
     return not (has_number or re.search(r"[0-9]", found["uid"]))
 
 
@@ -167,7 +176,8 @@ def _text(cell: str) -> str:
 
 
 def _row(where: str, found: dict[str, str]) -> Row:
-    if not (uid := uid_from(found["uid"].lstrip("'"))):
+    uid = uid_from(found["uid"].lstrip("'"))
+    if not uid and (found["uid"] or not found.get("label")):
         raise ValueError(f"{shown(found['uid'])} is not a UID, such as 7ff0:00001234")
     label, personality = (_text(found.get(name, "")) or None for name in ("label", "personality"))
     if problem := label_problem(label or ""):
@@ -175,7 +185,9 @@ def _row(where: str, found: dict[str, str]) -> Row:
     universe, slot = _place(found)
     found = found | ({"address": str(slot)} if universe else {})
     artnet, sacn, address = (_number(heading, found.get(heading, "")) for heading in _RANGES)
-    return Row(where, uid_text(uid), label, artnet, sacn, address, personality, universe)
+    return Row(
+        where, uid_text(uid) if uid else "", label, artnet, sacn, address, personality, universe
+    )
 
 
 def _place(found: dict[str, str]) -> tuple[int | None, int | None]:

@@ -5,12 +5,13 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from ipaddress import IPv4Address, IPv4Network
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from lumend.config import ConfigError
 from lumend.protocols import artnet
 
 from ...errors import Failure
+from ...history.answers import printable
 from ...identity import ESTA_PROTOTYPE_ID, uid_text
 from ...remote.addresses import own_addresses
 from ...remote.fault_codes import ALL_WELL, FAULT_CODES
@@ -50,15 +51,21 @@ async def survey(
 
     async def try_panel(fixture: Fixture) -> None:
         with suppress(Failure, LookupError, TypeError, ValueError):
-            take_facts(fixture, facts := facts_of(await panels.status(fixture)))
+            take_facts(fixture, facts := facts_of(status := await panels.status(fixture)))
+            _take_light(fixture, status)
             if fixture.uid is None:
                 fixture.uid = facts["uid"]
                 fixtures.append(fixture)
 
     at = {fixture.ip: fixture for fixture in fixtures}
     unheard = [at.get(ip) or Fixture(ip) for ip in targets or ()]
+    unheard += [f for f in fixtures if f.panel_port and panels.token and not targets]
     await asyncio.gather(
-        *(try_panel(f) for f in unheard if not f.by_rdm and (f.is_node or f.ip not in at))
+        *(
+            try_panel(f)
+            for f in unheard
+            if not f.by_rdm and (f.is_node or f.is_lumend or f.ip not in at)
+        )
     )
     return in_order(fixtures)
 
@@ -105,7 +112,16 @@ def take_facts(fixture: Fixture, facts: dict[str, str]) -> None:
         number("sacn.universe"),
     )
     fixture.in_use = tuple(facts["in_use"].split(",") if "in_use" in facts else fixture.universes)
+    fixture.state = facts.get("state")
     fixture.faults = list(filter(None, facts.get("faults", "").split(",")))
+
+
+def _take_light(fixture: Fixture, status: dict[str, Any]) -> None:
+    """Fill in what changes too often for mDNS."""
+    winners = [s for s in status["sources"] if s["winning"] and status["owner"] == "consoles"]
+    fixture.source = printable(", ".join(s["name"] or s["address"] for s in winners)) or None
+    fixture.level, hottest_c = float(max(status["level"])), status.get("hottest_c")
+    fixture.hottest_c = None if hottest_c is None else float(hottest_c)
 
 
 def _checked(targets: Sequence[str]) -> list[str]:

@@ -20,6 +20,7 @@ from ...profiles import FORMATS
 from ...state import backups
 from ..client import Client
 from ..mdns import Announcement, browse
+from . import history
 from .metrics import metrics_of
 from .views import curve_of, levels_for
 
@@ -90,6 +91,7 @@ class Api:
             web.get("/metrics", _getter(self._metrics)),
             web.get("/api/status", _getter(lambda: web.json_response(self._status()))),
             web.get("/api/events", self._events),
+            web.get("/api/history", self._history),
             web.get(
                 "/api/curve", _getter(lambda: web.json_response(curve_of(self._daemon.config())))
             ),
@@ -147,6 +149,11 @@ class Api:
             return response
         finally:
             self.streams.discard(request.protocol)
+
+    async def _history(self, request: web.Request) -> web.Response:
+        _refuse_others(request.query, *history.FIELDS)
+        found = await history.history(self._daemon, request.query, self._status()["clock_s"])
+        return web.json_response(found)
 
     async def _profile(self, request: web.Request) -> web.Response:
         if not (kind := FORMATS.get(request.match_info["format"])):

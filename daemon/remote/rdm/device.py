@@ -96,6 +96,11 @@ def _hours(node: Node) -> bytes:
     return pack("I", min(max(node.settings.seconds_run // 3600, 0), 0xFFFFFFFF))
 
 
+@gets(Pid.DEVICE_POWER_CYCLES)
+def _power_cycles(node: Node) -> bytes:
+    return pack("I", min(node.health.power_cycles, 0xFFFFFFFF))
+
+
 @gets(Pid.IDENTIFY_DEVICE)
 def _identifying(node: Node) -> bytes:
     return pack("B", node.head.identify.is_on)

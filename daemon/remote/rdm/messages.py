@@ -1,7 +1,8 @@
 """Status and queued messages: what a controller has yet to hear.
 
 Each controller has a mailbox of its own, so a laptop that asks does not use up the console's news.
-A mailbox holds what its controller was last told; the news is whatever differs from that now.
+A mailbox holds what its controller was last told; the news is whatever differs from that now,
+and any fault that has come and gone meanwhile.
 """
 
 from collections.abc import Callable
@@ -9,6 +10,7 @@ from typing import NamedTuple
 
 from lumend.protocols.rdm import ROOT_DEVICE, NackReason, Pid, Status
 
+from ...events import FaultRaised
 from ...node import Node
 from ..fault_codes import FAULT_CODES, OVERHEATED, code_of, faults_of
 from .sensors import sensor_number
@@ -38,12 +40,18 @@ class Mailbox:
         self._node, self._watched = node, watched
         self.known = dict(watched())
         self._reported: list[_Condition] = []
+        self._missed: list[_Condition] = []
         self._last_statuses = b""
         self._last_queued = Answer(Pid.STATUS_MESSAGES, b"")
 
     @property
     def count(self) -> int:
         return len(self._changed()) + bool(self._news())
+
+    def note(self, fault: FaultRaised) -> None:
+        condition = self._condition(fault.part, fault.way)
+        if condition not in self._reported + self._missed:
+            self._missed.append(condition)
 
     def next_queued(self, least: int) -> Answer:
         if least != Status.LAST:
@@ -65,9 +73,11 @@ class Mailbox:
             self._reported = [
                 c for c in self._reported + news if (c in news) != (c in self._reported)
             ]
+            self._missed = [c for c in self._missed if c not in news]
         return self._last_statuses
 
     def clear(self) -> None:
+        self._missed = []
         self._reported, self._last_statuses = self._conditions(), b""
 
     def _changed(self) -> list[Answer]:
@@ -80,12 +90,14 @@ class Mailbox:
         ]
 
     def _conditions(self) -> list[_Condition]:
-        found = []
-        for part, message in faults_of(self._node).items():
-            code = code_of(part, message)
-            severity = Status.ERROR if code.is_error else Status.WARNING
-            found.append(_Condition(severity, code.status_id, sensor_number(self._node, part)))
-        return list(dict.fromkeys(found))
+        ways = self._node.health.ways
+        found = [self._condition(part, ways.get(part, "")) for part in faults_of(self._node)]
+        return list(dict.fromkeys(found + self._missed))
+
+    def _condition(self, part: str, way: str) -> _Condition:
+        code = code_of(part, way)
+        severity = Status.ERROR if code.is_error else Status.WARNING
+        return _Condition(severity, code.status_id, sensor_number(self._node, part))
 
     def _message(self, condition: _Condition) -> bytes:
         severity, status_id, sensor = condition

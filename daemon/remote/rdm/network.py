@@ -1,14 +1,17 @@
 """lumend's own parameters, for what RDM has none."""
 
+import math
+
+from lumend.protocols.dmx import fit_text
 from lumend.protocols.rdm import NackReason, Pid
 
 from ...inputs.source import ARTNET, SACN
 from ...node import Node
 from ...state.settings import SAVING
-from .table import HANDLERS, Change, Nack, gets, pack, pick, sets
+from .table import HANDLERS, MAX_LABEL_BYTES, Change, Nack, gets, pack, pick, sets
 
 _BYTE, _WORD = (1, 0x03), (2, 0x05)  # a size and a data type of E1.20's table A-15
-_PATCH = 7, 0x00
+_PATCH, _TEXT = (7, 0x00), (MAX_LABEL_BYTES, 0x02)
 _GET, _GET_AND_SET = 0x01, 0x03
 _DESCRIPTIONS: dict[int, tuple[tuple[int, int], int, int, int, str]] = {
     Pid.SACN_UNIVERSE: (_WORD, 1, 63999, 1, "sACN universe"),
@@ -16,6 +19,9 @@ _DESCRIPTIONS: dict[int, tuple[tuple[int, int], int, int, int, str]] = {
     Pid.PANEL_PORT: (_WORD, 0, 65535, 8654, "Web panel's port; 0 is off"),
     Pid.WHOLE_PATCH: (_PATCH, 0, 0, 0, "Universes, address, personality"),
     Pid.SAVING: (_BYTE, 0, 3, 0, "0 saved, 1 not yet, 2 failed"),
+    Pid.STATE: (_TEXT, 0, 0, 0, "State"),
+    Pid.SOURCE: (_TEXT, 0, 0, 0, "Source in control"),
+    Pid.LEVEL: (_WORD, 0, 65535, 0, "Level of the brightest string"),
 }
 
 
@@ -68,3 +74,19 @@ def _set_patch(node: Node, artnet: int, sacn: int, address: int, number: int) ->
 @gets(Pid.SAVING)
 def _saving(node: Node) -> bytes:
     return pack("B", SAVING.index(node.settings.saving))
+
+
+@gets(Pid.STATE)
+def _state(node: Node) -> bytes:
+    return pack("", label=node.state)
+
+
+@gets(Pid.SOURCE)
+def _source(node: Node) -> bytes:
+    names = (source.name or source.address for source in node.sources_in_control())
+    return fit_text(", ".join(names), MAX_LABEL_BYTES)
+
+
+@gets(Pid.LEVEL)
+def _level(node: Node) -> bytes:
+    return pack("H", min(math.ceil(65535 * max(node.output.levels, default=0)), 65535))

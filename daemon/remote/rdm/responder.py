@@ -5,6 +5,7 @@ from lumend.protocols import rdm
 from lumend.protocols.errors import MalformedPacket
 from lumend.protocols.rdm import CommandClass, NackReason
 
+from ...events import Event, FaultRaised
 from ...identity import uid_of
 from ...node import Node
 from .messages import FOR_THE_MAILBOX, WATCHED, Mailbox
@@ -19,6 +20,7 @@ class Responder:
         self._mailboxes: dict[bytes, Mailbox] = {}
         self._watched_for: object = None
         self._watched_values: dict[int, bytes] = {}
+        node.health.on_event.append(self._tell_mailboxes)
 
     def respond(self, packet: bytes, sender: str) -> bytes | None:
         """Act on a request. There is no response to a broadcast, or to one for another device."""
@@ -43,6 +45,11 @@ class Responder:
         except Nack as nack:
             response = request.answer(rdm.NACK, nack.reason.to_bytes(2, "big"))
         return rdm.encode(response._replace(queued=mailbox.count)) if is_ours else None
+
+    def _tell_mailboxes(self, event: Event) -> None:
+        if isinstance(event, FaultRaised):
+            for mailbox in self._mailboxes.values():
+                mailbox.note(event)
 
     def _mailbox_of(self, controller: bytes) -> Mailbox:
         """The controller that has been silent for longest makes room."""

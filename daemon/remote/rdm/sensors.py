@@ -12,6 +12,9 @@ _ALL_SENSORS = 0xFF
 _TEMPERATURE, _POWER, _ILLUMINANCE = 0x00, 0x05, 0x18
 _CELSIUS, _WATTS, _LUX = 0x01, 0x0A, 0x1A
 _TENTHS, _TENS = 0x01, 0x11
+_HAS_LOWEST_AND_HIGHEST = 0x02
+_NAMES = {_POWER: "power", _TEMPERATURE: "heat", _ILLUMINANCE: "daylight"}
+_SCALES = {_TENTHS: 10, _TENS: 0.1}
 
 
 class Sensor(NamedTuple):
@@ -28,28 +31,27 @@ def sensors_of(node: Node) -> list[Sensor]:
     limits = node.output.limits
     span = 0, min(round(10 * limits.power_w([1.0] * len(node.config.strings))), 0x7FFF)
     watts = limits.power_w(node.output.levels) if node.output.levels else 0
-    sensors = [Sensor("LED power (estimate)", _POWER, _WATTS, _TENTHS, span, span, 10 * watts)]
+    sensors = [Sensor("LED power (estimate)", _POWER, _WATTS, _TENTHS, span, span, watts)]
     heat, celsius, lux = node.config.heat, node.health.temperature_c, node.health.lux
     if heat.sensor != "none":
         span, normal = (-400, 1500), (-400, round(10 * heat.start_c))
-        value = celsius and 10 * celsius
-        sensors.append(Sensor("Heat sink", _TEMPERATURE, _CELSIUS, _TENTHS, span, normal, value))
+        sensors.append(Sensor("Heat sink", _TEMPERATURE, _CELSIUS, _TENTHS, span, normal, celsius))
     if node.config.daylight.sensor != "none":
         span = 0, 8387
-        sensors.append(Sensor("Light", _ILLUMINANCE, _LUX, _TENS, span, span, lux and lux / 10))
+        sensors.append(Sensor("Light", _ILLUMINANCE, _LUX, _TENS, span, span, lux))
     return sensors
 
 
 def sensor_number(node: Node, part: str) -> int:
     """The number of the sensor that a failing part reads; 0 if it reads none."""
-    kind = {"heat": _TEMPERATURE, "daylight": _ILLUMINANCE}.get(part)
-    return next((n for n, sensor in enumerate(sensors_of(node)) if sensor.kind == kind), 0)
+    return next((n for n, s in enumerate(sensors_of(node)) if _NAMES[s.kind] == part), 0)
 
 
 @gets(Pid.SENSOR_DEFINITION, "B")
 def _definition(node: Node, number: int) -> bytes:
     s = pick(sensors_of(node), number, first=0)
-    return pack("4B4hB", number, s.kind, s.unit, s.prefix, *s.span, *s.normal, 0, label=s.label)
+    fields = s.kind, s.unit, s.prefix, *s.span, *s.normal, _HAS_LOWEST_AND_HIGHEST
+    return pack("4B4hB", number, *fields, label=s.label)
 
 
 @gets(Pid.SENSOR_VALUE, "B")
@@ -57,12 +59,17 @@ def _value(node: Node, number: int) -> bytes:
     sensor = pick(sensors_of(node), number, first=0)
     if sensor.value is None:
         raise Nack(NackReason.HARDWARE_FAULT)
-    return pack(
-        "B4h", number, min(max(round(sensor.value), sensor.span[0]), sensor.span[1]), 0, 0, 0
-    )
+    node.health.note_reading(name := _NAMES[sensor.kind], sensor.value)
+    (least, most), readings = sensor.span, (sensor.value, *node.health.extremes[name])
+    scaled = (min(max(round(each * _SCALES[sensor.prefix]), least), most) for each in readings)
+    return pack("B4h", number, *scaled, 0)
 
 
 @sets(Pid.SENSOR_VALUE, "B")
 def _reset(node: Node, number: int) -> bytes:
-    """No lowest, highest or recorded values are kept, so there is nothing to reset."""
-    return pack("B4h", number, 0, 0, 0, 0) if number == _ALL_SENSORS else _value(node, number)
+    """Start the lowest and highest afresh."""
+    if number == _ALL_SENSORS:
+        node.health.extremes.clear()
+        return pack("B4h", number, 0, 0, 0, 0)
+    node.health.extremes.pop(_NAMES[pick(sensors_of(node), number, first=0).kind], None)
+    return _value(node, number)

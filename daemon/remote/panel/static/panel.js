@@ -4,12 +4,13 @@ import { showControls } from "./controls.js";
 import { showCurve } from "./curve.js";
 import { $ } from "./dom.js";
 import { findFixtures } from "./fixtures.js";
+import { showHistory } from "./history.js";
 import { link, poll, showLasting } from "./link.js";
 import { showAway, showOverview } from "./overview.js";
 import { showPresets } from "./presets.js";
 import { showSettings } from "./settings.js";
 
-const PARTS = [showOverview, showControls, showPresets, showSettings, showBackup, showLasting, showCurve];
+const PARTS = [showOverview, showControls, showPresets, showSettings, showBackup, showLasting, showCurve, showHistory];
 
 link.onChange = () => {
   $("controls").disabled = Boolean(link.away);

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from lumend.config import ConfigError
 from lumend.daemon.cli.rig.fixtures import Fixture
 from lumend.daemon.cli.rig.listing import as_csv
-from lumend.daemon.cli.rig.plan import plan
+from lumend.daemon.cli.rig.plan import plan, with_uids
 from lumend.daemon.cli.rig.reading import Mode
 from lumend.daemon.cli.rig.sheet import label_problem, read_sheet
 
@@ -70,7 +70,7 @@ def test_a_sheet_as_people_save_it_reads_like_a_clean_one(read, content):
         (",17,", ",1.17,", "row 3: the address"),
         ("Cyc,2", "Cyc,1.000", "row 3: the sacn universe"),
         (B, "7ff0:0000b", "row 3: .* is not a UID"),
-        (B, "", "row 3: .* is not a UID"),
+        (f"{B},Cyc", ",", "row 3: .* is not a UID"),
         (B, A, "row 3: .* is in row 2 too"),
         ("Cyc", "é" * 17, "row 3: .* 32 bytes"),
         ("Cyc", '"a\nb"', "row 3: .* one line"),
@@ -78,7 +78,7 @@ def test_a_sheet_as_people_save_it_reads_like_a_clean_one(read, content):
         ("address", "adress", 'is "adress" meant to be "address"'),
         ("sacn universe", "Universe", '"artnet universe" or "sacn universe"'),
         ("label", "mode", "two columns give the personality"),
-        ("uid", "id", 'has a "uid" column'),
+        ("uid", "id", 'meant to be "uid"'),
     ],
 )
 def test_a_mistake_is_named(read, old, new, message):
@@ -159,3 +159,20 @@ def test_a_consoles_address_is_patched_and_unused_columns_are_listed(read, caplo
     with pytest.raises(ConfigError, match="may be Art-Net's 1 or 2"):
         patch(lumend(A, artnet_universe=7))
     assert patch(lumend(A, artnet_universe=7), first_artnet=1) == (2, 2, 9, "rgbw8")
+
+
+def test_a_sheet_may_name_fixtures_by_label(read):
+    rows = read(
+        "Plot 3\nLabel;Address;Mode\n;1-512;\nCyc;2/11;rgbw8\nKey;;\n# spare;9;\nTotal;2;\n"
+    )
+    assert [(r.uid, r.label, r.universe, r.address) for r in rows] == [
+        ("", "Cyc", 2, 11),
+        ("", "Key", None, None),
+    ]
+    assert [
+        row.uid for row in with_uids(rows, [lumend(A, label="cyc"), lumend(B, label="Key")])
+    ] == [A, B]
+    with pytest.raises(ConfigError, match=f'row 4: "Cyc" fits {A}, {B}'):
+        with_uids(rows, [lumend(A, label="Cyc"), lumend(B, label="Cyc")])
+    with pytest.raises(ConfigError, match="which another row has too"):
+        with_uids(read(f"uid,label,address\n{A},,1\n,Cyc,9\n"), [lumend(A, label="Cyc")])

@@ -1,0 +1,1 @@
+"""What has happened to a fixture: noticing it, keeping it, and answering questions about it."""

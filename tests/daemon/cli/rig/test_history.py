@@ -1,0 +1,133 @@
+"""The whole rig: its history on one clock, what it is doing now, and one change for all."""
+
+import itertools
+import json
+import subprocess
+import threading
+import time
+from datetime import datetime
+from pathlib import Path
+
+import pytest
+
+from tests.support import needs
+from tests.support.fixtures import ON_THE_LAN, TOKEN, Stage, uid
+from tests.support.process import json_lines, until
+from tests.support.wire import pairs, sacn
+
+LABELS = "Cyc left", "Cyc right", "Key", "Fill", "Back", "Side"
+
+
+@pytest.fixture
+def stage(lab, processes, tmp_path):
+    return Stage(lab, processes, tmp_path)
+
+
+@pytest.fixture
+def desk(lab):
+    """An sACN desk. It sends while this event is set."""
+    is_on, has_ended = threading.Event(), threading.Event()
+
+    def send(sock):
+        with sock:
+            for number in itertools.count():
+                if has_ended.wait(0.1):
+                    return
+                if is_on.is_set():
+                    sock.sendto(sacn(pairs(32768, 0, 0, 0), sequence=number), ("239.255.0.1", 5568))
+
+    (thread := threading.Thread(target=send, args=[lab.host("10.0.0.100/24").socket()])).start()
+    is_on.set()
+    yield is_on
+    has_ended.set()
+    thread.join()
+
+
+def test_a_pulled_desk_is_told_from_a_pulled_cable_on_clocks_that_are_hours_apart(stage, desk):
+    needs.program("faketime")
+    library = subprocess.check_output(
+        ["faketime", "-m", "now", "printenv", "LD_PRELOAD"], text=True
+    )
+    faked = {"LD_PRELOAD": library.strip(), "FAKETIME_DONT_FAKE_MONOTONIC": "1"}
+    stage.start(
+        {
+            n: [*ON_THE_LAN, f"node.label={label}", "web.mdns=false"]
+            for n, label in enumerate(LABELS, 1)
+        },
+        {n: faked | {"FAKETIME": f"{3 * n - 10:+}h"} for n in range(1, 7)},
+    )
+    for daemon in stage.daemons.values():
+        daemon.wait_for(32768, 0, 0, 0)
+        for pid in (daemon.popen.pid, *daemon.children()):  # a kill would leave these behind
+            for left in Path("/dev/shm").glob(f"*faketime_*_{pid}"):
+                left.unlink()
+
+    unplugged_at = time.time()
+    stage.hosts[1].ip("link set eth0 down")
+    stage.daemons[1].wait_for_log("source lost")
+    stage.hosts[1].ip("link set eth0 up")
+    stage.daemons[1].wait_for_log("source: sACN", 2)
+    time.sleep(max(unplugged_at + 6 - time.time(), 0))
+    desk.clear()
+    pulled_at = time.time()
+    for number, daemon in stage.daemons.items():
+        daemon.wait_for_log("source lost", 1 + (number == 1))
+
+    told = stage.rig("history", "--since", "10m", "--token", TOKEN)
+    assert told.returncode == 0, told.stderr
+    cable, lost = told.stdout.partition("\n\n")[0].splitlines()
+    for line, words, at in (
+        (cable, "Only Cyc left lost its link at ", unplugged_at),
+        (lost, "All six lost the desk at ", pulled_at),
+    ):
+        assert line.startswith(words)
+        assert abs(datetime.fromisoformat(line.removeprefix(words)[:19]).timestamp() - at) <= 2
+    events = json_lines(stage.rig("history", "--at", "0s", "--json", "--token", TOKEN).stdout)
+    losses = [
+        datetime.fromisoformat(e["time"]).timestamp() for e in events if e["kind"] == "source-lost"
+    ]
+    assert losses == pytest.approx([unplugged_at, *[pulled_at] * 6], abs=0.5)
+
+
+def test_the_list_has_each_light_and_names_the_missing_and_set_reaches_all_or_some(
+    stage, desk, tmp_path
+):
+    hot = "heat.sensor=mcp3008", "sim.ambient_c=50", "dmx.personality=direct16"
+    stage.start(
+        {2: [*ON_THE_LAN, "node.label=Key", *hot], 3: [*ON_THE_LAN, "artnet.enabled=false"]}
+    )
+    for daemon in stage.daemons.values():
+        daemon.wait_for(32768, 0, 0, 0)
+    rows = until(lambda: len(found := stage.listed("--token", TOKEN, seconds=2)) == 2 and found)
+    for row in rows.values():
+        assert (row["state"], row["source"], row["level"]) == (
+            "live",
+            "desk",
+            pytest.approx(0.5, abs=1e-4),
+        )
+    assert rows[uid(2)]["hottest_c"] == pytest.approx(50, abs=2)
+
+    (sheet := tmp_path / "patch.csv").write_text("label,address\nkey,1/17\nFill,1/25\n")
+    listed = stage.rig("list", sheet)
+    assert (
+        listed.returncode == 1
+        and '"Fill": FAILED: it is in the sheet, but missing' in listed.stderr
+    )
+    assert 'has the label "Fill"' in stage.rig("apply", sheet).stderr
+    sheet.write_text("label,address\nkey,1/17\n")
+    assert "(Key): address 1 -> 17\n1 changed" in stage.rig("apply", sheet).stdout
+
+    def change(*words):
+        return stage.rig("set", *words, "--token", TOKEN, seconds=2)
+
+    assert change("failsafe.mode=fade", "--only", "Key").stdout.endswith(
+        "1 changed and read back, 0 already right\n"
+    )
+    assert change("failsafe.mode=fade").stdout.endswith(
+        "1 changed and read back, 1 already right\n"
+    )
+    assert (
+        json.loads((tmp_path / "3/state.json").read_text())["settings"]["failsafe.mode"]["value"]
+        == "fade"
+    )
+    assert change("output.wiring=shunt").returncode == change("failsafe.mode=fad").returncode == 2
