@@ -161,7 +161,8 @@ class Journal:
                 if not text.startswith(HEADER):
                     return self._begin(int(segment.stem) + 1)
                 self._make_spare(int(segment.stem) + 1)
-                return int(segment.stem), len(text)
+                # A zero parts a broken line from the next, which would else be read as its end.
+                return int(segment.stem), len(text) + (not text.endswith(b"\n"))
         return self._begin(1)
 
     def _begin(self, number: int) -> tuple[int, int]:

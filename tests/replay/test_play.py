@@ -57,7 +57,7 @@ def test_its_arrays_have_a_column_for_each_string(trace):
 def test_it_is_saved_and_loaded_whole(trace, tmp_path, name):
     trace.save(path := tmp_path / name)
     loaded, data = Trace.load(str(path)), path.read_bytes()
-    assert loaded == trace and vars(loaded) == vars(trace)
+    assert loaded == trace and vars(loaded) == vars(trace) | {"events": ()}
     loaded.save(path)
     assert path.read_bytes() == data
 

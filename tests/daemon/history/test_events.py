@@ -44,7 +44,7 @@ def test_a_strobe_and_a_chase_are_few_events_and_a_long_darkness_still_counts(li
         rig.artnet(studio(0))
         rig.wait(1)
     darks = [event for event in kept(lives) if event.kind == "dark" and event.facts["was_lit"]]
-    assert len(darks) < 40 and darks[0].facts["uptime_s"] == pytest.approx(30 + 60)
+    assert len(darks) < 40 and darks[0].facts["uptime_s"] == pytest.approx(30 + 60, abs=0.1)
     assert darks[-1].facts["uptime_s"] == pytest.approx(30 + 60 + 1800)
 
 

@@ -59,8 +59,8 @@ def test_heat_reaches_a_console_by_a_reply_and_by_rdm():
     ("part", "message", "code", "status"),
     [
         ("output", "it failed", "0002", (4, 0x8000)),
-        ("heat", "too hot: the light is out until 70 °C", "0002", (4, 0x0021)),
-        ("heat", "the sensor reads nonsense", "0002", (4, 0x0002)),
+        ("heat", "cut-off", "0002", (4, 0x0021)),
+        ("heat", "sensor", "0002", (4, 0x0002)),
         ("sacn.bind", "no interface has the address", "0005", (3, 0x8001)),
         ("serial", "unplugged", "0008", (3, 0x8002)),
         ("config", "not reloaded", "000c", (3, 0x8004)),
@@ -71,7 +71,7 @@ def test_each_fault_has_its_code_and_its_status(part, message, code, status):
     desk = Controller()
     desk.rig.artnet(art_poll(ON_CHANGE))
     desk.rig.wait(1)
-    desk.rig.node.health.fault(part, message)
+    desk.rig.node.health.fault(part, message, way=message)
     desk.rig.wait(0.1)
     assert len(desk.rig.replies) == 2
     assert report(desk.rig.replies[1]).startswith(f"#{code} [0002] {part}: ")

@@ -138,13 +138,13 @@ def test_our_own_parameters_describe_themselves():
     desk = Controller()
     supported = [pid for (pid,) in struct.iter_unpack(">H", desk.ask(GET, 0x0050))]
     own = [pid for pid in supported if pid >= 0x8000]
-    assert own == list(range(0x8000, 0x8005)) and 0x0051 not in supported
+    assert own == list(range(0x8000, 0x8008)) and 0x0051 not in supported
     for pid in own:
-        described, size, _, commands, least, most = struct.unpack_from(
+        described, size, kind, commands, least, most = struct.unpack_from(
             ">H3B3x2I", desk.ask(GET, 0x0051, pairs(pid))
         )
         value = desk.ask(GET, pid)
-        assert (described, size) == (pid, len(value))
+        assert described == pid and (len(value) <= size if kind == 2 else len(value) == size)
         assert size > 4 or least <= int.from_bytes(value) <= most
         assert desk.ask(SET, pid, value) == (b"" if commands == 3 else 5)
     assert desk.ask(GET, 0x0051, pairs(0x0060)) == 6

@@ -52,4 +52,3 @@ def test_the_timeline_fits_a_phone_and_a_tap_says_why_it_was_dark(
     assert phone.js("document.documentElement.scrollWidth") == WIDTH and not phone.js(
         "window.hacked"
     )
-    phone.browser.save_screenshot("/tmp/w/shot.png")

@@ -82,7 +82,7 @@ def test_the_form_says_whether_a_change_will_last(phone, opened, tmp_path):
 
 def test_the_form_says_when_the_card_cannot_be_written(phone, opened, tmp_path):
     panel = opened(f"state_dir={tmp_path / 'card'}")
-    (tmp_path / "card").touch()
+    (tmp_path / "card/state.json").mkdir(parents=True)
     phone.choose("failsafe.mode", "level")
     phone.type("failsafe.level", "35")
     phone.type("failsafe.hold_s", "2.5")
