@@ -68,7 +68,9 @@ if __name__ == "__main__":
     parser.add_argument("--seed", type=int, default=0, help="of the first episode")
     parser.add_argument("--planted-faults", action="store_true", help="hunt those instead")
     arguments = parser.parse_args()
-    subprocess.run(["make", "-s", "-C", ROOT / "firmware", "build/core.so"], check=True)
+    subprocess.run(
+        ["make", "-s", "-C", ROOT / "firmware", "build/core.so", "build/core-pico.so"], check=True
+    )
     sys.exit(
         bool(
             planted_faults()

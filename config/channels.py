@@ -79,6 +79,8 @@ class Channel:
     """The value that a console should give it when nothing is programmed."""
     is_centred: bool = False
     """Whether `home` is neutral. Then 0 is too, since a console that leaves it unset sends 0."""
+    cell: int = 0
+    """The cell that it works, from 1; 0 for the whole fixture."""
 
     @cached_property
     def top(self) -> int:

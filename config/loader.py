@@ -12,8 +12,9 @@ from .board import STRING_NAMES, Board, built_in_boards, load_board
 from .errors import ConfigError, did_you_mean, may_be_secret, mistake
 from .files import parse_toml, read_toml
 from .fitting import fitted_strings
+from .head_keys import MAX_HEADS, RENAMED, head_and_key
 from .kinds import FileName
-from .rules import check_together
+from .rules import check_heads, check_together
 from .schema import KEYS, VERSION, Config, is_named, key_of
 
 T = TypeVar("T")
@@ -21,7 +22,9 @@ MAX_KEYS = 5000
 MAX_MISTAKES_LISTED = 20
 
 _SECTIONS = {name.rsplit(".", cut)[0] for name in KEYS if "." in name for cut in (1, 2)} | {
-    "personality"
+    "personality",
+    "head",
+    *(f"head.{number}" for number in range(2, MAX_HEADS + 1)),
 }
 
 
@@ -122,14 +125,52 @@ def build_config(layer: ConfigLayer, board: Board | None = None) -> Config:
         personality = config.all_personalities.get(config.dmx.personality)
         is_a_colour = bool(personality and not personality.keeps_apart)
         config = _with(config, {"colour.heat_compensation": is_a_colour})
+    check_heads(config)
+    if config.output.heads > 1:
+        config = replace(config, head_configs=tuple(_heads_of(config)))
     check_together(config)
     return config
+
+
+def _heads_of(node: Config) -> Iterator[Config]:
+    """Each head as a lone fixture. What was measured on the first stands for the others too."""
+    own = defaultdict[int, dict[str, str]](dict)
+    for name in node.origins:
+        number, key = head_and_key(name)
+        own[number][key] = name
+    address, spans_heads = node.dmx.address, node.personality.spans_heads
+    for number in range(1, node.output.heads + 1):
+        # The limit on power is the sum's, so only the output applies it.
+        values: dict[str, Any] = {"output.heads": 1, "limits.power_w": None}
+        named = {key: node.named[key] for key in own[1] if key in node.named}
+        keys = own[number] if number > 1 else {}
+        if spans_heads:
+            keys = {key: name for key, name in keys.items() if not key.startswith("dmx.")}
+        if number > 1:
+            named = {key: value for key, value in named.items() if not key.startswith("preset.")}
+            values |= {"node.label": "", "standalone.look": None, "dmx.address": address}
+        for key in ("failsafe.scene", "failsafe.power_on"):
+            if len(scene := node.get(key) or ()) > (count := len(node.strings)):
+                values[key] = scene[(number - 1) * count : number * count]
+        for key, name in keys.items():
+            (named if is_named(key) else values)[key] = node.named[name]
+        origins = {key: node.origins[name] for key, name in (own[1] | keys).items()}
+        if number > 1 and "dmx.address" not in keys:
+            origins.pop("dmx.address", None)
+        values |= {"named": named, "origins": origins}
+        head = _with(node, values | {"head_number": number, "head_of": node.output.heads})
+        if any(key.startswith(("emitter.", "output.")) for key in keys):
+            head = replace(head, strings=tuple(fitted_strings(head)))
+        personality = head.all_personalities.get(head.dmx.personality)
+        if personality and not spans_heads:
+            address = head.dmx.address + personality.footprint
+        yield head
 
 
 def _flatten(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for name, value in table.items():
         dotted = prefix + name
-        is_table = isinstance(value, dict) and not key_of(dotted) and dotted.count(".") < 3
+        is_table = isinstance(value, dict) and not key_of(dotted) and dotted.count(".") < 4
         if is_table and (value or dotted in _SECTIONS):
             yield from _flatten(value, dotted + ".")
         else:
@@ -142,6 +183,12 @@ def _unknown(name: str) -> str:
     first, *rest = name.split(".")
     if first == "preset":
         return "unknown key. Presets are numbered 1 to 20, and each is set as a whole table."
+    if first == "head":
+        keys = ", ".join([*RENAMED, "preset.1 and so on", "emitter.red.xy and so on"])
+        return (
+            f"unknown key. Heads from 2 to {MAX_HEADS} have {keys}. The first head has a lone "
+            "fixture's keys, such as dmx.address."
+        )
     if first == "personality" and rest:
         return "unknown key. Write [personality.NAME], in lower case, with slots and title."
     section, _, last = name.lower().rpartition(".")
@@ -158,7 +205,7 @@ def _file_or_word(name: str, value: str, folder: Path) -> str:
     """Resolve a path relative to the file that names it. Some keys also take plain words."""
     if name.endswith(".device") and re.fullmatch(r"(?i)COM\d+|/dev/.*", value):
         return value  # the same on every system, so that a laptop can read a Pi's config
-    if name == "output.calibration" and value.lower() == "none":
+    if name.endswith(".calibration") and value.lower() == "none":
         return "none"
     if name == "output.board":
         if value.strip().lower() in built_in_boards():

@@ -1,11 +1,12 @@
 """The DMX personalities: those that are built in, and those that users declare.
 
-RDM numbers personalities by their place in `PERSONALITIES`, so new ones go at the end.
+RDM numbers personalities by their place, and consoles keep those numbers. So the user's own follow
+the first twelve, and a new one goes at the end.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 
 from .channels import CHANNELS, RGB_CHANNELS, Attribute, Channel, emitter_channel
 from .errors import did_you_mean
@@ -13,6 +14,7 @@ from .kinds import quoted
 
 MAX_SLOTS = 40
 """The most slots in a user's personality. RDM's SLOT_INFO for so many fits in one response."""
+NUMBERED_FIRST = 12
 UNUSED = "unused"
 _RGB = ("red", "green", "blue")
 _RGBW = (*_RGB, "white")
@@ -27,6 +29,27 @@ class Personality:
     """The same as `slots`. Leave it empty if the channels simply follow one another."""
     keeps_apart: bool = False
     """Whether each string is a lamp of its own, and no part of a colour."""
+    spans_heads: bool = False
+    """Whether it makes one fixture of all the node's heads."""
+
+    @cached_property
+    def cells(self) -> tuple[int, ...]:
+        """The numbers of its cells; none if every channel works the whole fixture."""
+        return tuple(sorted({channel.cell for channel in self.channels} - {0}))
+
+    def for_head(self, number: int, heads: int) -> "Personality":
+        """The same slots, with only the channels that one of so many heads follows."""
+        count = len(self.cells)
+        if heads == 1 or count < 2:
+            return self
+        first = (number - 1) * count // heads
+        own = {0, *self.cells[first : max(number * count // heads, first + 1)]}
+        kept = [k for k, channel in enumerate(self.channels) if channel.cell in own]
+        layout = (
+            (kept.index(slot[0]), slot[1]) if slot and slot[0] in kept else None
+            for slot in self.slots
+        )
+        return replace(self, channels=tuple(self.channels[k] for k in kept), layout=tuple(layout))
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -82,11 +105,20 @@ def _in_8_bits(channels: Sequence[Channel]) -> tuple[Channel, ...]:
     return tuple(channel.in_8_bits() for channel in channels)
 
 
-def direct(strings: Sequence[str]) -> tuple[Personality, Personality]:
-    """`direct16` and `direct8`: a fader for each of these strings."""
+@cache
+def of_strings(strings: tuple[str, ...], heads: int) -> tuple[Personality, ...]:
+    """Those that have a fader for each string: `direct16`, `direct8`, `cells16` and `cells8`."""
+    faders = _emitters(strings)
+    cells = _pick("intensity", "shutter") + tuple(
+        replace(channel, label=f"{channel.label} {cell}", cell=cell)
+        for cell in range(1, heads + 1)
+        for channel in _emitters(strings, home=65535)
+    )
     return (
-        Personality("direct16", "Direct 16-bit", _emitters(strings), keeps_apart=True),
-        Personality("direct8", "Direct 8-bit", _in_8_bits(_emitters(strings)), keeps_apart=True),
+        Personality("direct16", "Direct 16-bit", faders, keeps_apart=True),
+        Personality("direct8", "Direct 8-bit", _in_8_bits(faders), keeps_apart=True),
+        Personality("cells16", "Cells 16-bit", cells, spans_heads=True),
+        Personality("cells8", "Cells 8-bit", _in_8_bits(cells), spans_heads=True),
     )
 
 
@@ -108,12 +140,13 @@ PERSONALITIES = {
         Personality("xy16", "CIE xy 16-bit", _pick("intensity", "x", "y")),
         Personality("dimmer16", "Dimmer 16-bit", _pick("intensity")),
         Personality("dimmer8", "Dimmer 8-bit", _in_8_bits(_pick("intensity"))),
-        *direct(_RGBW),
+        *of_strings(_RGBW, 1)[:2],
         Personality("studio16", "Studio 16-bit", _STUDIO),
         Personality("studio8", "Studio 8-bit", _in_8_bits(_STUDIO)),
+        *of_strings(_RGBW, 1)[2:],
     )
 }
-"""`Config.personalities` has those that one fixture can do, with its own strings in `direct`."""
+"""`Config.personalities` has those that one fixture can do, with its own strings and heads."""
 
 
 def declared(name: str, title: str, slots: Sequence[str], strings: Sequence[str]) -> Personality:

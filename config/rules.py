@@ -2,6 +2,7 @@
 
 from .board import LEAST_FOLDBACK_C, STRING_NAMES, emitter_problem
 from .errors import ConfigError, did_you_mean
+from .head_keys import MAX_OUTPUTS, head_and_key, key_for
 from .kinds import quoted
 from .personalities import PERSONALITIES
 from .schema import ADC_CHANNELS, COPROCESSORS, RECORDED, Config
@@ -10,15 +11,32 @@ _UNIVERSE_SLOTS = 512
 _MAY_BE_IDLE = "failsafe.mode", "standalone.look", "heat.start_c", "heat.cutoff_c"
 
 
-def check_together(config: Config) -> None:
+def check_heads(config: Config) -> None:
+    """Check what must hold before each head can be given its config."""
     _check_board(config)
     _check_patch(config)
-    _check_colour(config)
+    heads, strings = config.output.heads, len(config.strings)
+    if heads * strings > MAX_OUTPUTS:
+        problem = f"with {strings} strings each, {MAX_OUTPUTS // strings} heads are the most."
+        raise config.mistake("output.heads", problem)
+    for name in config.named:
+        if (number := head_and_key(name)[0]) > heads:
+            raise config.mistake(name, f"there is no head {number}: output.heads is {heads}.")
+
+
+def check_together(config: Config) -> None:
+    for head in config.heads:
+        if head.head_number > 1 and not config.personality.spans_heads:
+            _check_patch(head)
+            if head.personality.spans_heads:
+                raise head.mistake("dmx.personality", "it takes all heads; set dmx.personality.")
+        _check_colour(head)
     _check_backend(config)
     _check_sensors(config)
     for name in ("failsafe.scene", "failsafe.power_on", "limits.current_a"):
         value = config.get(name)
-        if isinstance(value, tuple) and len(value) not in (1, len(config.strings)):
+        counts = 1, len(config.strings), len(config.all_strings) * name.startswith("failsafe")
+        if isinstance(value, tuple) and len(value) not in counts:
             problem = f"give one value, or one for each of {quoted(config.output.strings)}."
             raise config.mistake(name, problem)
     if config.osc.port in (config.artnet.port, config.sacn.port):
@@ -35,6 +53,16 @@ def idle_settings(config: Config) -> dict[str, str | None]:
 
     They are no mistake, since a lamp that would not start is worse.
     """
+    idle: dict[str, str | None] = {}
+    for head in config.heads:
+        for key, problem in _idle_settings(head).items():
+            key = key_for(head.head_number, key)
+            whose = f"on head {head.head_number}, " * (head.head_number > 1)
+            idle[key] = idle.get(key) or (problem and whose + problem)
+    return idle
+
+
+def _idle_settings(config: Config) -> dict[str, str | None]:
     failsafe, look, strings = config.failsafe, config.standalone_look, config.output.strings
     scene = config.presets.get(failsafe.preset) if failsafe.preset else failsafe.scene
     idle: dict[str, str | None] = dict.fromkeys(_MAY_BE_IDLE)
@@ -97,6 +125,8 @@ def _check_patch(config: Config) -> None:
             f"{personality.name} takes {personality.footprint} slots, which must fit in "
             f"{_UNIVERSE_SLOTS}: use an address from 1 to {last}."
         )
+        if config.head_number > 1 and config.origins.get("dmx.address") is None:
+            problem += " By default it follows the head before."
         raise config.mistake("dmx.address", problem)
 
 
@@ -125,7 +155,7 @@ def _check_backend(config: Config) -> None:
                 f"needs to be told where the board's jumpers send the PWM "
                 f"({quoted(config.board.wirings)}), since a wrong guess turns dark into full."
             )
-        needed = len(config.strings) * (2 if filtered else 1)
+        needed = len(config.all_strings) * (2 if filtered else 1)
         channels = config.pwm.channels
         if channels and not needed == len(channels) == len(set(channels)):
             raise config.mistake("pwm.channels", f"this fixture needs {needed} different ones.")

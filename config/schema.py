@@ -20,6 +20,7 @@ from .board import (
 from .channels import OF_COLOUR, OF_WHITE, PRESETS, Attribute, Channel
 from .emitters import spans_colour, spans_whites
 from .errors import ConfigError, mistake
+from .head_keys import MAX_HEADS, MAX_OUTPUTS, head_and_key, key_for
 from .kinds import (
     Choice,
     Either,
@@ -35,7 +36,14 @@ from .kinds import (
     key,
     keys_of,
 )
-from .personalities import MAX_SLOTS, PERSONALITIES, Personality, declared, direct
+from .personalities import (
+    MAX_SLOTS,
+    NUMBERED_FIRST,
+    PERSONALITIES,
+    Personality,
+    declared,
+    of_strings,
+)
 from .presets import LOOK, SavedLook
 from .sweeps import WIRINGS, XY
 
@@ -49,7 +57,7 @@ COPROCESSORS = ("c2000", "pico")
 ADC_CHANNELS = {"mcp3002": 2, "mcp3004": 4, "mcp3008": 8, "mcp3202": 2, "mcp3204": 4, "mcp3208": 8}
 
 _PORT = Whole(1, 65535)
-_SCENE = ListOf(Number(0, 1), 1, MAX_STRINGS)
+_SCENE = ListOf(Number(0, 1), 1, MAX_OUTPUTS)
 _SECONDS = Number(0, 6553.4)  # the most that RDM can express
 
 
@@ -186,6 +194,7 @@ class Output:
     strings: tuple[str, ...] = key(
         ListOf(STRING_NAME, 1, MAX_STRINGS), (), "The strings that are fitted; all by default"
     )
+    heads: int = key(Whole(1, MAX_HEADS), 1, "How many [lamps](heads.md) have those strings")
     wiring: str = key(
         Choice(*WIRINGS), "enable", "Where the jumpers send the PWM; `pwm` has no default"
     )
@@ -200,7 +209,7 @@ class Output:
 class Pwm:
     device: str | None = key(Text(), None, "The PWM's device name; found by itself on a Pi")
     channels: tuple[int, ...] = key(
-        ListOf(Whole(0, 63), 1, 16), (), "For each string, then each filtered I_ADJ; from 0 up"
+        ListOf(Whole(0, 63), 1, 32), (), "For each string, then each filtered I_ADJ; from 0 up"
     )
     sysfs: str = key(FileName(), "/sys/class/pwm", "Where the PWM class is")
     inverter: bool = key(Flag(), False, "There is an inverter between each PWM pin and its string")
@@ -320,7 +329,10 @@ class Emitters:
 
 @dataclass(frozen=True, kw_only=True)
 class Config:
-    """A checked config, with the defaults that depend on the board filled in."""
+    """A checked config, with the defaults that depend on the board filled in.
+
+    A node's config describes its first head. `heads` has one for each, as if it stood alone.
+    """
 
     state_dir: str | None = key(
         FileName(), None, "Saved state; else systemd's state directory, else the user's"
@@ -360,10 +372,53 @@ class Config:
     named: dict[str, Any] = field(default_factory=dict, hash=False)
     """The keys in which the user chooses a name or a number, such as `preset.3`."""
 
+    head_number: int = 1
+    head_of: int = 1
+    """In a head's own config, how many heads the node has."""
+    head_configs: tuple["Config", ...] = field(default=(), compare=False, repr=False)
+
+    @property
+    def heads(self) -> tuple["Config", ...]:
+        return self.head_configs or (self,)
+
+    def of_head(self, number: int | None) -> "Config":
+        """A head's config, or with None the node's. Raises `ConfigError`."""
+        if number is not None and not 1 <= number <= len(self.heads):
+            raise ConfigError(f"there is no head {number}: output.heads is {len(self.heads)}.")
+        return self if number is None else self.heads[number - 1]
+
+    @property
+    def fixtures(self) -> tuple["Config", ...]:
+        """What a console sees: each head, or else the node as one fixture with cells."""
+        return (self,) if self.personality.spans_heads else self.heads
+
+    @cached_property
+    def all_strings(self) -> tuple[String, ...]:
+        """Every string, head after head."""
+        return tuple(string for head in self.heads for string in head.strings)
+
+    @property
+    def string_titles(self) -> tuple[str, ...]:
+        """Their names, with the head's number if there are several."""
+        if not self.head_configs:
+            return self.output.strings
+        return tuple(f"{s.name} {head.head_number}" for head in self.heads for s in head.strings)
+
+    @property
+    def outputs(self) -> tuple[int, ...]:
+        """Each string's place on a co-processor and its DACs. A lone head keeps the board's."""
+        if self.head_configs:
+            return tuple(range(len(self.all_strings)))
+        return tuple(map(self.board.string_names.index, self.output.strings))
+
     @cached_property
     def personality(self) -> Personality:
-        """The chosen personality. In an unchecked config this can raise KeyError."""
-        return self.all_personalities[self.dmx.personality]
+        """The chosen personality, with only this head's cells. Unchecked, it can raise KeyError."""
+        return self.all_personalities[self.dmx.personality].for_head(self.head_number, self.head_of)
+
+    @property
+    def last_slot(self) -> int:
+        return max(head.dmx.address - 1 + head.personality.footprint for head in self.heads)
 
     @cached_property
     def has_colour(self) -> bool:
@@ -405,7 +460,7 @@ class Config:
 
     @property
     def pwm_channels(self) -> tuple[int, ...]:
-        return self.pwm.channels or tuple(range(len(self.strings) * (1 + self.filtered_iadj)))
+        return self.pwm.channels or tuple(range(len(self.all_strings) * (1 + self.filtered_iadj)))
 
     @property
     def personalities(self) -> list[Personality]:
@@ -416,12 +471,10 @@ class Config:
 
     @cached_property
     def all_personalities(self) -> dict[str, Personality]:
-        """Every personality by name, the user's own last.
-
-        Raises `ConfigError` if one is invalid.
-        """
-        strings = self.output.strings
-        found = PERSONALITIES | {p.name: p for p in direct(strings)}
+        """Every personality by name. Raises `ConfigError` if one is invalid."""
+        strings, heads = self.output.strings, max(self.output.heads, self.head_of)
+        built_in = PERSONALITIES | {p.name: p for p in of_strings(strings, heads)}
+        found = dict(list(built_in.items())[:NUMBERED_FIRST])
         for name in self.names_under("personality"):
             slots, title = (self.get(f"personality.{name}.{key}") for key in ("slots", "title"))
             try:
@@ -431,7 +484,7 @@ class Config:
                 found[name] = declared(name, title or name, slots, strings)
             except ValueError as error:
                 raise self.mistake(f"personality.{name}.slots", str(error)) from None
-        return found
+        return found | {name: p for name, p in built_in.items() if name not in found}
 
     def can_do(self, channel: Channel) -> bool:
         """Whether the fitted strings can make what a channel asks for."""
@@ -463,7 +516,7 @@ class Config:
 
     def get(self, dotted_key: str) -> Any:
         if field := _named_key(dotted_key):
-            return self.named.get(dotted_key, field.default)
+            return self.named.get(dotted_key, None if dotted_key[:5] == "head." else field.default)
         value: Any = self
         for name in dotted_key.split("."):
             value = getattr(value, name)
@@ -472,7 +525,12 @@ class Config:
     def mistake(self, dotted_key: str, problem: str) -> ConfigError:
         """An error that names a key, its value and where it was set."""
         origin = self.origins.get(dotted_key, "default")
-        return mistake(origin, dotted_key, self.get(dotted_key), problem)
+        return mistake(origin, key_for(self.head_number, dotted_key), self.get(dotted_key), problem)
+
+    @property
+    def carried(self) -> list[str]:
+        """The keys of `named` that go into backups and recordings: those that name no file."""
+        return [name for name in self.named if is_carried(name)]
 
 
 def _declared(section: type, prefix: str = "") -> dict[str, "dataclasses.Field[Any]"]:
@@ -485,6 +543,7 @@ def _declared(section: type, prefix: str = "") -> dict[str, "dataclasses.Field[A
 
 _PRESET_KEYS = {f"preset.{n}": key(LOOK, None, "A saved look") for n in PRESETS}
 _BY_NAME = {"emitter": keys_of(Emitter), "personality": keys_of(OwnPersonality)}
+_OF_FILES = (".calibration",)
 _NAMED = re.compile(r"(emitter|personality)\.([a-z][a-z0-9_-]{0,15})\.(\w+)")
 
 KEYS = _declared(Config) | _PRESET_KEYS
@@ -501,8 +560,15 @@ def is_named(dotted_key: str) -> bool:
     return _named_key(dotted_key) is not None
 
 
+def is_carried(dotted_key: str) -> bool:
+    """Whether `Config.carried` would list it."""
+    return is_named(dotted_key) and not dotted_key.endswith(_OF_FILES)
+
+
 def _named_key(dotted_key: str) -> "dataclasses.Field[Any] | None":
     if dotted_key in KEYS:
         return _PRESET_KEYS.get(dotted_key)
+    if (key := head_and_key(dotted_key)[1]) != dotted_key:
+        return key_of(key)
     match = _NAMED.fullmatch(dotted_key)
     return _BY_NAME[match[1]].get(match[3]) if match else None

@@ -37,6 +37,8 @@ class Event(ABC):
     """None for an event that is kept out of the log."""
     ago_s: float = field(default=0.0, kw_only=True)
     """How long before it was known that it happened."""
+    head: int | None = field(default=None, kw_only=True)
+    """The head that it is about; None if it is about the whole node."""
 
     @property
     @abstractmethod
@@ -45,11 +47,17 @@ class Event(ABC):
     @property
     def subject(self) -> tuple[str, str]:
         """A group of things, and which of them this is about. Each has a rate limit of its own."""
-        return self.kind, ""
+        return self.kind, str(self.head or "")
+
+    @property
+    def line(self) -> str:
+        """`text`, with the head that it is about."""
+        return f"head {self.head}: {self.text}" if self.head else self.text
 
     @property
     def facts(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "ago_s"}
+        left_out = ("ago_s",) if self.head else ("ago_s", "head")
+        return {name: value for name, value in vars(self).items() if name not in left_out}
 
 
 @dataclass(frozen=True)

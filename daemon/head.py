@@ -31,13 +31,15 @@ _NO_NUMPY = '"rendering" needs numpy, which will not load; on a Pi, install libo
 class Head:
     def __init__(self, config: Config, tuning: Tuning, clock: Clock, health: Health) -> None:
         self._clock, self._health = clock, health
+        self.number, self.config = config.head_number, config
         self.on_clear: list[Callable[[], None]] = []
         """Called before `clear` acts."""
         self.merger = Merger(config, clock, self._take_values, self._signal_changed)
         self._waiting: list[tuple[Values, FrameTiming | None]] = []  # merged, not yet rendered
         self._mix: str | None = "brightest"
         mixing = self._with_ready_mix(config, tuning)
-        self.renderer = Renderer(mixing, tuning.calibration.full_a, _limits(config, tuning))
+        calibration = tuning.calibrations[self.number - 1]
+        self.renderer = Renderer(mixing, calibration.full_a, Limits(config, calibration.most_a))
         self._mix = mixing.colour.mix
 
         self.arbiter = arbiter = Arbiter(config, clock)
@@ -51,6 +53,8 @@ class Head:
         PowerOn(arbiter)
         self._demand: Demand = DARK  # the last that the renderer was given; it starts dark
         self._decide(clock.now)
+        self.light = Light([0.0] * len(config.strings), mixed=False, next_change=0.0)
+        """What `render` last gave."""
 
     @property
     def has_news(self) -> bool:
@@ -65,10 +69,12 @@ class Head:
         else:
             self._follow_consoles(now)
         is_held = self.decision.base is self.failsafe  # nobody is there to stop a strobe
-        return self.renderer.render(now, self.decision.overlay, strobes=not is_held)
+        self.light = self.renderer.render(now, self.decision.overlay, strobes=not is_held)
+        return self.light
 
     def configure(self, config: Config) -> None:
         """Take on a config, once `recalibrate` has accepted it."""
+        self.config = config
         self.arbiter.configure(config)
         self.merger.configure(config)
         self._waiting = [(self.merger.values, None)] if self._waiting else []
@@ -81,8 +87,9 @@ class Head:
         If this raises `ConfigError`, nothing has changed.
         """
         config = self._with_ready_mix(config, tuning)
-        full_a = tuning.calibration.full_a
-        self.renderer.configure(config, full_a, _limits(config, tuning), self._clock.now)
+        calibration = tuning.calibrations[self.number - 1]
+        limits = Limits(config, calibration.most_a)
+        self.renderer.configure(config, calibration.full_a, limits, self._clock.now)
         self._mix = config.colour.mix
         self.arbiter.refresh()  # a saved white or colour may now need other levels
 
@@ -110,11 +117,11 @@ class Head:
     def look_to_store(self, number: int) -> SavedLook:
         """The light as a preset. One that is shown stays as it is, or it would be dimmed twice."""
         shown = 0 if self.manual.levels else self.preset.number or self.renderer.preset
-        return (number == shown and self.arbiter.config.presets.get(number)) or self.look_to_save()
+        return (number == shown and self.config.presets.get(number)) or self.look_to_save()
 
     def snapshot(self) -> HeadState:
         return HeadState(
-            self.arbiter.config.dmx.personality,
+            self.config.dmx.personality,
             self.merger.values,
             list(self.merger.offers.values()),
             self.arbiter.remember(),
@@ -150,7 +157,7 @@ class Head:
 
     def _take_values(self, values: Values, timing: FrameTiming | None) -> None:
         """Keep every frame of a burst: `auto` smoothing needs them to tell a fade from a bump."""
-        waiting, is_auto = self._waiting, self.arbiter.config.dmx.smoothing == "auto"
+        waiting, is_auto = self._waiting, self.config.dmx.smoothing == "auto"
         if waiting and not (is_auto and timing and waiting[-1][1]):
             waiting.pop()
         waiting.append((values, timing))
@@ -194,7 +201,3 @@ class Head:
         else:
             self.renderer.hold(fallback, self._clock.now)
             self.merger.forget()
-
-
-def _limits(config: Config, tuning: Tuning) -> Limits:
-    return Limits(config, tuning.calibration.most_a)

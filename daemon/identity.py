@@ -18,7 +18,12 @@ def uid_of(config: Config) -> bytes:
     """The RDM UID, which is the same at every start on one machine."""
     digest = hashlib.sha256(b"lumend RDM UID" + machine_id()).digest()
     device_id = config.node.device_id or int.from_bytes(digest[:4], "big") % 0xFFFFFFFE + 1
-    return ESTA_PROTOTYPE_ID.to_bytes(2, "big") + device_id.to_bytes(4, "big")
+    return uid_of_head(ESTA_PROTOTYPE_ID.to_bytes(2) + device_id.to_bytes(4), config.head_number)
+
+
+def uid_of_head(first: bytes, number: int) -> bytes:
+    """Only the top four bits differ between heads, so nodes that are numbered never clash."""
+    return first[:2] + ((int.from_bytes(first[2:]) ^ (number - 1) << 28) % 0xFFFFFFFF).to_bytes(4)
 
 
 def uid_text(uid: bytes) -> str:

@@ -1,18 +1,21 @@
-"""The node: a universe's senders, a head and the output, joined up.
+"""The node: a universe's senders, the heads and the output, joined up.
 
 It opens no socket and reads no clock of its own. A live run and a replay both hand packets to its
 receivers, move its clock, and call `flush` after each batch.
 """
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable, Mapping, Sequence
 
 from lumend.config import Config
 from lumend.config.errors import may_be_secret
+from lumend.config.head_keys import key_for
 from lumend.config.rules import idle_settings
 from lumend.hal import Backend
 
 from .clock import Clock, Wakeup
 from .events import SettingChanged
+from .fixture.palette import mixer_of
 from .head import Head
 from .health import Health
 from .inputs.receivers import Receivers
@@ -21,9 +24,10 @@ from .inputs.universe import Universe
 from .jobs import Jobs
 from .output.output import Output
 from .output.recalibration import Tuning
-from .priority.arbiter import Rank
-from .state.presets import Presets
+from .priority.arbiter import Layer, Rank
 from .state.settings import Settings
+
+_RANKS = list(Rank)
 
 
 class Node:
@@ -37,54 +41,54 @@ class Node:
 
         self.health, self.jobs = Health(), Jobs()
         self.output = Output(config, backend, clock, self.health, self.jobs)
-        self.head = Head(config, self.output.tuning, clock, self.health)
-        self.universe = Universe(config, clock, self.health, [self.head.merger])
-        self.receivers = Receivers(self.universe, self.head.merger)
-        self.presets = Presets(settings, self.head.look_to_store, self.change)
+        self.heads = [Head(own, self.output.tuning, clock, self.health) for own in config.heads]
+        self.universe = Universe(config, clock, self.health, [head.merger for head in self.heads])
+        self.receivers = Receivers(self.universe)
 
         self._is_stale = True
-        self._redraw = Wakeup(clock, self._invalidate)
+        self._redraw = Wakeup(clock, lambda: None)  # it only wakes the loop, which then flushes
         self.universe.on_change.append(self._invalidate)  # the snapshot follows idle sources too
-        self.output.on_change = self.head.arbiter.refresh
+        self.output.on_change = self._refresh
         self.output.on_recalibrated = self._recalibrated
         self._report_idle_settings()
 
-    @property
-    def state(self) -> str:
-        """The status's word for who has the light."""
-        owner = self.head.decision.owner
-        return owner.state or ("holding" if any(self.output.levels) else "waiting")
+    def select(self, number: int | None = None) -> "Selection":
+        """One head, counted from 1; or with None, all. Raises `ConfigError`."""
+        self.config.of_head(number)
+        return Selection(self, self.heads if number is None else [self.heads[number - 1]])
 
-    def sources_in_control(self) -> list[Source]:
-        """The sources that have the light. Equals merge, so all of them have a share."""
-        if self.head.decision.owner.rank is not Rank.CONSOLES:
-            return []
-        winners = set(self.head.merger.winners())
-        priorities = {s.priority for s in winners if s and s.slot_priorities is None}
-        return [
-            source
-            for source in self.universe.sources.values()
-            if source in winners
-            or (source.slot_priorities is None and source.priority in priorities)
-        ]
+    @property
+    def fixtures(self) -> list["Selection"]:
+        """What a console sees: each head, or else all of them as one fixture with cells."""
+        if self.config.personality.spans_heads:
+            return [self.select()]
+        return [Selection(self, [head]) for head in self.heads]
 
     def flush(self) -> None:
         """Bring the light up to date with all that has happened. This is the frame path."""
-        head, output = self.head, self.output
-        if not (self._is_stale or head.has_news):
+        now, is_stale = self.clock.now, self._is_stale
+        is_due, is_decided, lights, next_change = False, False, [], math.inf
+        for head in self.heads:  # each is rendered when it would be if it stood alone
+            if is_stale or head.has_news or head.light.next_change <= now:
+                decision, is_due = head.decision, True
+                head.render(now)
+                is_decided = is_decided or head.decision is not decision
+            lights.append(head.light)
+            if head.light.next_change < next_change:
+                next_change = head.light.next_change
+        if not is_due:
             return
-        self._is_stale, decision = False, head.decision
-        light = head.render(self.clock.now)
-        output.aim(light)
+        self._is_stale = False
+        self.output.aim(lights)
         # A frame is written before the listeners take their snapshot. After a new decision there
         # is time to take it first, so that a crash between the two cannot leave the pins ahead.
-        if head.decision is decision:
-            output.write()
+        if is_decided:
             self._rendered()
+            self.output.write()
         else:
+            self.output.write()
             self._rendered()
-            output.write()
-        self._redraw.at(light.next_change)
+        self._redraw.at(next_change)
 
     def change(self, values: Mapping[str, object], who: str) -> None:
         """Apply and save settings for a remote user; None forgets one. Raises `ConfigError`."""
@@ -99,12 +103,18 @@ class Node:
         tuning = self.output.recalibrator.needed_for(config, tuning)
         if config == self.config and tuning is None:
             return
-        self.head.recalibrate(config, tuning or self.output.tuning)  # only this can raise
+        pairs = zip(self.heads, config.heads, strict=True)
+        changed = [(head, own) for head, own in pairs if tuning or own != head.config]
+        for _, own in changed[1:] if tuning else ():  # so that no head but the first can refuse
+            mixer_of(own, [string.full_a for string in own.strings], mix="brightest")
+        for head, own in changed:
+            head.recalibrate(own, tuning or self.output.tuning)
         before, self.config = self.config, config
         self._report_changes(before)
-        # The old universe's sources go first, or the head would read their frames at a new address.
+        # The old universe's sources go first, or a head would read their frames at a new address.
         self.universe.configure(config)
-        self.head.configure(config)
+        for head, own in changed:
+            head.configure(own)
         self.output.configure(config)
         self._report_idle_settings()
         for listener in self.on_config:
@@ -124,7 +134,8 @@ class Node:
 
     def _recalibrated(self) -> None:
         """Write at once, since the light dips between a new PWM period and its duties."""
-        self.head.recalibrate(self.config, self.output.tuning)
+        for head in self.heads:
+            head.recalibrate(head.config, self.output.tuning)
         if self.output.levels:  # else the light has yet to start
             self.flush()
 
@@ -132,5 +143,85 @@ class Node:
         for listener in self.on_render:
             listener()
 
+    def _refresh(self) -> None:
+        for head in self.heads:
+            head.arbiter.refresh()
+
     def _invalidate(self) -> None:
         self._is_stale = True
+
+
+class Selection:
+    """One of a node's heads or all of them, as a console or a remote control addresses it."""
+
+    def __init__(self, node: Node, heads: Sequence[Head]) -> None:
+        self.node, self.heads, self.first = node, heads, heads[0]
+        self.number = heads[0].number if len(heads) < len(node.heads) else None
+        """The head's number; None if this is the whole node."""
+
+    @property
+    def config(self) -> Config:
+        return self.first.config if self.number else self.node.config
+
+    def part_of(self, values: Sequence[float]) -> list[float]:
+        """Its own, of a value for each of the node's strings."""
+        return list(values[self.node.output.parts[self.number - 1]] if self.number else values)
+
+    @property
+    def levels(self) -> list[float]:
+        return self.part_of(self.node.output.levels)
+
+    @property
+    def owner(self) -> Layer:
+        """Who has the light; of several heads' owners, the highest."""
+        owners = (head.decision.owner for head in self.heads)
+        return min(owners, key=lambda layer: _RANKS.index(layer.rank))
+
+    @property
+    def state(self) -> str:
+        """The status's word for that."""
+        return self.owner.state or ("holding" if any(self.levels) else "waiting")
+
+    def sources_in_control(self) -> list[Source]:
+        """The sources that have the light. Equals merge, so all of them have a share."""
+        heads = (head for head in self.heads if head.decision.owner.rank is Rank.CONSOLES)
+        winners = {source for head in heads for source in head.merger.winners()}
+        priorities = {s.priority for s in winners if s and s.slot_priorities is None}
+        return [
+            source
+            for source in self.node.universe.sources.values()
+            if source in winners
+            or (source.slot_priorities is None and source.priority in priorities)
+        ]
+
+    def change(self, values: Mapping[str, object], who: str) -> None:
+        """Change settings, given by a lone fixture's keys. Raises `ConfigError`."""
+        self.node.change(self._own_keys(values) if self.number else values, who)
+
+    def store(self, number: int, who: str, name: str | None = None) -> None:
+        """Store the light as a preset, which keeps its name unless given one."""
+        values = {}
+        for head in self.heads:
+            title = head.config.presets.get(number, {}).get("name") if name is None else name
+            look = {k: v for k, v in head.look_to_store(number).items() if k != "name"}
+            key = key_for(head.number, f"preset.{number}")
+            values[key] = look | ({"name": title} if title else {})
+        self.node.change(values, who)
+
+    def having_preset(self, number: int) -> Sequence[Head]:
+        """The heads that have a preset; or if none has, all."""
+        return [head for head in self.heads if number in head.config.presets] or self.heads
+
+    def _own_keys(self, values: Mapping[str, object]) -> dict[str, object]:
+        """One head's keys; and those that keep the heads which followed it where they are."""
+        config, number = self.node.config, self.first.number
+        wanted = config.all_personalities.get(str(values.get("dmx.personality")))
+        if config.personality.spans_heads or (wanted and wanted.spans_heads):
+            return {k if k[:4] == "dmx." else key_for(number, k): v for k, v in values.items()}
+        kept = [(head, "dmx.address") for head in config.heads[number : number + 1]]
+        kept *= "dmx.address" in values or "dmx.personality" in values
+        if number == 1 and "dmx.personality" in values:
+            kept += [(head, "dmx.personality") for head in config.heads[1:]]
+        pins = {key_for(head.head_number, key): head.get(key) for head, key in kept}
+        own = {key_for(number, key): value for key, value in values.items()}
+        return {key: value for key, value in pins.items() if config.get(key) is None} | own

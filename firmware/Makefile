@@ -1,5 +1,6 @@
 # make host      the virtual LaunchPad, build/coprocessor
 # make rp2040    build/lumend-pico.uf2; needs cmake, and Debian's gcc-arm-none-eabi with newlib
+# make rp2350    build/lumend-pico2.uf2, likewise
 # make f28027    build/lumend.out for the chip; needs TI's compiler and C2000WARE
 # make check     a syntax check of that port with gcc; against TI's headers if C2000WARE is given
 # make tests     the core under sanitisers, with 8-bit and with 16-bit bytes, and as a library;
@@ -21,6 +22,7 @@ OPTIONS := -DWIRING_SHUNT=$(if $(filter shunt,$(WIRING)),1,0) -DHAS_SENSOR=$(SEN
 CFLAGS ?= -O2 -g
 STRICT := -std=c99 -pedantic -Wall -Wextra -Wconversion -Werror -Icore $(OPTIONS)
 SANITISE := -fsanitize=address,undefined -fno-sanitize-recover=all
+AS_PICO := -DSTRINGS=16 -DCLOCK_HZ=125000000ul -DMOST_PRESCALER=255u -DMICRO_STEPS=0
 CORE := $(wildcard core/*.c)
 PORT := $(wildcard f28027/*.c)
 INPUTS := $(CORE) $(wildcard core/*.h host/report.*) Makefile $(BUILD)/options
@@ -32,17 +34,23 @@ TI_SOURCES := $(TI)/headers/source/F2802x_GlobalVariableDefs.c \
 	$(addprefix $(TI)/common/source/f2802x_,adc.c codestartbranch.asm defaultisr.c piectrl.c \
 	pievect.c sysctrl.c usdelay.asm)
 
-.PHONY: host rp2040 f28027 check tests clean always
+.PHONY: host rp2040 rp2350 f28027 check tests clean always
 
 host: $(BUILD)/coprocessor
 
-tests: $(addprefix $(BUILD)/,harness-8 harness-16 fuzz-8 fuzz-16 core.so f28027-outputs)
+tests: $(addprefix $(BUILD)/,harness-8 harness-16 fuzz-8 fuzz-16 core.so core-pico.so fuzz-pico f28027-outputs)
 
 $(BUILD)/coprocessor: host/main.c $(INPUTS)
 	$(CC) $(CFLAGS) $(STRICT) -o $@ $< host/report.c $(CORE)
 
 $(BUILD)/core.so: test/library.c $(INPUTS)
 	$(CC) $(CFLAGS) $(STRICT) -shared -fPIC -o $@ $< $(CORE)
+
+$(BUILD)/core-pico.so: test/library.c $(INPUTS)
+	$(CC) $(CFLAGS) $(STRICT) $(AS_PICO) -shared -fPIC -o $@ $< $(CORE)
+
+$(BUILD)/fuzz-pico: test/fuzz.c $(INPUTS)
+	$(CC) $(CFLAGS) $(STRICT) $(SANITISE) $(AS_PICO) -o $@ $< host/report.c $(CORE)
 
 $(BUILD)/f28027-outputs: test/f28027.c $(wildcard f28027/* test/stand-in/*) $(INPUTS)
 	$(CC) $(CFLAGS) -std=gnu99 -Wall -Werror -Icore -Itest/stand-in $(OPTIONS) -pthread -o $@ \
@@ -59,13 +67,15 @@ $(BUILD)/options: always
 	@mkdir -p $(BUILD)
 	@echo '$(OPTIONS)' | cmp -s - $@ || echo '$(OPTIONS)' > $@
 
-rp2040:
-	sources=$$(rp2040/sdk.sh) && cmake --log-level=WARNING -S rp2040 -B $(BUILD)/rp2040 \
+rp2040: BOARD := pico
+rp2350: BOARD := pico2
+rp2040 rp2350:
+	sources=$$(rp2040/sdk.sh) && cmake --log-level=WARNING -S rp2040 -B $(BUILD)/$@ \
 		-DPICO_SDK_PATH=$$sources/pico-sdk -DPICO_TINYUSB_PATH=$$sources/tinyusb \
-		-DOPTIONS=-DHOLD_MS=$(HOLD_MS)u -DCMAKE_RULE_MESSAGES=OFF >/dev/null
-	$(MAKE) -s -C $(BUILD)/rp2040 lumend-pico >/dev/null
-	arm-none-eabi-objcopy -O binary $(BUILD)/rp2040/lumend-pico.elf $(BUILD)/rp2040/image
-	python3 rp2040/uf2.py $(BUILD)/rp2040/lumend-pico.elf $(BUILD)/rp2040/image $(BUILD)/lumend-pico.uf2
+		-DPICO_BOARD=$(BOARD) -DCHIP=$@ -DOPTIONS=-DHOLD_MS=$(HOLD_MS)u -DCMAKE_RULE_MESSAGES=OFF >/dev/null
+	$(MAKE) -s -C $(BUILD)/$@ lumend-pico >/dev/null
+	arm-none-eabi-objcopy -O binary $(BUILD)/$@/lumend-pico.elf $(BUILD)/$@/image
+	python3 rp2040/uf2.py $(BUILD)/$@/lumend-pico.elf $(BUILD)/$@/image $(BUILD)/lumend-$(BOARD).uf2 $@
 
 f28027: $(BUILD)/options
 	@test -d "$(TI)" || { echo "Set C2000WARE to the folder of TI's C2000Ware."; exit 2; }

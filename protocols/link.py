@@ -16,11 +16,12 @@ from .dmx import Dropped
 BAUD = 500_000
 MAJOR = 1
 STRINGS = 4
-"""The strings in a set of version 1.0. From 1.1 a long set has `MOST_STRINGS`, and a prescaler."""
-MOST_STRINGS = 8
+"""The strings in a set of version 1.0. From 1.1 a long set has eight, and a prescaler."""
+MOST_STRINGS = 16
+"""From 1.3 a wide set has so many strings and DAC codes."""
 SUB_CYCLES = 256
 """Lit times are in 256ths of a timer cycle, whatever the chip's micro-steps are just now."""
-MAX_FRAME_BYTES = 64
+MAX_FRAME_BYTES = 96
 UNKNOWN_WIRING = 2
 
 _HELLO_REQUEST, _SET, _SETUP, _HELLO, _STATUS = 0x01, 0x02, 0x03, 0x81, 0x82
@@ -28,6 +29,7 @@ _SETUP_BODY = struct.Struct("<BB")
 _HELLO_BODY = struct.Struct("<BIBBBHH")
 _HELLO_MORE = struct.Struct("<BB8s")
 _SET_MORE = struct.Struct("<B3s3s3s3s")
+_SET_WIDE = struct.Struct("<" + "3s" * 8 + "12H")
 _SET_BODY = struct.Struct("<BBH3s3s3s3s4H")
 _STATUS_BODY = struct.Struct("<BBBHHH")
 
@@ -60,6 +62,7 @@ class Hello(NamedTuple):
     most_prescaler: int = 1
     chip: str = "F28027"
     options: int = 0
+    dacs: int = 1
 
 
 class Setup(NamedTuple):
@@ -98,10 +101,14 @@ Message = HelloRequest | Hello | Setup | Set | Status
 def encode(message: Message, major: int = MAJOR) -> bytes:
     match message:
         case Set():
-            lit = [time.to_bytes(3, "little") for time in message.lit]
-            kind, body = _SET, _SET_BODY.pack(*message[:3], *lit[:STRINGS], *message.dac)
-            if lit[STRINGS:] or message.prescaler != 1:
-                body += _SET_MORE.pack(message.prescaler, *[*lit, *[b""] * 4][STRINGS:MOST_STRINGS])
+            lit = [t.to_bytes(3, "little") for t in (*message.lit, *[0] * 12)[:MOST_STRINGS]]
+            dac = (*message.dac, *[0] * 12)[:MOST_STRINGS]
+            is_wide = len(message.lit) > 8 or any(dac[STRINGS:])
+            kind, body = _SET, _SET_BODY.pack(*message[:3], *lit[:STRINGS], *dac[:STRINGS])
+            if is_wide or message.lit[STRINGS:] or message.prescaler != 1:
+                body += _SET_MORE.pack(message.prescaler, *lit[STRINGS:8])
+            if is_wide:
+                body += _SET_WIDE.pack(*lit[8:], *dac[STRINGS:])
         case HelloRequest():
             kind, body = _HELLO_REQUEST, b""
         case Hello():
@@ -109,7 +116,7 @@ def encode(message: Message, major: int = MAJOR) -> bytes:
             if message.minor:
                 body += _HELLO_MORE.pack(*message[7:9], message.chip.encode())
             if message.minor >= 2:
-                body += bytes([message.options])
+                body += bytes([message.options, message.dacs][: message.minor - 1])
         case Setup():
             kind, body = _SETUP, _SETUP_BODY.pack(*message)
         case Status():
@@ -147,8 +154,8 @@ def _decode(frame: bytes) -> Message | OtherVersion | Dropped:
                 return hello
             strings, most_prescaler, name = _HELLO_MORE.unpack_from(body, _HELLO_BODY.size)
             chip = "".join(chr(byte) for byte in name if 0x20 < byte < 0x7F)
-            options = body[_HELLO_BODY.size + _HELLO_MORE.size :][:1]
-            return Hello(*hello[:7], strings, most_prescaler or 1, chip, int.from_bytes(options))
+            options_and_dacs = body[_HELLO_BODY.size + _HELLO_MORE.size :][:2]
+            return Hello(*(*hello[:7], strings, most_prescaler or 1, chip, *options_and_dacs))  # type: ignore[arg-type]
         if kind == _SETUP:
             return Setup(*_SETUP_BODY.unpack_from(body))
         if kind == _STATUS:
@@ -157,8 +164,11 @@ def _decode(frame: bytes) -> Message | OtherVersion | Dropped:
             sequence, shunt, period, *rest = _SET_BODY.unpack_from(body)
             is_long = len(body) >= _SET_BODY.size + _SET_MORE.size
             prescaler, *more = _SET_MORE.unpack_from(body, _SET_BODY.size) if is_long else (1,)
-            lit = tuple(int.from_bytes(time, "little") for time in rest[:STRINGS] + more)
-            return Set(sequence, shunt, period, lit, tuple(rest[STRINGS:]), prescaler)
+            wide_at = _SET_BODY.size + _SET_MORE.size
+            is_wide = len(body) >= wide_at + _SET_WIDE.size
+            wide = _SET_WIDE.unpack_from(body, wide_at) if is_wide else ()
+            lit = (int.from_bytes(time, "little") for time in (*rest[:STRINGS], *more, *wide[:8]))
+            return Set(sequence, shunt, period, tuple(lit), (*rest[STRINGS:], *wide[8:]), prescaler)
     except struct.error:
         return Dropped("too short")
     return Dropped("unknown type")

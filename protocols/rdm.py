@@ -77,6 +77,7 @@ class Pid(IntEnum):
     STATE = 0x8005
     SOURCE = 0x8006
     LEVEL = 0x8007
+    FIXTURES = 0x8008
 
 
 class Status(IntEnum):

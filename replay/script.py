@@ -48,7 +48,8 @@ class Script:
 
         script = Script().set(red=1).wait(1).fade(2, red=0, blue=0.5).silence(10)
 
-    A keyword names one of the personality's parameters, and gives its fader from 0 to 1. A
+    A keyword names one of the personality's parameters, and gives its fader from 0 to 1, on
+    every head. A
     dictionary gives slots, numbered from 1, their values from 0 to 255. The console follows the
     fixture's universe, address and personality, and sends from its first cue until a silence.
     """
@@ -166,21 +167,21 @@ class _Desk:
         self._console, self._config = console, config
         self._slots, self._sent = bytearray(UNIVERSE_SLOTS), 0
         self._fades: dict[tuple[int, ...], tuple[float, float, int, float]] = {}
-        personality, first = config.personality, config.dmx.address - 1
-        self._places = {
-            name: tuple(first + offset for offset in places)
-            for name, places in zip(personality.names, personality.places, strict=True)
-        }
-        homes = personality.frame_of(personality.home)
-        self._slots[first : first + len(homes)] = homes
+        self._places: dict[str, list[tuple[int, ...]]] = {}
+        for fixture in config.fixtures:
+            personality, first = fixture.personality, fixture.dmx.address - 1
+            for name, places in zip(personality.names, personality.places, strict=True):
+                self._places.setdefault(name, []).append(tuple(first + slot for slot in places))
+            homes = personality.frame_of(personality.home)
+            self._slots[first : first + len(homes)] = homes
 
     def begin(self, t: float, fade_s: float, targets: dict[str | int, float]) -> None:
         self._move_to(t)
         for name, share in targets.items():
-            place = (name - 1,) if isinstance(name, int) else self._place_of(name)
-            self._fades = {p: fade for p, fade in self._fades.items() if set(p).isdisjoint(place)}
-            start = int.from_bytes(self._slots[slot] for slot in place)
-            self._fades[place] = t, fade_s, start, share * (256 ** len(place) - 1)
+            for place in [(name - 1,)] if isinstance(name, int) else self._places_of(name):
+                self._fades = {p: f for p, f in self._fades.items() if set(p).isdisjoint(place)}
+                start = int.from_bytes(self._slots[slot] for slot in place)
+                self._fades[place] = t, fade_s, start, share * (256 ** len(place) - 1)
 
     def packet(self, t: float, options: int = 0) -> Datagram:
         console, config = self._console, self._config
@@ -197,9 +198,9 @@ class _Desk:
         payload = sacn.encode(data._replace(name=console.name.encode()))
         return Datagram(t, console.address, sacn.PORT, payload)
 
-    def _place_of(self, name: str) -> tuple[int, ...]:
+    def _places_of(self, name: str) -> list[tuple[int, ...]]:
         if name not in self._places:
-            title, names = self._config.dmx.personality, self._config.personality.names
+            title, names = self._config.dmx.personality, list(self._places)
             problem = f'{title} has no "{name}"; it has {quoted(names)}.'
             raise ConfigError(f"{_ORIGIN}: {problem}{did_you_mean(name, names)}")
         return self._places[name]

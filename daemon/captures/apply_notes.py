@@ -9,9 +9,11 @@ from typing import Any
 
 from lumend.config import ConfigError
 from lumend.config.errors import BadFile
+from lumend.config.head_keys import MAX_HEADS, MAX_OUTPUTS, key_for
 from lumend.config.kinds import Flag, ListOf, Number, Text, Whole
 from lumend.config.presets import LOOK
 
+from ..head import Head
 from ..inputs.source import Source
 from ..node import Node
 from ..priority.arbiter import Layer, Rank
@@ -24,8 +26,11 @@ from .write_notes import BY_PACKET
 log = logging.getLogger(__name__)
 
 _SHARE, _SECONDS = Number(0, 1), Number(0, 1e10)
-_JUNCTIONS = ListOf(Number(-100, 1e6), 1, 8)
-_PATCH = ("dmx.address", "dmx.personality", "artnet.universe", "sacn.universe", "output.strings")
+_JUNCTIONS = ListOf(Number(-100, 1e6), 1, MAX_OUTPUTS)
+_PATCH = (
+    *(key_for(n + 1, key) for n in range(MAX_HEADS) for key in ("dmx.address", "dmx.personality")),
+    *("artnet.universe", "sacn.universe", "output.heads", "output.strings"),
+)
 
 
 @contextmanager
@@ -41,9 +46,9 @@ def as_damage() -> Iterator[None]:
 class _Noted(Layer):
     """Stands in for a layer that needs a file or a sensor."""
 
-    def __init__(self, rank: Rank, node: Node) -> None:
-        self.rank, self.state, self._failsafe = rank, rank.value, node.head.failsafe
-        super().__init__(node.head.arbiter)
+    def __init__(self, rank: Rank, head: Head) -> None:
+        self.rank, self.state, self._failsafe = rank, rank.value, head.failsafe
+        super().__init__(head.arbiter)
         self.demand: Demand | None = None
 
     def wants(self, now: float) -> Answer:
@@ -53,7 +58,7 @@ class _Noted(Layer):
 class NoteApplier:
     def __init__(self, node: Node, embedded: EmbeddedConfig) -> None:
         self._node, self._embedded = node, embedded
-        self._layer: _Noted | None = None
+        self._layers: dict[Head, _Noted] = {}
         config = self._node.config
         self._simulates_heat = config.heat.sensor != "none"
         self._runs_its_own = bool(config.show.file) or config.daylight.mode != "off"
@@ -66,7 +71,7 @@ class NoteApplier:
         if self._runs_its_own:
             log.info("the config's show or daylight control overrides the recording's")
         with as_damage():
-            patch = [note["settings"].get(name) for name in _PATCH]
+            patch = list(map(({"output.heads": 1} | note["settings"]).get, _PATCH))
             if patch == [*map(config.get, _PATCH[:-1]), list(config.output.strings)]:
                 self._restore(note["state"])
             self._act(note)
@@ -84,12 +89,12 @@ class NoteApplier:
         node, snapshot = self._node, unpack(base64.b64decode(state["record"]))
         if snapshot is None:
             raise ValueError("the state at its start")
-        head, light = snapshot.head, snapshot.head.light
-        for levels in (light.steady, light.scene_end or light.steady):
-            self._levels(levels)
-        for values in (head.values, *(offer.values for offer in head.offers)):
-            self._values(values)
-        ListOf(_SHARE, *[len(head.values)] * 2).check(ORIGIN, "look", light.positions)
+        for head, own in zip(node.heads, snapshot.heads, strict=True):
+            for levels in (own.light.steady, own.light.scene_end or own.light.steady):
+                self._levels(levels)
+            for values in (own.values, *(offer.values for offer in own.offers)):
+                _fitted(values, head)
+            ListOf(_SHARE, *[len(own.values)] * 2).check(ORIGIN, "look", own.light.positions)
         node.clock.origin_s = _SECONDS.check(ORIGIN, "clock_s", state["clock_s"])
         restore(node, snapshot)
         for stored, facts in zip(snapshot.sources, state["sources"], strict=True):
@@ -100,57 +105,59 @@ class NoteApplier:
 
     def _act(self, note: dict[str, Any]) -> None:
         node, receivers = self._node, self._node.receivers
-        if "identify" in note:
-            node.head.identify.pulse(
-                math.inf if Flag().check(ORIGIN, "identify", note["identify"]) else 0
-            )
-        if isinstance(note.get("faders"), dict):
-            node.head.manual.show(LOOK.check(ORIGIN, "faders", note["faders"]))
-        elif "faders" in note:
-            node.head.manual.set(note["faders"] and self._levels(note["faders"]))
         if "heat" in note and not self._simulates_heat:
             node.output.allow(_SHARE.check(ORIGIN, "heat", note["heat"]))
         if "junction_c" in note and not self._simulates_heat:
-            count, celsius = len(node.config.strings), note["junction_c"]
+            count, celsius = len(node.config.all_strings), note["junction_c"]
             celsius = celsius and _JUNCTIONS.check(ORIGIN, "junction_c", celsius)
             node.output.warm_to(list(celsius * count)[:count] if celsius else None)
-        if "preset" in note:
-            number, level = note["preset"] or (0, 1)
-            number = number if number in node.config.presets else 0
-            node.head.preset.show(number, _SHARE.check(ORIGIN, "preset", level))
-        if "layer" in note and not self._runs_its_own:
-            self._stand_in(note["layer"])
-        if "sources" in note:
-            self._set_sources(note["sources"])
+        for head in node.heads:
+            self._act_on(head, note if head.number == 1 else note.get(f"head.{head.number}", {}))
         if "sampling_s" in note:
             receivers.sacn.sample(_SECONDS.check(ORIGIN, "sampling_s", note["sampling_s"]))
         if "cancel_merge" in note:
             receivers.artnet.cancel_merge()
-        if "clear" in note:
-            node.head.clear()
+        for head in node.heads if "clear" in note else ():
+            head.clear()
 
-    def _stand_in(self, noted: list[Any] | None) -> None:
-        node = self._node
-        if self._layer:
-            self._layer.demand = None
+    def _act_on(self, head: Head, note: dict[str, Any]) -> None:
+        if "identify" in note:
+            head.identify.pulse(
+                math.inf if Flag().check(ORIGIN, "identify", note["identify"]) else 0
+            )
+        if isinstance(note.get("faders"), dict):
+            head.manual.show(LOOK.check(ORIGIN, "faders", note["faders"]))
+        elif "faders" in note:
+            head.manual.set(note["faders"] and self._levels(note["faders"]))
+        if "preset" in note:
+            number, level = note["preset"] or (0, 1)
+            number = number if number in head.config.presets else 0
+            head.preset.show(number, _SHARE.check(ORIGIN, "preset", level))
+        if "layer" in note and not self._runs_its_own:
+            self._stand_in(head, note["layer"])
+        if "sources" in note:
+            self._set_sources(head, note["sources"])
+
+    def _stand_in(self, head: Head, noted: list[Any] | None) -> None:
+        if layer := self._layers.get(head):
+            layer.demand = None
         if noted:
             rank, demand = Rank(noted[0]), demand_from(*noted[1])
             if rank not in (Rank.SHOW, Rank.DAYLIGHT):
                 raise ValueError(f"the layer {rank.value}")
             if isinstance(demand, Look):
-                demand = Look(tuple(value or 0 for value in self._values(demand.values)))
+                demand = Look(tuple(value or 0 for value in _fitted(demand.values, head)))
             elif isinstance(demand, Scene):
-                demand = Scene(
-                    self._levels(demand.levels), _SECONDS.check(ORIGIN, "fade", demand.fade_s)
-                )
-            if self._layer is None or self._layer.rank is not rank:
-                self._layer = _Noted(rank, node)
-            self._layer.demand = demand
-            if demand is not Action.HOLD and node.head.failsafe.unattended:
-                node.head.failsafe.arm()
-        node.head.arbiter.refresh()
+                fade_s = _SECONDS.check(ORIGIN, "fade", demand.fade_s)
+                demand = Scene(self._levels(demand.levels), fade_s)
+            if layer is None or layer.rank is not rank:
+                layer = self._layers[head] = _Noted(rank, head)
+            layer.demand = demand
+            if demand is not Action.HOLD and head.failsafe.unattended:
+                head.failsafe.arm()
+        head.arbiter.refresh()
 
-    def _set_sources(self, noted: dict[str, Any]) -> None:
+    def _set_sources(self, head: Head, noted: dict[str, Any]) -> None:
         universe = self._node.universe
         known = {s.protocol: s for s in universe.sources.values() if s.protocol not in BY_PACKET}
         universe.remove([source for name, source in known.items() if name not in noted], "released")
@@ -159,9 +166,9 @@ class NoteApplier:
             source = known.get(name) or Source(name, name, address, math.inf)
             if name in known or universe.add(source):
                 universe.heard(source)
-                for index, value in enumerate(self._values(values)):
+                for index, value in enumerate(_fitted(values, head)):
                     if value is not None:
-                        self._node.head.merger.set_value(source, index, value)
+                        head.merger.set_value(source, index, value)
 
     def _levels(self, levels: object) -> tuple[float, ...]:
         """Check levels, and fit them to this replay's strings, which the user may have changed."""
@@ -171,10 +178,11 @@ class NoteApplier:
         )
         return tuple(checked * count if len(checked) == 1 else checked + (0.0,) * count)[:count]
 
-    def _values(self, values: Any) -> list[int | None]:
-        """Check values, and fit them to this replay's personality."""
-        channels = self._node.config.personality.channels
-        return [
-            value and min(Whole(0, 65535).check(ORIGIN, "value", value), channel.top)
-            for channel, value in zip(channels, [*values, *[None] * len(channels)], strict=False)
-        ]
+
+def _fitted(values: Any, head: Head) -> list[int | None]:
+    """Check values, and fit them to this replay's personality."""
+    channels = head.config.personality.channels
+    return [
+        value and min(Whole(0, 1 << 32).check(ORIGIN, "value", value), channel.top)
+        for channel, value in zip(channels, [*values, *[None] * len(channels)], strict=False)
+    ]

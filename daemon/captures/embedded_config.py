@@ -10,9 +10,10 @@ from typing import Any
 from lumend.config import Board, Config
 from lumend.config.board import board_from
 from lumend.config.errors import shown
+from lumend.config.head_keys import head_and_key, key_for
 from lumend.config.kinds import table_of
 from lumend.config.loader import ConfigLayer, Entry, build_config, layer_of
-from lumend.config.schema import RECORDED, is_named
+from lumend.config.schema import RECORDED, is_carried
 from lumend.config.sweeps import Measurements, measurements_from
 from lumend.hal import Timer
 from lumend.hal.drive import C2000_CLOCK_HZ, PICO_CLOCK_HZ
@@ -30,7 +31,7 @@ _TIMERS = {C2000_CLOCK_HZ: "c2000", PICO_CLOCK_HZ: "pico"}
 
 def settings_note(config: Config, timer: Timer) -> dict[str, Any]:
     """Defaults too, so that a later lumend with other defaults gives the same light."""
-    return {name: config.get(name) for name in (*PORTABLE_KEYS, *config.named)} | {
+    return {name: config.get(name) for name in (*PORTABLE_KEYS, *config.carried)} | {
         "node.device_id": int.from_bytes(uid_of(config)[2:], "big"),
         "sim.timer": _TIMERS.get(timer.clock_hz, "pi5"),
     }
@@ -40,12 +41,20 @@ def board_note(board: Board) -> dict[str, Any]:
     return table_of(_bare(board))
 
 
-def calibration_note(config: Config, files: Sequence[Measurements]) -> dict[str, Any] | None:
-    """The calibration files' contents, for a recording; None for `output.calibration = "none"`."""
-    if config.output.calibration == "none":
-        return None
-    whose = ["own"] * bool(config.output.calibration) + ["board"] * bool(config.board.measurements)
-    return dict(zip(whose, map(table_of, files), strict=False))
+def calibration_note(
+    config: Config, files: Sequence[Sequence[Measurements]]
+) -> dict[str, Any] | None:
+    """Each head's calibration files' contents; None if no head uses any."""
+    note: dict[str, Any] = {}
+    for head, own in zip(config.heads, files, strict=True):
+        key = key_for(head.head_number, "output.calibration")
+        if path := config.get(key):
+            note["own" if head.head_number == 1 else key] = (
+                None if path == "none" else table_of(own[0])
+            )
+        if config.board.measurements and own:
+            note["board"] = table_of(own[-1])
+    return None if note == {"own": None} else note
 
 
 class EmbeddedConfig:
@@ -55,7 +64,7 @@ class EmbeddedConfig:
         self._file, self._given = file, given
         self._settings: ConfigLayer = {}
         self._board: Board | None = None
-        self._files: dict[str, Measurements] | None = {}
+        self._files: dict[str, Measurements | None] = {}
         self._told: set[tuple[str, str]] = set()
 
     def take(self, note: dict[str, Any]) -> bool:
@@ -64,9 +73,10 @@ class EmbeddedConfig:
             self._board = board_from(note["board"], f"{ORIGIN}'s board")
         if "calibration" in note:
             origin, tables = f"{ORIGIN}'s calibration", note["calibration"]
-            self._files = tables and {k: measurements_from(t, origin) for k, t in tables.items()}
+            tables = {"own": None} if tables is None else tables
+            self._files = {k: t and measurements_from(t, origin) for k, t in tables.items()}
         values = note.get("settings", {})
-        known = [name for name in values if name in PORTABLE_KEYS or is_named(name)]
+        known = [name for name in values if name in PORTABLE_KEYS or is_carried(name)]
         for name in values.keys() - set(known):
             self._tell(logging.WARNING, name, "%s has %s, which is not used", ORIGIN, shown(name))
         kept = {name: entry for name, entry in self._settings.items() if name not in values}
@@ -81,7 +91,13 @@ class EmbeddedConfig:
             board, calibration = self._with_calibration(self._board)
             recorded = recorded | calibration
         else:
-            recorded = {n: e for n, e in recorded.items() if not n.startswith(OF_THE_HARDWARE)}
+            recorded = {
+                name: entry
+                for name, entry in recorded.items()
+                if not head_and_key(name)[1].startswith(OF_THE_HARDWARE)
+            }
+        heads = (recorded | users).get("output.heads", Entry(1, ORIGIN)).value
+        recorded = {name: e for name, e in recorded.items() if head_and_key(name)[0] <= heads}
         for name, entry in recorded.items():
             if name in users and users[name].value != entry.value:
                 ours, origin, theirs = (
@@ -110,14 +126,18 @@ class EmbeddedConfig:
 
         Each file is named after its content, so that the node notices when it changes.
         """
-        if self._files is None:
-            return replace(board, measurements=None), {"output.calibration": Entry("none", ORIGIN)}
-        names = {
+        files = {whose: file for whose, file in self._files.items() if file}
+        names = dict.fromkeys(self._files, "none") | {
             whose: f"calibration {zlib.crc32(json.dumps(table_of(file)).encode()):08x}"
-            for whose, file in self._files.items()
+            for whose, file in files.items()
         }
-        carried = tuple((names[whose], file) for whose, file in self._files.items())
-        own = {"output.calibration": Entry(names["own"], ORIGIN)} if "own" in names else {}
+        carried = tuple((names[whose], file) for whose, file in files.items())
+        keys = {"output.calibration" if whose == "own" else whose: n for whose, n in names.items()}
+        own = {
+            k: Entry(n, ORIGIN)
+            for k, n in keys.items()
+            if head_and_key(k)[1] == "output.calibration"
+        }
         return replace(board, measurements=names.get("board"), carried=carried), own
 
     def _tell(self, level: int, subject: str, text: str, *arguments: object) -> None:

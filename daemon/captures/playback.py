@@ -76,7 +76,8 @@ class Playback:
             settings, backend, Clock(), needs_show=False, only_levels=not obey
         )
         self.node = node = assembly.node
-        assembly.control_channel.enabled = not self._note  # what it did is in the notes
+        for channel in assembly.control_channels:
+            channel.enabled = not self._note  # what it did is in the notes
         self.player, self._applier = Player(node), NoteApplier(node, embedded)
         self.player.on_note = self._applier.follow
         self._was_lit = self._had_signal = False
@@ -106,9 +107,8 @@ class Playback:
 
     def trace(self, records: Iterable[Record]) -> Trace:
         node = self.node
-        trace = Trace(
-            self.rows(records), [Emitter(s.name, s.xy, s.flux_lm) for s in node.config.strings]
-        )
+        strings = zip(node.config.string_titles, node.config.all_strings, strict=True)
+        trace = Trace(self.rows(records), [Emitter(name, s.xy, s.flux_lm) for name, s in strings])
         trace.owners, trace.end_s = tuple(self._owners), round(node.clock.now, 9)
         trace.events = tuple(sorted(self._events, key=lambda event: event.t))
         trace.why_empty = self.why_empty
@@ -151,8 +151,8 @@ class Playback:
 
     def _note_event(self, event: NodeEvent) -> None:
         t = round(max(self.node.clock.now - event.ago_s, 0), 9)
-        self._events.append(Event(t, event.kind, event.text, event.facts))
-        if not isinstance(event, OwnerChanged):
+        self._events.append(Event(t, event.kind, event.line, event.facts))
+        if not isinstance(event, OwnerChanged) or event.head not in (None, 1):
             return
         owners, owner = self._owners, Owner(t, event.layer, event.sources)
         if owners and owners[-1].t == owner.t:

@@ -58,9 +58,8 @@ class Player:
                 node.flush()
                 yield
         # No alarm rings from here on: the end of the capture is not a loss of signal.
-        while node.head.renderer.fading(clock.now):
-            self._move_to(node.head.renderer.next_change)
-            node.head.arbiter.refresh()
+        while fading := [head for head in node.heads if head.renderer.fading(clock.now)]:
+            self._move_to(min(head.light.next_change for head in fading))
             node.flush()
             yield
 
@@ -71,8 +70,9 @@ class Player:
             self._node.clock.now = t
 
     def _never_rests(self) -> bool:
-        config, renderer = self._node.config, self._node.head.renderer
-        strobing = renderer.next_change < math.inf and not renderer.fading(self._node.clock.now)
+        config, now = self._node.config, self._node.clock.now
+        renderers = (head.renderer for head in self._node.heads)
+        strobing = any(each.next_change < math.inf and not each.fading(now) for each in renderers)
         sensing = {config.heat.sensor, config.daylight.sensor} != {"none"}
         return strobing or sensing or bool(config.show.file)
 

@@ -6,13 +6,15 @@ What a management packet did is noted, not worked out again, so a replay needs n
 
 import base64
 import math
+import operator
 from collections.abc import Callable
 from typing import Any
 
 from lumend.config import Config
 
+from ..head import Head
 from ..node import Node
-from ..priority.arbiter import Rank
+from ..priority.arbiter import Decision, Rank
 from ..priority.demands import Action, demand_to_json
 from ..service.crash_recovery import snapshot_of
 from ..state.snapshot import pack
@@ -33,18 +35,18 @@ class NoteWriter:
         self._node, self._write = node, write
         self._receivers = receivers = node.receivers
         self._settings, self._facts = self._settings_now(), self._facts_now()
-        self._files, self._decision = node.output.tuning.measurements, node.head.decision
+        self._files, self._decisions = node.output.tuning.measurements, self._decisions_now()
         self._covered_at = -math.inf
         node.on_config.append(self._configured)
         node.on_render.append(self._rendered)
-        node.head.on_clear.append(self._cleared)
+        node.heads[0].on_clear.append(self._cleared)
         receivers.artnet.on_cancel_merge = lambda: write({"cancel_merge": True})
         receivers.sacn.on_sample = lambda: write({"sampling_s": node.config.sacn.priority_wait_s})
 
     def close(self) -> None:
         self._node.on_config.remove(self._configured)
         self._node.on_render.remove(self._rendered)
-        self._node.head.on_clear.remove(self._cleared)
+        self._node.heads[0].on_clear.remove(self._cleared)
         self._receivers.artnet.on_cancel_merge = self._receivers.sacn.on_sample = lambda: None
 
     def hardware(self) -> _Note:
@@ -77,34 +79,38 @@ class NoteWriter:
         return settings_note(self._node.config, self._node.output.backend.timer)
 
     def _facts_now(self) -> _Note:
+        output, (first, *others) = self._node.output, map(self._facts_of, self._node.heads)
+        heads = {f"head.{number}": facts for number, facts in enumerate(others, 2)}
+        return first | heads | {"heat": output.heat_scale, "junction_c": output.junction_c}
+
+    def _decisions_now(self) -> list[Decision]:
+        return [head.decision for head in self._node.heads]
+
+    def _facts_of(self, head: Head) -> _Note:
         node = self._node
         return {
-            "identify": node.head.identify.is_on,
-            "faders": node.head.manual.look or node.head.manual.levels,
-            "preset": [node.head.preset.number, node.head.preset.level]
-            if node.head.preset.number
-            else None,
-            "heat": node.output.heat_scale,
-            "junction_c": node.output.junction_c,
-            "layer": self._layer_now(),
+            "identify": head.identify.is_on,
+            "faders": head.manual.look or head.manual.levels,
+            "preset": [head.preset.number, head.preset.level] if head.preset.number else None,
+            "layer": self._layer_of(head),
             "sources": {
-                source.protocol: [source.address, node.head.merger.offers[source].values]
+                source.protocol: [source.address, head.merger.offers[source].values]
                 for source in node.universe.sources.values()
                 if source.protocol not in BY_PACKET
             },
         }
 
-    def _layer_now(self) -> list[Any] | None:
+    def _layer_of(self, head: Head) -> list[Any] | None:
         """The show's or daylight control's demand.
 
         A layer that waits for the consoles to go is noted early; otherwise a replay would run the
         failsafe first.
         """
         node = self._node
-        _, _, layer, demand = node.head.decision
+        _, _, layer, demand = head.decision
         if layer.rank not in _WORKED_OUT:
             return [layer.rank.value, demand_to_json(demand)]
-        if node.head.failsafe.unattended or not (
+        if head.failsafe.unattended or not (
             node.config.show.file or node.config.daylight.mode != "off"
         ):
             return None
@@ -125,11 +131,13 @@ class NoteWriter:
         node, now = self._node, self._node.clock.now
         was, self._facts = self._facts, self._facts_now()
         note = _changed(was, self._facts)
-        if node.output.tuning.measurements is not self._files:
+        note |= {name: _changed(was[name], note[name]) for name in note if name.startswith("head.")}
+        if node.output.tuning.measurements != self._files:
             self._files = node.output.tuning.measurements
             note["calibration"] = calibration_note(node.config, self._files)
         # An empty note keeps a replay going while the light moves with no packet, as in a failsafe.
-        decided, self._decision = node.head.decision is not self._decision, node.head.decision
+        before, self._decisions = self._decisions, self._decisions_now()
+        decided = any(map(operator.is_not, before, self._decisions))
         moved_alone = now > self._covered_at and (decided or now > self._covered_at + _MARK_EVERY_S)
         if note or moved_alone:
             self._covered_at = now

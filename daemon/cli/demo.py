@@ -56,15 +56,17 @@ def _send(node: Node, console: socket.socket, frame: int) -> None:
     faders |= {Attribute.INTENSITY: max(rgbw), Attribute.HUE: hue}
     faders |= {Attribute.SATURATION: saturation, Attribute.CROSSFADE: saturation}
 
-    values = []
-    for channel in config.personality.channels:
-        position = faders.get(channel.attribute, emitters.get(channel.main.target))
-        values.append(channel.home if position is None else math.ceil(position * channel.top))
-    slots = bytes(config.dmx.address - 1) + config.personality.frame_of(values)
-    packet = artnet.Dmx(config.artnet.universe, slots.ljust(512, b"\0"), frame % 255 + 1)
+    slots = bytearray(512)
+    for fixture in config.fixtures:
+        personality, first, values = fixture.personality, fixture.dmx.address - 1, []
+        for channel in personality.channels:
+            position = faders.get(channel.attribute, emitters.get(channel.main.target))
+            values.append(channel.home if position is None else math.ceil(position * channel.top))
+        slots[first : first + personality.footprint] = personality.frame_of(values)
+    packet = artnet.Dmx(config.artnet.universe, bytes(slots), frame % 255 + 1)
     console.sendto(artnet.encode(packet), ("127.0.0.1", config.artnet.port))
     if frame % 88 == 44 and not sys.stdout.isatty():  # there is no live view to look at
-        strings = zip(config.output.strings, node.output.levels, strict=True)
+        strings = zip(config.string_titles, node.output.levels, strict=True)
         log.info("light: %s", ", ".join(f"{name} {level:.1%}" for name, level in strings))
     node.clock.call_at(
         (node.clock.now // FRAME_S + 1.001) * FRAME_S, lambda: _send(node, console, frame + 1)

@@ -58,3 +58,9 @@ class Commands:
                 "--set", action="append", default=[], metavar="KEY=VALUE", help="override one key"
             )
         return sub
+
+
+def head(sub: argparse.ArgumentParser, default: str) -> None:
+    sub.add_argument(
+        "--head", type=int, metavar="N", help=f"of several heads; {default} by default"
+    )

@@ -8,7 +8,7 @@ from contextlib import closing
 
 from ..errors import Failure
 from ..history.answers import GUESS, clock_of, printable, time_from
-from ..history.asking import DEFAULT_SPAN_S, Excerpt, Span, history_of
+from ..history.asking import DEFAULT_SPAN_S, Excerpt, Span, answer_at, history_of
 from ..history.reader import History
 from ..remote.client import Client, NotRunning
 from ..state.paths import SERVICE_STATE, history_dir
@@ -35,13 +35,13 @@ def history(arguments: Namespace) -> None:
         may_be_shut_out = sys.platform == "linux" and SERVICE_STATE.exists()
         advice = "; for the service's, use sudo" if may_be_shut_out else ""
         raise Failure(f"there is no history in {history_dir(config)}{advice}")
-    excerpt = Excerpt.of(found, span)
+    excerpt = Excerpt.of(found := found.of_head(arguments.head), span)
     if arguments.json:
         for event in excerpt.events:
             print(json.dumps(event.as_json()))
         return
     if span.at is not None:
-        print(excerpt.answer(span.at), end="\n\n" if excerpt.events else "\n")
+        print(answer_at(found, span.at), end="\n\n" if excerpt.events else "\n")
     elif not excerpt.events:
         print("Nothing has happened in that time.")
     for event in excerpt.events:

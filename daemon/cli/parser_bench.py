@@ -5,7 +5,7 @@ from pathlib import Path
 from lumend.hal.design import CHIPS
 from lumend.hal.design.sheet import COMMON
 
-from .grammar import Commands, seconds
+from .grammar import Commands, head, seconds
 
 _EXAMPLES = {
     "lm3409": "--vin 24 --vout 15 --current 1 --frequency 525k --use inductor=22µH",
@@ -23,6 +23,7 @@ def declare(commands: Commands) -> None:
         "--string green --duty 50% --micro-steps 11",
         "--string red --duty 100% --sweep iadj --from 0.1 --to 1.24 --steps 12",
     )
+    head(sub, "the first")
     sub.add_argument("--guided", action="store_true", help="check the wiring, asking what you see")
     sub.add_argument("--string", action="append", metavar="NAME", help="the first one by default")
     sub.add_argument("--duty", help="lit share of the period, such as 50%% or 0.5; 0 by default")
@@ -48,6 +49,7 @@ def declare(commands: Commands) -> None:
     sub.add_argument(
         "--out", type=Path, metavar="FILE", help="the calibration file to write or add to"
     )
+    head(sub, "the first")
     sub.add_argument("--csv", type=Path, metavar="FILE", help="take the readings from here")
     sub.add_argument(
         "--spectrum",
@@ -83,6 +85,7 @@ def declare(commands: Commands) -> None:
         "--out report.html",
     )
     sub.add_argument("--out", type=Path, required=True, metavar="FILE", help="the HTML file")
+    head(sub, "the first")
 
     handler, examples = "design:design", map(" ".join, _EXAMPLES.items())
     design = commands.add("design", handler, "work out a driver's parts", *examples, config=False)

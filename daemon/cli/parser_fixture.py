@@ -6,7 +6,7 @@ from pathlib import Path
 from lumend.config.board import built_in_boards
 from lumend.config.schema import ADC_CHANNELS, COPROCESSORS
 
-from .grammar import Commands, seconds, times
+from .grammar import Commands, head, seconds, times
 from .rig import parser as rig
 
 
@@ -35,6 +35,7 @@ def declare(commands: Commands) -> None:
         metavar="DEVICE",
         help="a Raspberry Pi Pico makes the PWM; on USB by default",
     )
+    sub.add_argument("--heads", type=int, metavar="N", help="lamps, each with the board's strings")
     start = sub.add_mutually_exclusive_group()
     start.add_argument("--wiring", choices=("enable", "shunt"), help="how its jumpers are set")
     start.add_argument("--config", type=Path, metavar="FILE", help="the config to start from")
@@ -56,11 +57,12 @@ def declare(commands: Commands) -> None:
     _json(commands.add("status", "status:status", "ask the running daemon", "", "--json"))
     commands.add("monitor", "status:monitor", "watch sources, slots and output live", "")
     summary = "say what happened to the light, and why"
-    times(
-        commands.add("history", "history:history", summary, "--at 21:14", "--since 2h --json", "")
-    )
+    sub = commands.add("history", "history:history", summary, "--at 21:14", "--since 2h --json", "")
+    times(sub)
+    head(sub, "all")
     sub = commands.add("identify", "identify:identify", "pulse the light", "", "--seconds 0")
     sub.add_argument("--seconds", type=seconds, default=10.0, metavar="N", help="0 stops it")
+    head(sub, "all")
 
     sub = commands.add(
         "record", "record:record", "save what arrives, for replay", "act1.pcapng --seconds 60"

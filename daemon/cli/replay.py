@@ -114,7 +114,7 @@ def _play(
         trace.plot(arguments.plot, other if difference else None)
         return difference
     if expected:
-        names = playback.node.config.output.strings
+        names = playback.node.config.string_titles
         return difference_of(playback.rows(records), expected, names, tolerance)
     for _ in playback.steps(records):
         pass

@@ -15,14 +15,16 @@ def view_of(status: dict[str, Any]) -> RenderableType:
     strings = Table.grid(padding=(0, 2))
     strings.add_row("colour", "string", "light", "", "   duty    I_ADJ", style="dim")
     colours = dict(zip(status["strings"], status["string_colours"], strict=True))
+    heads = status.get("heads") or [status]
     for row in zip(
         status["strings"], status["level"], status["duty"], status["iadj_v"], strict=False
     ):
         name, level, duty, iadj_v = row
+        head = heads[(strings.row_count - 1) * len(heads) // len(status["strings"])]
         colour = _BAR_COLOURS.get(name) or colours[name]
         strings.add_row(
-            Text(" " * 10, f"on {status['colour']}"),
-            name,
+            Text(" " * 10, f"on {head['colour']}"),
+            f"{name} {head['number']}" if len(heads) > 1 else name,
             ProgressBar(1, level, 24, complete_style=colour, finished_style=colour),
             f"{level:8.3%}",
             Text(f"{duty:7.2%}  {iadj_v:5.3f} V", "dim"),
@@ -32,6 +34,9 @@ def view_of(status: dict[str, Any]) -> RenderableType:
     title = f"{settings['node.name']}: {', '.join(patch)} ({status['state']})"
     values = (f"{p['name']} {p['value']} (slot {p['slot']})" for p in status["parameters"])
     lines = [Text("DMX values: " + ", ".join(values), "dim")]
+    for head in heads if len(heads) > 1 else ():
+        who = f"head {head['number']} {head['label']}".rstrip()
+        lines.append(Text(f"{who}: {head['personality']} at {head['address']} ({head['state']})"))
     for source in status["sources"]:
         who = f"{source['protocol']} from {source['address']} {source['name']}".rstrip()
         mark = "*" if source["winning"] else " "

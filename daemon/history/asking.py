@@ -62,6 +62,19 @@ class Excerpt(NamedTuple):
         return answer(self.events, self.before, self.lit_after, at)
 
 
+def answer_at(history: History, at: float) -> str:
+    """What the light did at a time, and why. Heads that did otherwise each get their own answer."""
+    span, answers = Span.around(at), dict[str, list[int]]()
+    for number in history.heads_before(span.until):
+        answers.setdefault(Excerpt.of(history.of_head(number), span).answer(at), []).append(number)
+    if len(answers) < 2:
+        return next(iter(answers), None) or Excerpt.of(history, span).answer(at)
+    return "\n".join(
+        f"Head{'s' * (len(heads) > 1)} {', '.join(map(str, heads))}: {text}"
+        for text, heads in answers.items()
+    )
+
+
 def history_of(told: dict[str, Any], asker_offset_s: float | None = None) -> History:
     """A running daemon's history, from its answer to the control socket's `history`."""
     folder = Path(told["folder"]) if told["folder"] else None

@@ -57,7 +57,9 @@ class Keeper:
                 health.note_reading("heat", celsius)
         clean = not last or fields_of(last).get("kind") == Stopped.kind
         after = None if clean else "crash" if is_same else "power-cut"
-        patch = f"{config.dmx.personality} at address {config.dmx.address}"
+        patch = ", ".join(
+            f"{c.dmx.personality} at address {c.dmx.address}" for c in config.fixtures
+        )
         early, self._early = self._early, []
         self._note_own_clock()
         health.emit(Started(clean, after, VERSION, patch, ago_s=self._clock.now))
@@ -97,7 +99,7 @@ class Keeper:
 
     def _add_event(self, uptime_s: float, event: Event, skipped: int) -> None:
         more = f" (after {skipped} more of the kind)" if skipped else ""
-        fields = {"kind": event.kind, "text": event.text[:_LONGEST_TEXT] + more}
+        fields = {"kind": event.kind, "text": event.line[:_LONGEST_TEXT] + more}
         fields |= {name: _short(value) for name, value in event.facts.items()}
         self._add(uptime_s, fields | ({"skipped": skipped} if skipped else {}))
 

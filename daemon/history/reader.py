@@ -5,8 +5,10 @@ asker, the network, or an earlier asker. With none of those it is a guess: the m
 less the error that it was next found to have.
 """
 
+import copy
 import json
 import math
+import re
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
@@ -24,6 +26,7 @@ LATEST_S = 2.5e11
 
 _CLOCK, _SAMPLE, _STOPPED = (b'{"kind":"%b"' % kind for kind in (b"clock", b"sample", b"stopped"))
 _OF_THE_LIGHT = tuple(b'{"kind":"%b"' % kind.kind.encode() for kind in (Lit, Dark))
+_HEAD = re.compile(rb',"head":(\d{1,2})[,}]')
 _POWER_CUT = "power-cut", "the power was cut, or the machine was reset, within a minute of this"
 _SILENCE = "unknown", "lumend has not run since, so it crashed or the power was cut"
 
@@ -105,6 +108,26 @@ class History:
 
     def __bool__(self) -> bool:
         return bool(self._lines)
+
+    def heads_before(self, time: float) -> list[int]:
+        """The heads that were fixtures of their own, as of the light's last events before then."""
+        found: set[int] = set()
+        for index in range(bisect_right(self._times, time) - 1, -1, -1):
+            if (text := self._lines[index].json).startswith(_OF_THE_LIGHT):
+                if match := _HEAD.search(text):
+                    found.add(int(match[1]))
+                elif found or b'"stopped"' not in text:
+                    break
+        return sorted(found)
+
+    def of_head(self, number: int | None) -> "History":
+        """The same, less the events of other heads. With None, it is whole."""
+        if number is None:
+            return self
+        part, matches = copy.copy(self), (_HEAD.search(line.json) for line in self._lines)
+        kept = [k for k, match in enumerate(matches) if not match or int(match[1]) == number]
+        part._lines, part._times = [self._lines[k] for k in kept], [self._times[k] for k in kept]
+        return part
 
     def events(self, since: float = 0.0, until: float = math.inf) -> Iterator[Entry]:
         for index in self._between(since, until):

@@ -5,9 +5,14 @@ many blackouts in a short time only long ones count, so a slow chase is lit too.
 """
 
 import math
+import operator
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
+from lumend.config import Config
 from lumend.config.errors import shown
+from lumend.config.head_keys import head_and_key
 
 from ..clock import RateLimit, Wakeup
 from ..events import (
@@ -20,7 +25,7 @@ from ..events import (
     SourceLost,
     holder_of,
 )
-from ..node import Node
+from ..node import Node, Selection
 from ..priority.arbiter import Decision, Rank
 from ..priority.demands import Action
 
@@ -53,12 +58,75 @@ class _Holder(NamedTuple):
 
 
 class Watcher:
+    """Watches each fixture of a node, and keeps the extremes of all their light."""
+
     def __init__(self, node: Node) -> None:
-        self._node, self._clock, self._emit = node, node.clock, node.health.emit
+        self._node = node
         self.lowest, self.highest = math.inf, 0.0
         """The brightest string's level, at the writes since someone last reset these."""
         self._sums = math.inf, -math.inf  # of the levels that gave the lowest and highest power
-        self._decision: Decision | None = None  # None again whenever the sources change
+        self._lights = list(map(FixtureWatcher, node.fixtures))
+        node.health.on_event.append(self._note)
+        node.universe.on_change.append(self._sources_changed)
+        node.on_config.append(self._configured)
+        node.on_render.append(self._rendered)
+        node.output.on_write.append(self._written)
+
+    def settle(self) -> None:
+        """Emit any darkness that is waiting to count."""
+        for light in self._lights:
+            light.settle()
+
+    def stopping(self) -> None:
+        """Call this before a stop puts the light out."""
+        self.settle()
+        was_lit = any(self._node.output.levels)
+        self._node.health.emit(Dark("stopped", "lumend was stopped", was_lit=was_lit))
+        self._node.output.on_write.remove(self._written)
+
+    def _configured(self, before: Config) -> None:
+        if len(before.fixtures) != len(self._node.config.fixtures):
+            self.settle()
+            old, self._lights = self._lights, list(map(FixtureWatcher, self._node.fixtures))
+            for light in old:
+                light.close()
+            for light in self._lights:
+                light.take_over_from(old[0])
+
+    def _written(self) -> None:
+        levels = self._node.output.levels
+        level, total = max(levels), sum(levels)
+        if level > self.highest:
+            self.highest = level
+        if level < self.lowest:
+            self.lowest = level
+        if not self._sums[0] <= total <= self._sums[1] or "power" not in self._node.health.extremes:
+            known = self._sums if "power" in self._node.health.extremes else (total, total)
+            self._sums = min(known[0], total), max(known[1], total)
+            self._node.health.note_reading("power", self._node.output.limits.power_w(levels))
+        for light in self._lights:
+            light.written(levels)
+
+    def _rendered(self) -> None:
+        for light in self._lights:
+            light.rendered()
+
+    def _sources_changed(self) -> None:
+        for light in self._lights:
+            light.decisions = []
+
+    def _note(self, event: Event) -> None:
+        for light in self._lights:
+            light.note(event)
+
+
+class FixtureWatcher:
+    def __init__(self, lamp: Selection) -> None:
+        self._lamp, self._node, self._clock = lamp, lamp.node, lamp.node.clock
+        node = lamp.node
+        self._part = node.output.parts[lamp.number - 1] if lamp.number else slice(None)
+        self.decisions: list[Decision] = []
+        """Those that were last looked at; none again whenever the sources change."""
         self._owner: _Holder | None = None
         self._setter = _Holder(Rank.CONSOLES)  # the last owner that did more than hold the light
         self._is_lit: bool | None = None
@@ -71,55 +139,46 @@ class Watcher:
         self._patch: tuple[float, str] = -math.inf, ""
         self._loss: tuple[float, SourceLost] | None = None
         self._links_down: dict[str, float] = {}  # when each last went down
-        node.health.on_event.append(self._note)
-        node.universe.on_change.append(lambda: setattr(self, "_decision", None))
-        node.on_render.append(self._rendered)
-        node.output.on_write.append(self._written)
+
+    def take_over_from(self, other: "FixtureWatcher") -> None:
+        """Carry on, after the node has become one fixture or several."""
+        self._patch, self._loss, self._links_down = other._patch, other._loss, other._links_down
+        self._said = other._said
+        self.written(self._node.output.levels or [0.0] * len(self._node.config.all_strings))
+
+    def close(self) -> None:
+        self._dark_lasts.cancel()
 
     def settle(self) -> None:
         """Emit a darkness that is waiting to count."""
         if self._dark:
             (since, dark), self._dark, self._said = self._dark, None, Dark
             self._short_darks.take(self._clock.now)
-            self._emit(Dark(**dark.facts, ago_s=self._clock.now - since))
+            self._emit(replace(dark, ago_s=self._clock.now - since))
             self._look_for_cause()
 
-    def stopping(self) -> None:
-        """Call this before a stop puts the light out."""
-        self.settle()
-        self._emit(Dark("stopped", "lumend was stopped", was_lit=bool(self._is_lit)))
-        self._node.output.on_write.remove(self._written)
+    def _emit(self, event: Event) -> None:
+        self._node.health.emit(replace(event, head=self._lamp.number))
 
-    def _written(self) -> None:
-        levels = self._node.output.levels
-        level, total = max(levels), sum(levels)
-        if level > self.highest:
-            self.highest = level
-        if level < self.lowest:
-            self.lowest = level
-        if not self._sums[0] <= total <= self._sums[1]:
-            self._sums = min(self._sums[0], total), max(self._sums[1], total)
-            self._node.health.note_reading("power", self._node.output.limits.power_w(levels))
-        if (level > 0) is self._is_lit:
+    def written(self, levels: Sequence[float]) -> None:
+        if (is_lit := any(levels[self._part])) is self._is_lit:
             return
-        self._rendered()
-        self._is_lit, self._dark, self._dark_basis = level > 0, None, None
+        self.rendered()
+        self._is_lit, self._dark, self._dark_basis = is_lit, None, None
         if not self._is_lit:
             self._look_for_cause()
         elif self._said is not Lit and self._owner:
             self._said = Lit
             self._emit(Lit(holder_of(self._owner.rank.value, self._owner.sources)))
 
-    def _rendered(self) -> None:
-        node = self._node
-        if (decision := node.head.decision) is self._decision:
+    def rendered(self) -> None:
+        node, lamp = self._node, self._lamp
+        decisions = [head.decision for head in lamp.heads]
+        if self.decisions and all(map(operator.is_, decisions, self.decisions)):
             return
-        self._decision, before = decision, self._owner
-        if "power" not in node.health.extremes:  # a console has reset them
-            self._sums = math.inf, -math.inf
-        self._owner = owner = _Holder(
-            decision.owner.rank, tuple(map(str, node.sources_in_control()))
-        )
+        self.decisions, before, layer = decisions, self._owner, lamp.owner
+        decision = next(head.decision for head in lamp.heads if head.decision.owner is layer)
+        self._owner = owner = _Holder(layer.rank, tuple(map(str, lamp.sources_in_control())))
         if decision.overlay or decision.demand is not Action.HOLD:
             self._setter = owner
         if owner != before:
@@ -175,11 +234,16 @@ class Watcher:
                 )
         return "failsafe", f"{loss.source} stopped sending, so the failsafe put it out"
 
-    def _note(self, event: Event) -> None:
+    def _moves_us(self, key: str) -> bool:
+        """A head may follow the patch of one before it."""
+        number, key = head_and_key(key)
+        return key in _PATCH_KEYS and number <= self._lamp.first.number
+
+    def note(self, event: Event) -> None:
         now = self._clock.now
         if isinstance(event, SourceLost):
             self._loss = now, event
-        elif isinstance(event, SettingChanged) and event.key in _PATCH_KEYS:
+        elif isinstance(event, SettingChanged) and self._moves_us(event.key):
             self._patch = (
                 now,
                 f"{event.who} changed {event.key} from {shown(event.old)} to {shown(event.new)}",

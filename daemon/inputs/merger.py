@@ -177,8 +177,7 @@ class Merger:
         )
 
     def _decode(self, slots: bytes, before: PartialValues) -> PartialValues:
-        personality = self.personality
-        if len(slots) >= self._first + personality.footprint and not personality.layout:
+        if self._in_order and len(slots) >= self._first + self._in_order.size:
             return self._in_order.unpack_from(slots, self._first)
         return tuple(
             int.from_bytes(map(slots.__getitem__, places)) if max(places) < len(slots) else old
@@ -187,9 +186,10 @@ class Merger:
 
     def _set_patch(self, config: Config) -> None:
         self.personality = personality = config.personality
+        self.address = config.dmx.address
         self._first = first = config.dmx.address - 1
         self._places = [[first + offset for offset in places] for places in personality.places]
-        self._in_order = struct.Struct(">" + "".join(" BH"[c.slots] for c in personality.channels))
+        self._in_order = _unpacker_of(personality)
 
     def _repatch(self, config: Config) -> None:
         """Read each frame again at the new address. Values with no frame keep their meaning."""
@@ -207,6 +207,16 @@ class Merger:
                 offer.values = _carried(offer.values, before, self.personality)
             self._changes += 1
             offer.changed_at = [self._changes] * len(self.values)
+
+
+def _unpacker_of(personality: Personality) -> struct.Struct | None:
+    """Reads all channels at once; None unless they and their bytes are in order."""
+    layout, end = ">", 0
+    for first, *rest in personality.places:
+        if first < end or rest not in ([], [first + 1]):
+            return None
+        layout, end = f"{layout}{first - end}x{'H' if rest else 'B'}", first + 1 + len(rest)
+    return struct.Struct(layout)
 
 
 def _carried(values: PartialValues, old: Personality, new: Personality) -> PartialValues:

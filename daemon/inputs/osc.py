@@ -1,7 +1,8 @@
 """OSC: named channels, raw slots and a status query. docs/network.md lists the addresses."""
 
 import math
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from pythonosc.osc_message import OscMessage, ParseError
@@ -27,6 +28,7 @@ MAX_BUNDLE_DEPTH = 8
 MAX_PATTERNS = 8
 """The most address patterns in one packet."""
 
+_OF_A_HEAD = re.compile(PREFIX + r"head/([0-9]{1,3})/")
 _BUNDLE, _BUNDLE_HEADER_BYTES = b"#bundle\0", 16
 _COMMANDS = ("status", "release", "identify", "slots", "recall", "store")
 _BY_CHART = Attribute.PRESET, Attribute.SETTING
@@ -85,10 +87,11 @@ def _arguments(message: OscMessage, tags: bytes) -> list[Any]:
 class OscReceiver(Receiver):
     protocol = "OSC"
 
-    def __init__(self, universe: Universe, merger: Merger, commands: OscCommands | None) -> None:
+    def __init__(self, universe: Universe, commands: OscCommands | None) -> None:
         """Without `commands`, it takes only levels."""
         super().__init__(universe)
-        self._merger, self._commands = merger, commands
+        self._commands = commands
+        self._head: int | None = None  # that which the message in hand names
         self._replies = RateLimit(REPLIES_PER_S, REPLY_BURST)
         self._scales: dict[tuple[str, int], Scale] = {}
         self._last_told = ""
@@ -105,17 +108,33 @@ class OscReceiver(Receiver):
             address = ""
             try:
                 message, tags = _parsed(element)
-                arguments, addresses = _arguments(message, tags), [message.address]
+                arguments, addresses = _arguments(message, tags), [self._less_head(message.address)]
                 if is_pattern(message.address):
                     if (patterns := patterns + 1) > MAX_PATTERNS:
                         raise MalformedPacket("too many patterns")
-                    addresses = self._matching(message.address, len(arguments))
+                    addresses = self._matching(addresses[0], len(arguments))
                 for address in addresses:
                     self._message(address, arguments, sender, port)
             except MalformedPacket as error:
                 self.drop(str(error))
                 if address.startswith(PREFIX):
                     self._tell(f"{sender} sends {shown(address)}, which is dropped: {error}")
+
+    def _less_head(self, address: str) -> str:
+        """Note which head an address names, and return it as it would be for all."""
+        match = _OF_A_HEAD.match(address)
+        self._head = int(match[1]) if match else None
+        if self._head is not None and not 1 <= self._head <= len(self.universe.mergers):
+            raise MalformedPacket("no such head")
+        return PREFIX + address[match.end() :] if match else address
+
+    @property
+    def _mergers(self) -> Sequence[Merger]:
+        return (
+            self.universe.mergers[self._head - 1 : self._head]
+            if self._head
+            else self.universe.mergers
+        )
 
     def _tell(self, news: str) -> None:
         if news != self._last_told:
@@ -135,14 +154,15 @@ class OscReceiver(Receiver):
 
         A command must be named in full, so that `/lumend/*` sets levels and does nothing else.
         """
-        config, last = self.config, pattern.rpartition("/")[2]
-        own, first = config.personality.names, config.dmx.address
+        mergers, last = self._mergers, pattern.rpartition("/")[2]
+        own = dict.fromkeys(name for merger in mergers for name in merger.personality.names)
         names = [name for name in _COMMANDS if name == last]
         names += [
             g for g, parts in _GROUPS.items() if len(parts) == count and set(parts) <= set(own)
         ]
         if count == 1:
-            names += [*own, *(f"slot/{first + k}" for k in range(config.personality.footprint))]
+            slots = {m.address + k for m in mergers for k in range(m.personality.footprint)}
+            names += [*own, *(f"slot/{slot}" for slot in sorted(slots))]
         if found := [PREFIX + name for name in names if matches(pattern, PREFIX + name)]:
             return found
         raise MalformedPacket("unknown address")
@@ -154,15 +174,20 @@ class OscReceiver(Receiver):
         if name == "release":
             self.universe.remove([s for s in self.sources() if s.address == sender], "released")
         elif name == "slots" or name.startswith("slot/"):
-            self._set(sender, self._from_slots(name, arguments, sender))
+            self._set(
+                sender, {m: self._from_slots(m, name, arguments, sender) for m in self._mergers}
+            )
         elif name not in _COMMANDS:
-            self._set(sender, self._from_names(_GROUPS.get(name, (name,)), arguments, sender))
+            names = _GROUPS.get(name, (name,))
+            if not (able := [m for m in self._mergers if set(names) <= set(m.personality.names)]):
+                raise MalformedPacket("not in this personality")
+            self._set(sender, {m: self._from_names(m, names, arguments, sender) for m in able})
         elif commands is None:
             self.drop(ONLY_LEVELS)
         elif name == "status":
             self._status(commands, port)
         elif name == "identify":
-            commands.identify(bool(_numbers(arguments or [1], 1, 0, 1)[0]))
+            commands.identify(self._head, bool(_numbers(arguments or [1], 1, 0, 1)[0]))
         else:
             self._preset(commands, name, arguments, sender)
 
@@ -174,18 +199,16 @@ class OscReceiver(Receiver):
             raise MalformedPacket("out of range")
         try:
             if action == "store":
-                commands.store(int(number), f"OSC from {sender}")
+                commands.store(self._head, int(number), f"OSC from {sender}")
             else:
-                commands.recall(int(number))
+                commands.recall(self._head, int(number))
         except ConfigError:
             raise MalformedPacket("refused" if action == "store" else "empty preset") from None
 
     def _from_names(
-        self, names: tuple[str, ...], arguments: list[Any], sender: str
+        self, merger: Merger, names: tuple[str, ...], arguments: list[Any], sender: str
     ) -> dict[int, int]:
-        personality = self.config.personality
-        if not set(names) <= set(personality.names):
-            raise MalformedPacket("not in this personality")
+        personality = merger.personality
         indices = [personality.names.index(name) for name in names]
         first = personality.channels[indices[0]]
         low, high = (0, 1) if first.is_stepped else first.main.physical
@@ -202,7 +225,9 @@ class OscReceiver(Receiver):
             values[index] = max(value, 1) if channel.is_centred else value  # 0 would be neutral
         return values
 
-    def _from_slots(self, name: str, arguments: list[Any], sender: str) -> dict[int, int]:
+    def _from_slots(
+        self, merger: Merger, name: str, arguments: list[Any], sender: str
+    ) -> dict[int, int]:
         first = "1" if name == "slots" else name.removeprefix("slot/")
         if not (first.isascii() and first.isdigit() and 1 <= int(first[:9]) <= UNIVERSE_SLOTS):
             raise MalformedPacket("unknown address")
@@ -210,22 +235,21 @@ class OscReceiver(Receiver):
             slots = list(arguments[0])
         else:
             slots = [round(255 * s) for s in self._shares(sender, 255, arguments, len(arguments))]
-        config = self.config
         source, values = self.universe.sources.get(f"{self.protocol} {sender}"), {}
-        for index, places in enumerate(config.personality.places):
+        for index, places in enumerate(merger.personality.places):
             pair = bytearray(
-                ((self._merger.offers[source].values[index] if source else 0) or 0).to_bytes(
+                ((merger.offers[source].values[index] if source else 0) or 0).to_bytes(
                     len(places), "big"
                 )
             )
             for byte, offset in enumerate(places):
-                if 0 <= (at := config.dmx.address + offset - int(first)) < len(slots):
+                if 0 <= (at := merger.address + offset - int(first)) < len(slots):
                     pair[byte] = slots[at]
                     values[index] = int.from_bytes(pair, "big")
         return values
 
-    def _set(self, sender: str, values: dict[int, int]) -> None:
-        if not values:
+    def _set(self, sender: str, values: dict[Merger, dict[int, int]]) -> None:
+        if not any(values.values()):
             raise MalformedPacket("outside the footprint")
         key = f"{self.protocol} {sender}"
         source = self.universe.sources.get(key)
@@ -235,14 +259,15 @@ class OscReceiver(Receiver):
                 return
         self.health.frames[self.protocol] += 1
         self.universe.heard(source)
-        for index, value in values.items():
-            self._merger.set_value(source, index, value)
+        for merger, own in values.items():
+            for index, value in own.items():
+                merger.set_value(source, index, value)
 
     def _status(self, commands: OscCommands, port: Port | None) -> None:
         if not self._replies.take(self.clock.now):
             raise MalformedPacket("too many requests")
         if path := port and port.return_path():
-            path.send(build_msg(PREFIX + "status", [*commands.status()]).dgram)
+            path.send(build_msg(PREFIX + "status", [*commands.status(self._head)]).dgram)
 
 
 def _numbers(arguments: list[Any], count: int, low: float, high: float) -> list[float]:

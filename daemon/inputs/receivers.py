@@ -6,7 +6,6 @@ from lumend.protocols import artnet, sacn
 from lumend.protocols.captures import Datagram, Event, ShowFrame
 
 from .artnet import SHOW_FILE, ArtnetReceiver
-from .merger import Merger
 from .receiver import OscCommands, Receiver
 from .sacn import SacnReceiver
 from .serial import SerialReceiver
@@ -14,9 +13,8 @@ from .universe import Universe
 
 
 class Receivers:
-    def __init__(self, universe: Universe, merger: Merger) -> None:
-        """`merger` is that of the head whose channels OSC's addresses name."""
-        self._universe, self._merger = universe, merger
+    def __init__(self, universe: Universe) -> None:
+        self._universe = universe
         self.artnet = ArtnetReceiver(universe)
         self.sacn = SacnReceiver(universe)
         self.serial = SerialReceiver(universe)
@@ -27,7 +25,7 @@ class Receivers:
     def osc(self) -> Receiver:
         from .osc import OscReceiver  # here, so that python-osc loads only if OSC is on
 
-        return OscReceiver(self._universe, self._merger, self.osc_commands)
+        return OscReceiver(self._universe, self.osc_commands)
 
     def wants(self, event: Event) -> bool:
         return not isinstance(event, Datagram) or self._on_port(event.port) is not None

@@ -79,4 +79,4 @@ class SerialReceiver:
     def _configured(self, before: Config) -> None:
         config = self.universe.config
         if isinstance(self._decoder, UartDecoder):
-            self._decoder.last_slot = config.dmx.address - 1 + config.personality.footprint
+            self._decoder.last_slot = config.last_slot

@@ -22,7 +22,7 @@ class Junctions:
     def __init__(self, output: Output) -> None:
         self._output, self._stepped_at = output, output.clock.now
         self._tick = Wakeup(output.clock, self.step)
-        self._sink_c, self._rise_k = RATED_C, [0.0] * len(output.config.strings)
+        self._sink_c, self._rise_k = RATED_C, [0.0] * len(output.config.all_strings)
         self._restored = output.junction_c
 
     def begin(self) -> None:
@@ -48,7 +48,9 @@ class Junctions:
         )
         gaps = [
             (s.junction_k_per_w or 0) * level * s.full_a * s.forward_v - rise_k
-            for s, level, rise_k in zip(output.config.strings, levels, self._rise_k, strict=True)
+            for s, level, rise_k in zip(
+                output.config.all_strings, levels, self._rise_k, strict=True
+            )
         ]
         approach = -math.expm1(-elapsed_s / JUNCTION_LAG_S)
         if sink_c is None:

@@ -1,10 +1,10 @@
-"""The output: corrects the light for heat, limits it, calibrates it and writes it."""
+"""The output: joins the heads' light, corrects it for heat, limits, calibrates and writes it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from lumend.config import Config
-from lumend.hal import Backend, Calibration, Drive, HardwareError
+from lumend.hal import Backend, Drive, HardwareError
 
 from ..clock import Clock, Wakeup
 from ..fixture.heat_compensation import HeatCompensation
@@ -30,15 +30,18 @@ class Output:
         """Called when the same light would now give another drive."""
         self.on_recalibrated: Callable[[], None] = lambda: None
         self.levels: list[float] = []
-        """The levels that were last written; empty until the first write."""
-        self.drive = Drive.dark(len(config.strings))
+        """The levels that were last written, head after head; empty until the first write."""
+        self.drive = Drive.dark(len(config.all_strings))
         self.heat_scale = 1.0
         """The share of the light that heat allows."""
         self.heat_known = False
         """Whether `heat_scale` comes from the sensor, in this process or the last."""
         self.junction_c: list[float] | None = None
         """The temperature of each string's LEDs that the colour is corrected for."""
-        self._target = Light([0.0] * len(config.strings), mixed=False)
+        self._target, self._mixed = [0.0] * len(config.all_strings), [False] * len(config.heads)
+        count = len(config.strings)
+        self.parts = [slice(k, k + count) for k in range(0, len(self._target), count)]
+        """Where each head's strings are, in a list of all."""
         self._is_unsure = True  # the hardware may not be at `drive`
         self._retry = Wakeup(clock, lambda: self.on_change())
 
@@ -51,10 +54,6 @@ class Output:
     def tuning(self) -> Tuning:
         return self.recalibrator.tuning
 
-    @property
-    def calibration(self) -> Calibration:
-        return self.tuning.calibration
-
     def start(self, *, adopt: bool = False) -> None:
         """Take the hardware. With `adopt`, a light that is already running is left as it is."""
         backend = self.backend
@@ -64,8 +63,11 @@ class Output:
 
     def configure(self, config: Config) -> None:
         self.config = self.backend.config = config
-        self.limits = Limits(config, self.calibration.most_a)
-        self._compensation: HeatCompensation | None = None
+        calibrations = self.tuning.calibrations
+        self.limits = Limits(config, [amps for each in calibrations for amps in each.most_a])
+        apart = (head.personality.keeps_apart for head in config.heads)
+        self._heads = list(zip(self.parts, calibrations, apart, strict=True))
+        self._compensations: list[HeatCompensation] = []
         self._is_unsure = True
         self.warm_to(self.junction_c)
 
@@ -78,26 +80,28 @@ class Output:
         """Correct the colour for LEDs at these temperatures; None corrects nothing."""
         self.junction_c = junction_c
         if junction_c is None:
-            self._compensation = None
-        elif self._compensation:
-            self._compensation.warm_to(junction_c)
+            self._compensations = []
+        elif self._compensations:
+            for compensation, part in zip(self._compensations, self.parts, strict=True):
+                compensation.warm_to(junction_c[part])
         else:
-            strings = strings_at(self.config, self.calibration.full_a)
-            self._compensation = HeatCompensation(strings, junction_c)
+            self._compensations = [
+                HeatCompensation(strings_at(head, calibration.full_a), junction_c[part])
+                for head, (part, calibration, _) in zip(self.config.heads, self._heads, strict=True)
+            ]
         self.on_change()
 
-    def aim(self, light: Light) -> None:
+    def aim(self, lights: Sequence[Light]) -> None:
         """Work out the levels for the next `write`. The limits and heat are enforced only here."""
-        levels = (
-            self._compensation.within_full(light.levels) if self._compensation else light.levels
-        )
-        levels = [level * self.heat_scale for level in self.limits.fit(levels)]
-        self._target = Light(levels, light.mixed)
+        levels, compensations = list[float](), self._compensations
+        for k, (own, self._mixed[k], _) in enumerate(lights):
+            levels += compensations[k].within_full(own) if compensations else own
+        self._target = [level * self.heat_scale for level in self.limits.fit(levels)]
 
     def write(self) -> None:
         """Bring the hardware to the levels last aimed at. A failed write is tried again soon."""
-        levels = self._target.levels
-        drive = self._drive_for(levels, self._target.mixed)
+        levels = self._target
+        drive = self._drive_for(levels, self._mixed)
         if drive != self.drive or self._is_unsure:
             try:
                 self.backend.write(drive)
@@ -115,40 +119,47 @@ class Output:
     def black_out(self) -> None:
         """Go dark for good. Raises `HardwareError`."""
         self.backend.blackout()
-        count = len(self.config.strings)
+        count = len(self._target)
         self._written([0.0] * count, Drive.dark(count))
 
     def snapshot(self) -> OutputState:
-        levels, mixed, _ = self._target
-        return OutputState(levels, mixed, self.heat_scale, self.heat_known, self.junction_c)
+        heat = self.heat_scale, self.heat_known, self.junction_c
+        return OutputState(self._target, self._mixed, *heat)
 
     def restore_heat(self, state: OutputState) -> None:
         self.heat_scale, self.heat_known = state.heat_scale, state.heat_known
         self.warm_to(state.junction_c)
 
-    def found_on_pins(self, expected: OutputState | None) -> list[float] | None:
-        """The levels, before heat, that the pins showed at the start.
+    def found_on_pins(self, expected: OutputState | None) -> list[list[float] | None]:
+        """For each head, the levels before heat that its pins showed at the start.
 
         None if they cannot be read, or agree with what is `expected`.
         """
-        duties, calibration = self.backend.found_duty, self.calibration
+        duties = self.backend.found_duty
         if duties is None:
-            return None
-        state = expected or OutputState([], False, 1.0, False, None)
+            return [None] * len(self.parts)
+        state = expected or OutputState([], [False] * len(self.parts), 1.0, False, None)
         levels = state.levels or [0.0] * len(duties)
-        pairs = zip(duties, self._drive_for(levels, state.mixed).duty, strict=True)
-        agree = [math.isclose(a, b, abs_tol=1e-9) for a, b in pairs]
-        if all(agree) and state.levels:
-            return None
-        found = [
-            levels[k] if agree[k] else calibration.level_of(k, d) for k, d in enumerate(duties)
-        ]
-        found = self._compensation.undo(found) if self._compensation else found
-        return [min(level / (state.heat_scale or 1), 1.0) for level in found]
+        drive, heads = self._drive_for(levels, state.mixed), list[list[float] | None]()
+        for head, (part, calibration, _) in enumerate(self._heads):
+            pairs = zip(duties[part], drive.duty[part], strict=True)
+            agree = [math.isclose(a, b, abs_tol=1e-9) for a, b in pairs]
+            found = [
+                levels[part][k] if agree[k] else calibration.level_of(k, duty)
+                for k, duty in enumerate(duties[part])
+            ]
+            found = self._compensations[head].undo(found) if self._compensations else found
+            found = [min(level / (state.heat_scale or 1), 1.0) for level in found]
+            heads.append(None if all(agree) and state.levels else found)
+        return heads
 
-    def _drive_for(self, levels: list[float], mixed: bool) -> Drive:
-        apart = self.config.personality.keeps_apart and not mixed
-        return self.calibration.drive(levels, mixed=mixed, apart=apart)
+    def _drive_for(self, levels: list[float], mixed: Sequence[bool]) -> Drive:
+        duty: tuple[float, ...] = ()
+        iadj_v: tuple[float, ...] = ()
+        for (part, calibration, apart), is_mixed in zip(self._heads, mixed, strict=True):
+            own = calibration.drive(levels[part], mixed=is_mixed, apart=apart and not is_mixed)
+            duty, iadj_v = duty + own.duty, iadj_v + own.iadj_v
+        return Drive(duty, iadj_v)
 
     def _written(self, levels: list[float], drive: Drive) -> None:
         self.levels, self.drive = levels, drive

@@ -19,12 +19,12 @@ from ..jobs import CoalescedJob, Jobs
 
 
 class Tuning(NamedTuple):
-    """A calibration, and what it was made from."""
+    """Each head's calibration, and what they were made from."""
 
     frequency_hz: int
     basis: object
-    measurements: list[Measurements]
-    calibration: Calibration
+    measurements: list[list[Measurements]]
+    calibrations: list[Calibration]
     renders: bool = False
     """Whether the mixes that render best have been worked out, so that the mixer has them."""
     cannot_render: bool = False
@@ -32,33 +32,44 @@ class Tuning(NamedTuple):
 
 
 def _basis_of(config: Config) -> object:
-    """What a calibration takes from the config, apart from the frequency."""
-    return replace(config.output, frequency_hz=0), config.strings
+    """What the calibrations take from the config, apart from the frequency."""
+    return [(replace(head.output, frequency_hz=0), head.strings) for head in config.heads]
 
 
 def tuning_for(
-    config: Config, timer: Timer, measurements: list[Measurements] | None = None
+    config: Config, timer: Timer, measurements: list[list[Measurements]] | None = None
 ) -> Tuning:
-    """Make a calibration, from the config's files unless `measurements` are given.
+    """Make the calibrations, from the config's files unless `measurements` are given.
 
     This is slow, and safe in a thread. Raises `ConfigError`.
     """
-    hz = config.output.frequency_hz
-    if measurements is None:
-        measurements = [] if config.output.calibration == "none" else measurements_of(config)
-    try:
-        calibration = Calibration(config, timer.at(hz), measurements)
-    except (ArithmeticError, LookupError, ValueError) as error:
-        problem = f"no calibration can be made from these readings ({error}); check their units."
-        raise config.mistake("output.calibration", problem) from None
-    tuning = Tuning(hz, _basis_of(config), measurements, calibration)
+    tuning = Tuning(hz := config.output.frequency_hz, _basis_of(config), [], [])
+    made: dict[object, tuple[list[Measurements], Calibration]] = {}  # heads are often alike
+    for k, head in enumerate(config.heads):
+        if (basis := (head.output, head.strings)) not in made:
+            made[basis] = _calibrated(head, timer.at(hz), measurements[k] if measurements else None)
+        tuning.measurements.append(made[basis][0])
+        tuning.calibrations.append(made[basis][1])
     if config.colour.mix != "rendering":
         return tuning
     try:
-        mixer_of(config, calibration.full_a)
+        for head, calibration in zip(config.heads, tuning.calibrations, strict=True):
+            mixer_of(head, calibration.full_a)
     except ImportError:  # a saved setting must not stop the lamp
         return tuning._replace(cannot_render=True)
     return tuning._replace(renders=True)
+
+
+def _calibrated(
+    head: Config, timer: Timer, files: list[Measurements] | None
+) -> tuple[list[Measurements], Calibration]:
+    if files is None:
+        files = [] if head.output.calibration == "none" else measurements_of(head)
+    try:
+        return files, Calibration(head, timer, files)
+    except (ArithmeticError, LookupError, ValueError) as error:
+        problem = f"no calibration can be made from these readings ({error}); check their units."
+        raise head.mistake("output.calibration", problem) from None
 
 
 class Recalibrator:
@@ -99,7 +110,7 @@ class Recalibrator:
         config, timer = self._backend.config, self._backend.timer
         hz = config.output.frequency_hz
         mixes = tuning.renders or tuning.cannot_render or config.colour.mix != "rendering"
-        return mixes and (tuning.frequency_hz, tuning.calibration.timer) == (hz, timer.at(hz))
+        return mixes and (tuning.frequency_hz, tuning.calibrations[0].timer) == (hz, timer.at(hz))
 
     def _plan(self) -> Callable[[], Tuning] | None:
         config, timer, files = self._backend.config, self._backend.timer, self.tuning.measurements

@@ -4,7 +4,7 @@
 as they warm and age, so it is slower, and stays near the level that should give that reading.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from lumend.config import Config
 from lumend.hal.sensors import SAMPLE_S, Gauge
@@ -24,56 +24,70 @@ _COVERED_BELOW = 0.2
 class Daylight(Layer):
     rank = Rank.DAYLIGHT
 
-    def __init__(
-        self,
-        arbiter: Arbiter,
-        failsafe: Failsafe,
-        health: Health,
-        gauge: Gauge,
-        shown: Callable[[], tuple[float, float]],
-    ) -> None:
-        """`shown` returns the head's highest steady level, and the share that heat allows."""
+    def __init__(self, arbiter: Arbiter, failsafe: Failsafe) -> None:
         super().__init__(arbiter)
-        self._failsafe, self._health, self._gauge, self._shown = failsafe, health, gauge, shown
-        self._demand: Demand = Action.HOLD
-        self._error = 0.0
-        self._damping = 1.0
-        self._covered = False
+        self._failsafe = failsafe
+        self.demand: Demand = Action.HOLD
         failsafe.on_unattended.append(self._start_over)
         self._start_over()
-        self._sample()
 
     def wants(self, now: float) -> Answer:
-        return self._demand if self._running else None
+        return self.demand if self.is_running else None
 
     def configured(self, before: Config) -> None:
         if self.config.daylight.mode != before.daylight.mode:
             self._start_over()
 
     @property
-    def _running(self) -> bool:
+    def is_running(self) -> bool:
         return self.config.daylight.mode != "off" and self._failsafe.unattended
 
+    def go_to(self, level: float) -> None:
+        if (scene := Scene((level,), SAMPLE_S)) != self.demand:
+            self.demand = scene
+            self._failsafe.arm()
+            self.arbiter.refresh()
+
     def _start_over(self) -> None:
-        self._demand, self.state = Action.HOLD, self.config.daylight.mode
+        self.demand, self.state = Action.HOLD, self.config.daylight.mode
         self.arbiter.refresh()
 
+
+class DaylightLoop:
+    """Reads the one sensor, and gives the same level to each head that nothing else has."""
+
+    def __init__(
+        self,
+        layers: Sequence[Daylight],
+        health: Health,
+        gauge: Gauge,
+        shown: Callable[[], tuple[float, float]],
+    ) -> None:
+        """`shown` returns the heads' mean steady level, and the share that heat allows."""
+        self._layers, self._health, self._gauge, self._shown = layers, health, gauge, shown
+        self._error = 0.0
+        self._damping = 1.0
+        self._covered = False
+        self._sample()
+
     def _sample(self) -> None:
-        daylight, gauge, now = self.config.daylight, self._gauge, self.clock.now
-        self.clock.call_later(SAMPLE_S, self._sample)
+        clock, gauge = self._layers[0].clock, self._gauge
+        daylight, now = self._layers[0].config.daylight, clock.now
+        clock.call_later(SAMPLE_S, self._sample)
         lux = gauge.poll(now)
         if lux is not None or gauge.failure:
             self._health.lux = lux
         if lux is not None:
             self._health.note_reading("daylight", lux)
         shown, heat_scale = self._shown()
-        level = self._demand.levels[0] if isinstance(self._demand, Scene) else shown
+        running = [layer for layer in self._layers if layer.is_running]
         # An overlay, or a cut-off for heat, changes the light without the loop's knowing.
-        in_charge = self._running and self.arbiter.ask(now).owner is self and heat_scale > 0
+        in_charge = [each for each in running if each.arbiter.ask(now).owner is each and heat_scale]
+        level = next((e.demand.levels[0] for e in in_charge if isinstance(e.demand, Scene)), shown)
         if in_charge and lux is not None:
             own_lux = shown * heat_scale * daylight.full_lux
             self._covered = lux < _COVERED_BELOW * own_lux and own_lux > daylight.lux / 4
-        problem = gauge.failure or ("is covered" if self._running and self._covered else None)
+        problem = gauge.failure or ("is covered" if running and self._covered else None)
         self._health.fault("daylight", problem and f"the sensor {problem}")
         if not in_charge or (lux is None and not problem):
             return
@@ -85,13 +99,11 @@ class Daylight(Layer):
         else:
             wanted = level + gain * self._correction(lux)
             wanted = min(max(wanted, lowest * nominal), highest * nominal, 1.0)
-        if (scene := Scene((wanted,), SAMPLE_S)) != self._demand:
-            self._demand = scene
-            self._failsafe.arm()
-            self.arbiter.refresh()
+        for layer in in_charge:
+            layer.go_to(wanted)
 
     def _correction(self, lux: float) -> float:
-        daylight = self.config.daylight
+        daylight = self._layers[0].config.daylight
         error = daylight.lux - lux
         if abs(error) < _DEAD_BAND * daylight.lux:
             return 0.0

@@ -69,6 +69,8 @@ class Show(Layer):
     def __init__(self, arbiter: Arbiter, failsafe: Failsafe, health: Health, jobs: Jobs) -> None:
         super().__init__(arbiter)
         self._failsafe, self._health = failsafe, health
+        number = self.config.head_number
+        self._part = "show" if number == 1 else f"show on head {number}"
         self._demand: Demand | None = None
         self._steps: deque[_Step] = deque()
         self._reader: ShowReader | None = None
@@ -87,7 +89,7 @@ class Show(Layer):
     def begin(self) -> None:
         """Play from the start, or from where a crash stopped it, unless a source has the light."""
         resume, self._resume = self._resume, (0.0, Action.HOLD)
-        self._health.fault("show", None)
+        self._health.fault(self._part, None)
         self._failed_stamp, self._announced = None, False
         self._restart(*resume)
 
@@ -169,14 +171,14 @@ class Show(Layer):
     def _take(self, step: _Step) -> None:
         self._pass_began = step.pass_began
         if isinstance(step.what, ConfigError):
-            self._health.fault("show", str(step.what))
+            self._health.fault(self._part, str(step.what))
             self._demand = None
             self._try_again()
         elif step.what:
             if not self._announced:
                 self._announced = True
                 log.info("no signal: the show has the light")
-            self._health.fault("show", None)
+            self._health.fault(self._part, None)
             self._demand = step.what
         self.arbiter.refresh()
 

@@ -56,9 +56,7 @@ class ShowReader:
         self._clock = Clock()
         self._merged: Values | None = None
         merger = Merger(config, self._clock, self._take_values, lambda: None)
-        self._receivers = Receivers(
-            Universe(config, self._clock, Health(_SILENT), [merger]), merger
-        )
+        self._receivers = Receivers(Universe(config, self._clock, Health(_SILENT), [merger]))
         self._path, self._records = path, records_of(path)
         self._shift_s = self._last_s = self._end_s = 0.0
         self._shown: Values | None = None

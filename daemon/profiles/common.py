@@ -29,6 +29,11 @@ def slot_channels(names: dict[Channel, str], personality: Personality) -> list[s
     ]
 
 
+def cell_of(channel: Channel, personality: Personality) -> int:
+    """The cell that a profile should give a channel; 0 if the fixture has but one."""
+    return channel.cell if len(personality.cells) > 1 else 0
+
+
 def range_label(config: Config, each: Function) -> str:
     """A function's label, with the name that the user gave its preset."""
     look = config.presets.get(int(each.value), {}) if each.attribute is Attribute.PRESET else {}

@@ -18,7 +18,7 @@ from ..identity import ESTA_PROTOTYPE_ID, MANUFACTURER, VERSION_NUMBER, model_id
 from .common import add, lumens, power_w, range_label, xml_of
 from .vocabulary import NO_FEATURE, TERMS, GdtfAttribute, terms_of
 
-_BODY, _BEAM = "Body", "Beam"
+_BODY, _BEAM, _BATTEN, _CELL = "Body", "Beam", "Batten", "Cell"
 _DIMMER = CHANNELS["intensity"]
 _STROBES = {
     kind: GdtfAttribute(
@@ -134,28 +134,38 @@ def _geometry(fixture: Element, config: Config) -> None:
     for name, shape, tall_m in ((_BODY, "Cube", depth_m), (_BEAM, "Cylinder", 0.005)):
         size = {"Length": width_m, "Width": height_m, "Height": tall_m}
         add(models, "Model", Name=name, PrimitiveType=shape, **size)
-    body = add(add(fixture, "Geometries"), "Geometry", Name=_BODY, Model=_BODY)
-    add(
-        body,
-        "Beam",
-        Name=_BEAM,
-        Model=_BEAM,
-        Position=f"{{1,0,0,0}}{{0,1,0,0}}{{0,0,1,{-depth_m / 2:g}}}{{0,0,0,1}}",
-        LampType="LED",
-        BeamAngle=120,  # a bare LED's light falls with the cosine: to a half, and to a tenth
-        FieldAngle=169,
-        PowerConsumption=power_w(config),
-        LuminousFlux=lumens(config),
-    )
+    beam = {
+        "Model": _BEAM,
+        "LampType": "LED",
+        "BeamAngle": 120,  # a bare LED's light falls with the cosine: to a half, and to a tenth
+        "FieldAngle": 169,
+        "PowerConsumption": power_w(config),
+        "LuminousFlux": lumens(config),
+    }
+    geometries, heads = add(fixture, "Geometries"), config.output.heads
+    body = add(geometries, "Geometry", Name=_BODY, Model=_BODY)
+    add(body, "Beam", Name=_BEAM, Position=_position(0, -depth_m / 2), **beam)
+    if heads > 1:  # the cells are in a row, each with a beam of its own
+        batten = add(geometries, "Geometry", Name=_BATTEN, Model=_BODY)
+        for k in range(heads):
+            position = _position((k - (heads - 1) / 2) * width_m, -depth_m / 2)
+            add(batten, "Beam", Name=f"{_CELL} {k + 1}", Position=position, **beam)
+
+
+def _position(x_m: float, z_m: float) -> str:
+    return f"{{1,0,0,{x_m:g}}}{{0,1,0,0}}{{0,0,1,{z_m:g}}}{{0,0,0,1}}"
 
 
 def _mode(modes: Element, personality: Personality, config: Config) -> None:
-    mode = add(
-        modes, "DMXMode", Name=personality.name, Description=personality.title, Geometry=_BODY
-    )
+    has_cells = len(personality.cells) > 1
+    top = _BATTEN if has_cells else _BODY
+    mode = add(modes, "DMXMode", Name=personality.name, Description=personality.title, Geometry=top)
     parent = add(mode, "DMXChannels")
     for channel, places in zip(personality.channels, personality.places, strict=True):
-        _channel(parent, channel, ",".join(str(place + 1) for place in places), config)
+        geometry = (
+            _BEAM if not has_cells else f"{_CELL} {channel.cell}" if channel.cell else _BATTEN
+        )
+        _channel(parent, channel, ",".join(str(place + 1) for place in places), config, geometry)
     if personality.slots[-1] is None:  # a console takes the footprint from the last channel
         _channel(parent, Channel("", "", "", (), slots=1), str(personality.footprint), config)
     if not personality.indices_of(Attribute.INTENSITY):  # a virtual dimmer, for a grand master
@@ -173,15 +183,17 @@ def _mode(modes: Element, personality: Personality, config: Config) -> None:
                 )
 
 
-def _function_path(channel: Channel, config: Config) -> str:
+def _function_path(channel: Channel, config: Config, geometry: str = _BEAM) -> str:
     name = terms_of(channel, config).gdtf.name
-    return f"{_BEAM}_{name}.{name}.{name}"
+    return f"{geometry}_{name}.{name}.{name}"
 
 
-def _channel(parent: Element, channel: Channel, offset: str, config: Config) -> None:
-    attribute, path = terms_of(channel, config).gdtf, _function_path(channel, config)
+def _channel(
+    parent: Element, channel: Channel, offset: str, config: Config, geometry: str = _BEAM
+) -> None:
+    attribute, path = terms_of(channel, config).gdtf, _function_path(channel, config, geometry)
     element = add(
-        parent, "DMXChannel", DMXBreak=1, Offset=offset, Geometry=_BEAM, InitialFunction=path
+        parent, "DMXChannel", DMXBreak=1, Offset=offset, Geometry=geometry, InitialFunction=path
     )
     if channel.attribute in (Attribute.INTENSITY, Attribute.EMITTER):
         element.set("Highlight", f"{channel.top}/{channel.slots}")

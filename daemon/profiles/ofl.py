@@ -6,9 +6,10 @@ from typing import Any
 
 from lumend.config import Config
 from lumend.config.channels import HOLD_S, STROBES, Attribute, Channel, Function
+from lumend.config.personalities import Personality
 
 from ..identity import MANUFACTURER, model_id_of, model_of
-from .common import channel_names, lumens, power_w, range_label, slot_channels
+from .common import cell_of, channel_names, lumens, power_w, range_label, slot_channels
 from .vocabulary import EMITTERS, terms_of
 
 _SCHEMA = (
@@ -19,7 +20,8 @@ _SCHEMA = (
 
 def build(config: Config) -> bytes:
     names, today = channel_names(config), date.today().isoformat()
-    fixture = {
+    heads = config.output.heads
+    fixture: dict[str, Any] = {
         "$schema": _SCHEMA,
         "name": model_of(config),
         "categories": ["Color Changer" if config.has_colour else "Dimmer"],
@@ -31,17 +33,41 @@ def build(config: Config) -> bytes:
             "power": power_w(config),
             "bulb": {"type": "LED", "lumens": lumens(config)},
         },
-        "availableChannels": {name: _channel(config, p, name) for p, name in names.items()},
-        "modes": [
-            {
-                "name": p.name,
-                "rdmPersonalityIndex": number,
-                "channels": slot_channels(names, p),
-            }
-            for number, p in enumerate(config.personalities, 1)
-        ],
+        "availableChannels": {
+            name: _channel(config, channel, name)
+            for channel, name in names.items()
+            if not (channel.cell and heads > 1)
+        },
     }
+    if heads > 1:
+        fixture["categories"] = ["Pixel Bar", *fixture["categories"]]
+        fixture["matrix"] = {"pixelCount": [heads, 1, 1]}
+        templates = {_template(name): c for c, name in names.items() if c.cell == 1}
+        fixture["templateChannels"] = {n: _channel(config, c, n) for n, c in templates.items()}
+    fixture["modes"] = [
+        {"name": p.name, "rdmPersonalityIndex": number, "channels": _mode_channels(names, p)}
+        for number, p in enumerate(config.personalities, 1)
+    ]
     return (json.dumps(fixture, indent=2, ensure_ascii=False) + "\n").encode()
+
+
+def _template(name: str) -> str:
+    """The first cell's channel, as a name for any cell's."""
+    return name.replace(" 1", " $pixelKey", 1)
+
+
+def _mode_channels(names: dict[Channel, str], personality: Personality) -> list[object]:
+    slots = zip(slot_channels(names, personality), personality.slots, strict=True)
+    cells = [
+        (name, cell_of(personality.channels[s[0]], personality) if s else 0) for name, s in slots
+    ]
+    insert = {
+        "insert": "matrixChannels",
+        "repeatFor": "eachPixelXYZ",
+        "channelOrder": "perPixel",
+        "templateChannels": [_template(str(name)) for name, cell in cells if cell == 1],
+    }
+    return [*(name for name, cell in cells if not cell), *[insert] * (len(personality.cells) > 1)]
 
 
 def _channel(config: Config, channel: Channel, name: str) -> dict[str, Any]:

@@ -37,6 +37,11 @@ def build(config: Config) -> bytes:
         mode, unused = add(root, "Mode", Name=personality.name), count(1)
         for number, slot in enumerate(slot_channels(names, personality)):
             add(mode, "Channel", slot or f"Unused {next(unused)}", Number=number)
+        for cell in personality.cells if len(personality.cells) > 1 else ():
+            head = add(mode, "Head")
+            for number, place in enumerate(personality.slots):
+                if place and personality.channels[place[0]].cell == cell:
+                    add(head, "Channel", number)
     _physical(add(root, "Physical"), config)
     return xml_of(root, "<!DOCTYPE FixtureDefinition>\n")
 
@@ -67,4 +72,6 @@ def _physical(physical: Element, config: Config) -> None:
     add(physical, "Dimensions", Weight=1, Width=width, Height=height, Depth=depth)
     add(physical, "Lens", Name="Other", DegreesMin=0, DegreesMax=0)
     add(physical, "Focus", Type="Fixed", PanMax=0, TiltMax=0)
+    if config.output.heads > 1:
+        add(physical, "Layout", Width=config.output.heads, Height=1)
     add(physical, "Technical", PowerConsumption=power_w(config), DmxConnector="Other")

@@ -6,6 +6,8 @@ import random
 from lumend.config import ConfigError
 from lumend.protocols import artnet
 from lumend.protocols.artnet import Command
+from lumend.protocols.errors import MalformedPacket
+from lumend.protocols.rdm import decode
 
 from ..clock import RateLimit, Wakeup
 from ..identity import VERSION_NUMBER, uid_of
@@ -44,7 +46,7 @@ class ArtnetManagement:
         self._pending: dict[str, ReturnPath] = {}
         self._subscribers: dict[str, tuple[ReturnPath, float]] = {}
         self._requests = RateLimit(REQUESTS_PER_S, REQUEST_BURST)
-        self._responder = Responder(self._node)
+        self._responders = [Responder(node, head.number) for head in node.heads]
         self._replies = 0
         self._muted = False
         self._save_error: str | None = None
@@ -74,14 +76,21 @@ class ArtnetManagement:
             case artnet.TodControl() if rdm and universe == message.port_address:
                 self._send_tod(path)
             case artnet.Rdm() if rdm and universe == message.port_address:
-                response = self._responder.respond(message.packet, sender)
-                if response and path:
-                    path.send(artnet.encode(artnet.Rdm(universe, response)))
+                self._rdm(message, sender, path)
+
+    def _rdm(self, message: artnet.Rdm, sender: str, path: ReturnPath | None) -> None:
+        try:
+            request = decode(message.packet)
+        except MalformedPacket as error:
+            return self._node.health.drop("RDM", str(error))
+        for responder in self._responders:
+            if (response := responder.respond(request, sender)) and path:
+                path.send(artnet.encode(artnet.Rdm(message.port_address, response)))
 
     def _send_tod(self, path: ReturnPath | None) -> None:
         config = self._node.config
         if path:
-            table = artnet.TodData(config.artnet.universe, (uid_of(config),))
+            table = artnet.TodData(config.artnet.universe, tuple(map(uid_of, config.fixtures)))
             (path.broadcast or path.send)(artnet.encode(table))
 
     def _poll(self, poll: artnet.Poll, sender: str, path: ReturnPath) -> None:
@@ -129,10 +138,11 @@ class ArtnetManagement:
         code, text = report_of(node)
         self._save_error = node.settings.error
         self._check_save()
-        indicator = 0b01 if node.head.identify.is_on else 0b10 if self._muted else 0b11
+        is_identifying = any(head.identify.is_on for head in node.heads)
+        indicator = 0b01 if is_identifying else 0b10 if self._muted else 0b11
         authority = 0b10 if node.settings.is_remote("artnet.universe") else 0b01
         failsafe = {"hold": 0b00, "fade": 0b01}.get(config.failsafe.mode, 0b11)
-        if min(node.head.failsafe.levels or (0,)) == 1:
+        if min(node.heads[0].failsafe.levels or (0,)) == 1:
             failsafe = 0b10
         can_change = not config.node.locked
         reply = artnet.PollReply(
@@ -150,12 +160,12 @@ class ArtnetManagement:
                 b2=True,  # can use DHCP
                 b3=True,  # 15-bit Port-Addresses
                 b4=config.sacn.enabled and can_change,
-                b5=node.head.identify.is_on,
+                b5=is_identifying,
                 b7=can_change,  # RDM can be switched
             ),
             status3=failsafe << 6 | _bits(b5=True),  # has a failsafe
             good_output_a=_bits(
-                b7=node.head.merger.has_signal,
+                b7=node.universe.has_signal,
                 b3=self._receiver.merging,
                 b1=config.merge.mode == "ltp",
                 b0=not config.artnet.levels,
@@ -171,15 +181,16 @@ class ArtnetManagement:
             self._receiver.cancel_merge()
         elif command in (Command.LED_NORMAL, Command.LED_MUTE):
             self._muted = command == Command.LED_MUTE
-            node.head.identify.pulse(0)
-        elif command == Command.LED_LOCATE:
-            node.head.identify.switch(True)
-        elif command == Command.CLEAR:
-            node.head.clear()
+        for head in node.heads:
+            if command in (Command.LED_NORMAL, Command.LED_MUTE, Command.LED_LOCATE):
+                head.identify.switch(command == Command.LED_LOCATE)
+            elif command == Command.CLEAR:
+                head.clear()
 
         values = dict(_SETTINGS.get(command, {}))
         if command == Command.FAIL_RECORD:
-            values |= {"failsafe.scene": list(node.head.renderer.steady), "failsafe.preset": 0}
+            scene = [level for head in node.heads for level in head.renderer.steady]
+            values |= {"failsafe.scene": scene, "failsafe.preset": 0}
         if command == Command.SELECT_SACN and not node.config.sacn.enabled:
             values.clear()  # it would leave the fixture deaf
         if address.short_name.strip():

@@ -9,7 +9,7 @@ from lumend.config.channels import HOLD_S, Attribute
 
 from ..clock import Wakeup
 from ..inputs.source import Source
-from ..node import Node
+from ..node import Selection
 
 log = logging.getLogger(__name__)
 
@@ -30,8 +30,9 @@ class ControlChannel:
     heard, or since a new patch, may have been parked there for hours.
     """
 
-    def __init__(self, node: Node) -> None:
-        self._node = node
+    def __init__(self, lamp: Selection) -> None:
+        self._lamp, self._head = lamp, lamp.first
+        self._node = node = lamp.node
         self.enabled = True
         self._value: int | None = None
         self._seen: dict[Source, _Seen] = {}
@@ -42,19 +43,19 @@ class ControlChannel:
         self._start_afresh()
         node.on_render.append(self._watch)
         node.on_config.append(self._configured)
-        node.head.on_clear.append(self._cleared)
+        self._head.on_clear.append(self._cleared)
 
     def _start_afresh(self) -> None:
-        self._index = min(self._node.config.personality.indices_of(Attribute.SETTING), default=-1)
+        self._index = min(self._head.config.personality.indices_of(Attribute.SETTING), default=-1)
         self._value, self._seen, self._parked = None, self._offered(), {}
         self._due.cancel()
 
     def _offered(self) -> dict[Source, _Seen]:
-        offers = self._node.head.merger.offers if self._index >= 0 else {}
+        offers = self._head.merger.offers if self._index >= 0 else {}
         return {s: _Seen(offer.values[self._index], bool(s.frame)) for s, offer in offers.items()}
 
     def _configured(self, before: Config) -> None:
-        config = self._node.config
+        config, before = self._head.config, before.heads[self._head.number - 1]
         if (config.personality, config.dmx.address) != (before.personality, before.dmx.address):
             self._start_afresh()
 
@@ -65,7 +66,7 @@ class ControlChannel:
     def _watch(self) -> None:
         if self._index < 0:
             return
-        source, now = self._node.head.merger.winner(self._index), self._node.clock.now
+        source, now = self._head.merger.winner(self._index), self._node.clock.now
         seen, self._seen = self._seen, self._offered()
         value = self._seen[source].value if source else None
         if value == self._value:
@@ -87,8 +88,8 @@ class ControlChannel:
 
     def _act(self) -> None:
         node = self._node
-        source = node.head.merger.winner(self._index)
-        found = node.config.personality.channels[self._index].function_at(self._value or 0)
+        source = self._head.merger.winner(self._index)
+        found = self._head.config.personality.channels[self._index].function_at(self._value or 0)
         if not (self.enabled and source and found.attribute is not Attribute.NONE):
             return
         if self._was_moving and source.frame and source.last_seen < self._due_at:
@@ -97,9 +98,9 @@ class ControlChannel:
         who = f"the control slot of {source}"
         try:
             if found.attribute is Attribute.STORE_PRESET:
-                node.presets.store(int(found.value), who)
+                self._lamp.store(int(found.value), who)
             else:
-                node.change({found.target: found.value}, who)
+                self._lamp.change({found.target: found.value}, who)
         except ConfigError as error:
             node.health.dropped["control slot", "refused"] += 1
             log.warning("%s was not obeyed: %s", who, error)

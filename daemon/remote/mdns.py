@@ -44,6 +44,7 @@ def facts_of(status: dict[str, Any]) -> dict[str, str]:
         "faults": ",".join(status["faults"]),
         "temperature_c": "" if celsius is None else f"{celsius:.0f}",
         "state": status["state"],
+        "fixtures": "1" if status.get("is_one_fixture", True) else str(len(status["heads"])),
     }
 
 

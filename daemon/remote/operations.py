@@ -8,12 +8,13 @@ from typing import Any
 from lumend.config import ConfigError
 from lumend.config.channels import PRESETS, Attribute
 from lumend.config.errors import Refused
-from lumend.config.kinds import Choice, Kind, ListOf, Number, Text, Whole
+from lumend.config.head_keys import MAX_HEADS, key_for
+from lumend.config.kinds import Choice, Either, Kind, ListOf, Number, Text, Whole
 from lumend.config.presets import LOOK
 
 from ..inputs.source import Source
 from ..jobs import outcome_of
-from ..node import Node
+from ..node import Node, Selection
 from ..output.recalibration import Tuning, tuning_for
 from ..state.settings import Plan
 from ..state.settings_file import MOST_COPIES
@@ -32,6 +33,10 @@ def _field(request: Request, name: str, kind: Kind, default: object = None) -> A
     return kind.check("request", name, request.get(name, default))
 
 
+def _who(request: Request) -> str:
+    return str(_field(request, "who", _WHO, "a local program"))
+
+
 def _values_of(request: Request) -> dict[str, object]:
     if not isinstance(values := request.get("values"), dict):
         raise ConfigError('give an object of keys and values, such as {"dmx.address": 17}')
@@ -42,13 +47,13 @@ class Operations:
     def __init__(self, node: Node) -> None:
         self._node = node
         self.table: dict[str, Callable[[Request], object]] = {
-            "status": lambda request: status_of(node),
+            "status": lambda request: status_of(node, self._lamp(request).number),
             "config": self._config,
             "identify": self._identify,
             "settings": self._settings,
             "reset": self._reset,
             "manual": self._manual,
-            "release": lambda request: node.head.manual.release(),
+            "release": self._release,
             "keep": self._keep,
             "recall": self._recall,
             "store": self._store,
@@ -73,7 +78,7 @@ class Operations:
 
     def restore(self, request: Request, answer: Callable[[object], None]) -> None:
         """The worker makes the calibration. `answer` gets None, or a `ConfigError`."""
-        node, who = self._node, _field(request, "who", _WHO, "a local program")
+        node, who = self._node, _who(request)
         node.settings.admit_change(node.clock.now)
         make_plan, timer = (
             node.settings.planner(_values_of(request), who),
@@ -98,15 +103,21 @@ class Operations:
             prepare, lambda prepared: answer(outcome_of(lambda: finish(prepared)))
         )
 
+    def _lamp(self, request: Request) -> Selection:
+        """The head that a request names, or all."""
+        is_named = request.get("head") is not None
+        return self._node.select(_field(request, "head", Whole(1, MAX_HEADS)) if is_named else None)
+
     def _config(self, request: Request) -> object:
         config = self._node.config
         return {name: config.get(name) for name in config.origins}
 
     def _identify(self, request: Request) -> None:
-        self._node.head.identify.pulse(_field(request, "seconds", Number(0, 3600), 10))
+        for head in self._lamp(request).heads:
+            head.identify.pulse(_field(request, "seconds", Number(0, 3600), 10))
 
     def _settings(self, request: Request) -> None:
-        self._node.change(_values_of(request), _field(request, "who", _WHO, "a local program"))
+        self._lamp(request).change(_values_of(request), _who(request))
 
     def _reset(self, request: Request) -> list[str]:
         """Whoever may use the socket may do this, even on a locked fixture."""
@@ -116,48 +127,61 @@ class Operations:
 
     def _manual(self, request: Request) -> None:
         """Set the faders. With `polite`, they never take or keep the light from a console."""
-        node, count = self._node, len(self._node.config.strings)
+        heads, count = self._lamp(request).heads, len(self._node.config.strings)
         seconds = _field(request, "seconds", Number(0, MAX_MANUAL_S), MANUAL_S)
-        if request.get("polite") and node.head.merger.has_signal and not node.head.manual.levels:
+        is_polite = bool(request.get("polite"))
+        if is_polite and any(head.merger.has_signal and not head.manual.levels for head in heads):
             raise Refused("a console has the light; take control first.")
-        if "look" in request:
-            node.head.manual.show(_field(request, "look", LOOK), seconds)
-        else:
-            node.head.manual.set(_field(request, "levels", ListOf(_SHARE, count, count)), seconds)
-        node.head.manual.yields = bool(request.get("polite")) and not node.head.merger.has_signal
+        counts = Either(*(ListOf(_SHARE, n, n) for n in sorted({count, count * len(heads)})))
+        for k, head in enumerate(heads):
+            if "look" in request:
+                head.manual.show(_field(request, "look", LOOK), seconds)
+            else:
+                levels = _field(request, "levels", counts)
+                head.manual.set(levels[k * count % len(levels) :][:count], seconds)
+            head.manual.yields = is_polite and not head.merger.has_signal
+
+    def _release(self, request: Request) -> None:
+        for head in self._lamp(request).heads:
+            head.manual.release()
 
     def _keep(self, request: Request) -> None:
         """Make the light as it is the stand-alone look, and let go of it."""
-        node, who = self._node, _field(request, "who", _WHO, "a local program")
-        node.change({"standalone.look": node.head.look_to_save()}, who)
-        node.head.show_kept_look()
+        heads = self._lamp(request).heads
+        looks = {key_for(head.number, "standalone.look"): head.look_to_save() for head in heads}
+        self._node.change(looks, _who(request))
+        for head in heads:
+            head.show_kept_look()
 
     def _recall(self, request: Request) -> None:
         number = _field(request, "number", Whole(0, PRESETS[-1]))
-        self._node.head.preset.show(number, _field(request, "level", _SHARE, 1))
-        self._node.head.manual.release()
+        for head in self._lamp(request).having_preset(number):
+            head.preset.show(number, _field(request, "level", _SHARE, 1))
+            head.manual.release()
 
     def _store(self, request: Request) -> None:
         number = _field(request, "number", Whole(PRESETS[0], PRESETS[-1]))
         name = _field(request, "name", Text(32, 0)) if "name" in request else None
-        self._node.presets.store(number, _field(request, "who", _WHO, "a local program"), name)
+        self._lamp(request).store(number, _who(request), name)
 
     def _ble_level(self, request: Request) -> None:
         """Set a phone's level: the intensity; or without one the white; or else every string."""
-        node, personality = self._node, self._node.config.personality
+        node = self._node
         level, address = _field(request, "level", _SHARE), _field(request, "who", _WHO)
         source = node.universe.sources.get(BLE) or Source(BLE, BLE, address, math.inf)
         if BLE not in node.universe.sources and not node.universe.add(source):
             raise Refused("there are too many sources")
-        emitters = personality.indices_of(Attribute.EMITTER)
-        white = [k for k in emitters if personality.channels[k].main.target == "white"]
         source.address, source.timeout_s = address, math.inf
         node.health.frames[BLE] += 1
         node.universe.heard(source)
-        for index in personality.indices_of(Attribute.INTENSITY) or white or emitters:
-            node.head.merger.set_value(
-                source, index, round(level * personality.channels[index].top)
+        for merger in node.universe.mergers:
+            channels, emitters = (
+                merger.personality.channels,
+                merger.personality.indices_of(Attribute.EMITTER),
             )
+            white = [k for k in emitters if channels[k].main.target == "white"]
+            for index in merger.personality.indices_of(Attribute.INTENSITY) or white or emitters:
+                merger.set_value(source, index, round(level * channels[index].top))
 
     def _report(self, request: Request) -> None:
         """Record a child process's fault, or that it works."""

@@ -9,10 +9,11 @@ from lumend.config.channels import CCT_RANGE_K
 
 from ..fixture.colour import kelvin_of
 from ..fixture.preview_colour import screen_rgb
+from ..head import Head
 from ..identity import VERSION, uid_of, uid_text
 from ..inputs.source import ARTNET, SACN, Source
 from ..inputs.universe import universes_of
-from ..node import Node
+from ..node import Node, Selection
 from ..state.settings import REMOTE_KEYS
 from .fault_codes import faults_of
 
@@ -26,12 +27,17 @@ _HARMLESS = {
 """Reasons for a drop that every healthy network gives."""
 
 
-def status_of(node: Node) -> dict[str, Any]:
-    config, merger, now = node.config, node.head.merger, node.clock.now
-    personality = config.personality
-    winners = merger.winners()
+def status_of(node: Node, number: int | None = None) -> dict[str, Any]:
+    """With a head's `number`, it is as if that head stood alone.
+
+    Without, the lists of strings have every head's, and what is single is the first head's.
+    """
+    lamp, now = node.select(number), node.clock.now
+    config, head, merger = lamp.config, lamp.first, lamp.first.merger
+    personality = merger.personality
+    winners = {source for each in lamp.heads for source in each.merger.winners()}
     link_errors = Counter({("link", why): n for why, n in node.output.backend.errors().items()})
-    manual = node.head.manual.levels
+    manual = head.manual.levels
     heard = [
         {"protocol": protocol, "universe": universe, "address": sender}
         | {"silent_s": round(now - when, 3)}
@@ -46,19 +52,22 @@ def status_of(node: Node) -> dict[str, Any]:
         "saving": node.settings.saving,
         "overridden": node.settings.overridden,
         "in_use": node.universe.in_use(),
-        "state": node.state,
-        "owner": node.head.decision.owner.rank.value,
-        "preset": node.head.preset.number or None,
-        "identifying": node.head.identify.is_on,
-        "signal": merger.has_signal,
-        "faders": manual and {"levels": manual, "look": node.head.manual.look},
-        "look": node.head.look_to_save(),
-        "steady": node.head.renderer.steady,
+        "head": lamp.number,
+        "heads": [_head(node.select(each.number)) for each in node.heads],
+        "is_one_fixture": len(node.config.fixtures) == 1,
+        "state": lamp.state,
+        "owner": lamp.owner.rank.value,
+        "preset": head.preset.number or None,
+        "identifying": any(each.identify.is_on for each in lamp.heads),
+        "signal": any(each.merger.has_signal for each in lamp.heads),
+        "faders": manual and {"levels": manual, "look": head.manual.look},
+        "look": head.look_to_save(),
+        "steady": [level for each in lamp.heads for level in each.renderer.steady],
         "limited_by": _limited_by(node),
-        "level": node.output.levels,
-        "duty": node.output.drive.duty,
-        "iadj_v": node.output.drive.iadj_v,
-        "colour": swatch(node),
+        "level": lamp.levels,
+        "duty": lamp.part_of(node.output.drive.duty),
+        "iadj_v": lamp.part_of(node.output.drive.iadj_v),
+        "colour": swatch(lamp),
         "parameters": [
             {"name": p.name, "slot": config.dmx.address + offset, "slots": p.slots, "value": value}
             for p, offset, value in zip(
@@ -66,13 +75,13 @@ def status_of(node: Node) -> dict[str, Any]:
             )
         ],
         "sources": [
-            _source(node, source, source in winners) for source in node.universe.sources.values()
+            _source(lamp, source, source in winners) for source in node.universe.sources.values()
         ],
         "heard": heard[:MAX_HEARD_SHOWN],
         "temperature_c": node.health.temperature_c,
         "hottest_c": node.health.extremes.get("heat", (None, None))[1],
         "heat_scale": node.output.heat_scale,
-        "junction_c": node.output.junction_c,
+        "junction_c": node.output.junction_c and lamp.part_of(node.output.junction_c),
         "lux": node.health.lux,
         "frames": dict(node.health.frames),
         "dropped": [
@@ -85,6 +94,22 @@ def status_of(node: Node) -> dict[str, Any]:
             if now - when < HEARD_RECENTLY_S and reason not in _HARMLESS
         ],
         "faults": faults_of(node),
+    }
+
+
+def _head(lamp: Selection) -> dict[str, Any]:
+    head, config = lamp.first, lamp.first.config
+    return {
+        "number": head.number,
+        "uid": uid_text(uid_of(config)),
+        "label": config.node.label,
+        "address": config.dmx.address,
+        "personality": config.dmx.personality,
+        "footprint": config.personality.footprint,
+        "state": lamp.state,
+        "signal": head.merger.has_signal,
+        "level": lamp.levels,
+        "colour": swatch(lamp),
     }
 
 
@@ -101,8 +126,8 @@ def _of_config(config: Config) -> dict[str, Any]:
         "inputs": [name for name, on in inputs.items() if on.enabled],
         "universes": universes_of(config),
         "personalities": {p.name: p.footprint for p in config.personalities},
-        "strings": config.output.strings,
-        "string_colours": [_hex(screen_rgb([string], [1.0])) for string in config.strings],
+        "strings": [string.name for string in config.all_strings],
+        "string_colours": [_hex(screen_rgb([string], [1.0])) for string in config.all_strings],
         "mixes": "colour" if config.has_colour else "whites" if config.has_whites else None,
         "cct_range_k": _cct_range_k(config),
         "has_token": bool(config.web.token),
@@ -118,19 +143,19 @@ def _cct_range_k(config: Config) -> tuple[float, float]:
     return max(min(kelvins), CCT_RANGE_K[0]), min(max(kelvins), CCT_RANGE_K[1])
 
 
+def _undimmed(head: Head) -> list[float]:
+    intensity = (head.manual.look or {}).get("intensity", 1)
+    return [level / (intensity or 1) for level in head.manual.levels or head.renderer.steady]
+
+
 def _limited_by(node: Node) -> list[str]:
     """The limits that hold the light down. A look is fitted to them at full intensity."""
-    head, output, intensity = (
-        node.head,
-        node.output,
-        (node.head.manual.look or {}).get("intensity", 1),
-    )
-    asked = [level / (intensity or 1) for level in head.manual.levels or head.renderer.steady]
+    output, asked = node.output, [level for head in node.heads for level in _undimmed(head)]
     return list(filter(None, (output.limits.reached_by(asked), "heat" * (output.heat_scale < 1))))
 
 
-def _source(node: Node, source: Source, winning: bool) -> dict[str, Any]:
-    silent_s, first = node.clock.now - source.last_seen, node.config.dmx.address - 1
+def _source(lamp: Selection, source: Source, winning: bool) -> dict[str, Any]:
+    silent_s, first = lamp.node.clock.now - source.last_seen, lamp.config.dmx.address - 1
     return {
         "protocol": source.protocol,
         "address": source.address,
@@ -140,13 +165,13 @@ def _source(node: Node, source: Source, winning: bool) -> dict[str, Any]:
         "silent_s": round(silent_s, 3),
         "winning": winning,
         "frame_slots": len(source.frame),
-        "slots": list(source.frame[first : first + node.config.personality.footprint]),
+        "slots": list(source.frame[first : lamp.config.last_slot]),
     }
 
 
-def swatch(node: Node) -> str:
+def swatch(lamp: Selection) -> str:
     """The light's colour for a screen, as `#rrggbb`: its hue, as bright as its strongest string."""
-    return _hex(screen_rgb(node.config.strings, node.output.levels))
+    return _hex(screen_rgb(lamp.config.all_strings, lamp.levels))
 
 
 def _hex(rgb: list[float]) -> str:

@@ -17,7 +17,7 @@ from ..jobs import CoalescedJob
 from ..node import Node
 from ..output.recalibration import Tuning, tuning_for
 from ..output.thermal import ThermalProtection
-from ..priority.daylight import Daylight
+from ..priority.daylight import Daylight, DaylightLoop
 from ..priority.show import Show, check_show
 from ..remote.artnet_management import ArtnetManagement
 from ..remote.control_channel import ControlChannel
@@ -57,8 +57,8 @@ class Assembly:
         if not only_levels:
             node.receivers.artnet.manage = ArtnetManagement(node).handle
             node.receivers.osc_commands = NodeOscCommands(node)
-        self._show = Show(node.head.arbiter, node.head.failsafe, node.health, node.jobs)
-        self.control_channel = ControlChannel(node)
+        self._shows = [Show(h.arbiter, h.failsafe, node.health, node.jobs) for h in node.heads]
+        self.control_channels = [ControlChannel(node.select(h.number)) for h in node.heads]
         self.on_reloaded: Callable[[], None] = lambda: None
         """Called when a reload has ended, whether or not the new config was taken."""
         self._lock: OutputLock | None = None
@@ -80,7 +80,8 @@ class Assembly:
             lock.take_over(node.output.backend)
             keep_snapshots(node, lock)
         self._start_sensors()
-        self._show.begin()
+        for show in self._shows:
+            show.begin()
 
     def reload(self) -> None:
         """Read the config and its files again. If any is bad, the old ones stay."""
@@ -105,17 +106,18 @@ class Assembly:
         self._cleanups.close()
 
     def _start_sensors(self) -> None:
-        head, output = self.node.head, self.node.output
+        heads, output = self.node.heads, self.node.output
 
         def shown() -> tuple[float, float]:
-            return max(head.renderer.steady), output.heat_scale
+            return sum(max(head.renderer.steady) for head in heads) / len(heads), output.heat_scale
 
         if gauge := temperature_gauge(output.backend):
             self._cleanups.callback(gauge.close)
             ThermalProtection(output, gauge)
         if gauge := light_gauge(output.backend):
             self._cleanups.callback(gauge.close)
-            Daylight(head.arbiter, head.failsafe, self.node.health, gauge, shown)
+            layers = [Daylight(head.arbiter, head.failsafe) for head in heads]
+            DaylightLoop(layers, self.node.health, gauge, shown)
 
     def _plan_reload(self) -> Callable[[], tuple[Reading, Tuning]]:
         node = self.node

@@ -8,20 +8,23 @@ snapshot, or if the hardware was reset meanwhile. The light then stays as it was
 console that is in charge is heard. If none comes, each string goes to the dimmer of the two.
 """
 
+import itertools
 import math
 from collections.abc import Callable
 
 from lumend.config import Config
 
+from ..head import Head
 from ..node import Node
 from ..priority.crash_hold import RESTART_GRACE_S
 from ..priority.demands import Action, demand_from
 from ..state.output_lock import OutputLock
-from ..state.snapshot import Snapshot
+from ..state.snapshot import HeadState, Snapshot
 
 
 def snapshot_of(node: Node) -> Snapshot:
-    return Snapshot(node.universe.snapshot(), node.head.snapshot(), node.output.snapshot())
+    heads = [head.snapshot() for head in node.heads]
+    return Snapshot(node.universe.snapshot(), heads, node.output.snapshot())
 
 
 def keep_snapshots(node: Node, lock: OutputLock) -> None:
@@ -51,14 +54,18 @@ def keep_snapshots(node: Node, lock: OutputLock) -> None:
     note_hardware(node.config)
 
 
-def restore(node: Node, snapshot: Snapshot) -> bool:
-    """Give a new node a snapshot's layers and light; and its sources, if this returns True."""
-    if not node.head.restore(snapshot.head):
-        return False
-    for state, offer in zip(snapshot.sources, snapshot.head.offers, strict=True):
+def restore(node: Node, snapshot: Snapshot) -> list[bool]:
+    """Give a new node a snapshot's layers, light and sources.
+
+    Returns whether each head took its values, which it does unless it has another personality now.
+    """
+    heads = list(zip(node.heads, snapshot.heads, strict=True))
+    fits = [head.restore(state) for head, state in heads]
+    for k, state in enumerate(snapshot.sources if any(fits) else ()):
         if source := node.universe.restore(state):
-            node.head.merger.restore(source, offer)
-    return True
+            for head, own in itertools.compress(heads, fits):
+                head.merger.restore(source, own.offers[k])
+    return fits
 
 
 def adopt(node: Node, snapshot: Snapshot | None) -> bool:
@@ -66,42 +73,43 @@ def adopt(node: Node, snapshot: Snapshot | None) -> bool:
 
     Start the output first. None stands for a snapshot that cannot be read.
     """
-    head, output = node.head, node.output
+    output = node.output
     if snapshot is None:
-        head.hold(output.found_on_pins(None) or head.renderer.steady)
-        _await_unknown_sources(node)
+        for head, found in zip(node.heads, output.found_on_pins(None), strict=True):
+            head.hold(found or head.renderer.steady)
+            _await_unknown_sources(head)
         return False
     if node.config.heat.sensor != "none":
         output.restore_heat(snapshot.output)
     for source in snapshot.sources:
         if source.timeout_s == math.inf:  # its port or connection went with the last process
             source.timeout_s = RESTART_GRACE_S
-    has_sources = restore(node, snapshot)
-    found, demand = output.found_on_pins(snapshot.output), demand_from(*snapshot.head.demand)
-    fallback = None
-    # Every other layer knows what it wants; only a look that came from a console can be stale.
-    if found is not None and isinstance(demand, Action) and not snapshot.head.has_overlay:
-        fallback = _hold_as_found(node, snapshot, found)
-    if head.merger.has_signal:
-        if fallback is not None or not head.crash_hold.holding:
-            head.crash_hold.await_restored_sources(fallback)
-    elif snapshot.sources and (demand is Action.FOLLOW_CONSOLES or not has_sources):
-        _await_unknown_sources(node)
-    return found is None
+    fits, on_pins = restore(node, snapshot), output.found_on_pins(snapshot.output)
+    for head, state, fit, found in zip(node.heads, snapshot.heads, fits, on_pins, strict=True):
+        demand, fallback = demand_from(*state.demand), None
+        # Every other layer knows what it wants; only a look that came from a console can be stale.
+        if found is not None and isinstance(demand, Action) and not state.has_overlay:
+            fallback = _hold_as_found(head, state, found, node.clock.now)
+        if head.merger.has_signal:
+            if fallback is not None or not head.crash_hold.holding:
+                head.crash_hold.await_restored_sources(fallback)
+        elif snapshot.sources and (demand is Action.FOLLOW_CONSOLES or not fit):
+            _await_unknown_sources(head)
+    return not any(on_pins)
 
 
-def _hold_as_found(node: Node, snapshot: Snapshot, found: list[float]) -> list[float]:
+def _hold_as_found(head: Head, state: HeadState, found: list[float], now: float) -> list[float]:
     """Hold what the pins show. Returns each string's dimmer level, of that and the snapshot's."""
-    renderer, light = node.head.renderer, snapshot.head.light
-    renderer.render(node.clock.now)
+    renderer, light = head.renderer, state.light
+    renderer.render(now)
     dimmer = list(map(min, found, renderer.steady))
     # A string that was on its way down, as a filament cools, goes on down.
     strings = zip(found, dimmer, renderer.steady, light.steady, strict=True)
     held = [low if light.is_moving and end < was else lit for lit, low, end, was in strings]
-    node.head.hold(held if snapshot.sources else dimmer)
+    head.hold(held if state.offers else dimmer)
     return dimmer
 
 
-def _await_unknown_sources(node: Node) -> None:
-    node.head.failsafe.signal_lost(RESTART_GRACE_S)
-    node.head.crash_hold.await_unknown_sources()
+def _await_unknown_sources(head: Head) -> None:
+    head.failsafe.signal_lost(RESTART_GRACE_S)
+    head.crash_hold.await_unknown_sources()

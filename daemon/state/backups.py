@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from lumend.config import Config, ConfigError
 from lumend.config.errors import shown
 from lumend.config.files import write_atomically
+from lumend.config.head_keys import head_and_key, key_for
 from lumend.config.kinds import Text, table_of
 from lumend.config.loader import layer_of
 from lumend.config.schema import key_of
@@ -25,13 +26,15 @@ from .paths import state_dir
 from .portable_keys import PORTABLE_KEYS
 from .settings import REMOTE_KEYS, is_saved
 
-VERSION = 1
+VERSION = 2
+"""A backup is written as version 1 if it holds nothing that an older lumend would pass over."""
 MAX_BYTES = 8 << 20
 MAX_FIXTURES = 1024
 
 _FORMAT = "lumend backup"
 _OF_THE_UNIT = ("colour.trim", "colour.gain", "emitter.")
 _MADE_BY_HAND = ("preset.", "standalone.look", "personality.")
+_SINCE_VERSION_2 = ("head.",)
 _SECTIONS = ("place", "unit", "file")
 
 
@@ -46,6 +49,12 @@ class Entry(NamedTuple):
     """What only a config file can set. A restore just names those that differ."""
     calibration: dict[str, Any] | str | None
     """The unit's own calibration file; or "none"; or None for the board's."""
+    head_calibrations: dict[str, Any] | None = None
+    """Likewise for other heads that have their own, by their keys."""
+
+    @property
+    def calibrations(self) -> dict[str, Any]:
+        return {"output.calibration": self.calibration} | (self.head_calibrations or {})
 
     @property
     def title(self) -> str:
@@ -56,19 +65,26 @@ class Entry(NamedTuple):
 def entry_of(config: Config) -> Entry:
     """A fixture's entry for a backup. Raises `ConfigError` if its calibration cannot be read."""
     sections: dict[str, dict[str, Any]] = {section: {} for section in _SECTIONS}
-    for name in dict.fromkeys((*PORTABLE_KEYS, *sorted(REMOTE_KEYS), *config.named)):
+    for name in dict.fromkeys((*PORTABLE_KEYS, *sorted(REMOTE_KEYS), *config.carried)):
         if name not in ("node.device_id", "sim.timer"):
             sections[_section_of(name)][name] = config.get(name)
-    path = config.output.calibration
-    own = table_of(config.board.calibration_file(path)) if path and path != "none" else path
-    entry = Entry(uid_text(uid_of(config)), config.board.name, *sections.values(), own)  # type: ignore[call-arg]
+    keys = (key_for(head.head_number, "output.calibration") for head in config.heads)
+    files = {
+        key: path if path == "none" else table_of(config.board.calibration_file(path))
+        for key in keys
+        if (path := config.get(key))
+    }
+    own = files.pop("output.calibration", None), files or None
+    entry = Entry(uid_text(uid_of(config)), config.board.name, *sections.values(), *own)  # type: ignore[call-arg]
     return Entry(*json.loads(json.dumps(entry)))  # as it would be read back
 
 
 def backup_text(entries: Sequence[Entry]) -> str:
     fixtures = [entry._asdict() for entry in entries]
+    names = (name for entry in entries for name in (*entry.place, *entry.unit, *entry.calibrations))
+    version = VERSION if any(name.startswith(_SINCE_VERSION_2) for name in names) else 1
     made = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
-    head = {"format": _FORMAT, "version": VERSION, "made": made, "lumend": LUMEND_VERSION}
+    head = {"format": _FORMAT, "version": version, "made": made, "lumend": LUMEND_VERSION}
     return json.dumps(head | {"crc32": _crc32(fixtures), "fixtures": fixtures}, indent=1) + "\n"
 
 
@@ -96,7 +112,7 @@ def entries_in(data: bytes, origin: str) -> list[Entry]:
             f"{origin}: this backup was written by a newer lumend (version {version}; this one "
             f"reads {VERSION}). Upgrade, or use an older backup."
         )
-    if version != VERSION or not isinstance(fixtures, list):
+    if version not in (1, VERSION) or not isinstance(fixtures, list):
         raise ConfigError(f"{origin}: this backup is damaged: it lacks its version or its fixtures")
     if len(fixtures) > MAX_FIXTURES:
         raise ConfigError(f"{origin}: more fixtures than the limit of {MAX_FIXTURES}")
@@ -115,13 +131,14 @@ def values_to_restore(entry: Entry, config: Config, *, with_unit: bool) -> dict[
     """
     now = entry_of(config) if with_unit else None
     sections = ("place", "unit") if with_unit else ("place",)
-    values: dict[str, object] = {n: None for n in config.named if _section_of(n) in sections}
+    values: dict[str, object] = {n: None for n in config.carried if _section_of(n) in sections}
     for section in sections:
         values |= {name: v for name, v in getattr(entry, section).items() if key_of(name)}
     if config.heat.sensor == "none":  # `differences` says so
         values["colour.heat_compensation"] = None
-    if now and entry.calibration != now.calibration:
-        values["output.calibration"] = _calibration_file(entry, config)
+    for key in now.calibrations | entry.calibrations if now else ():
+        if now and (wanted := entry.calibrations.get(key)) != now.calibrations.get(key):
+            values[key] = _calibration_file(wanted, entry.uid, config)
     return values
 
 
@@ -131,7 +148,7 @@ def losses(entry: Entry, config: Config) -> list[str]:
     return [
         f"{name} is {'deleted' if entry.place.get(name) is None else 'replaced'}."
         for name, value in own.items()
-        if name.startswith(_MADE_BY_HAND) and value != entry.place.get(name)
+        if head_and_key(name)[1].startswith(_MADE_BY_HAND) and value != entry.place.get(name)
     ]
 
 
@@ -153,7 +170,8 @@ def differences(entry: Entry, config: Config, *, with_unit: bool) -> list[str]:
 
 
 def _section_of(name: str) -> str:
-    return "unit" if name.startswith(_OF_THE_UNIT) else "place" if is_saved(name) else "file"
+    is_measured = head_and_key(name)[1].startswith(_OF_THE_UNIT)
+    return "unit" if is_measured else "place" if is_saved(name) else "file"
 
 
 def _crc32(fixtures: object) -> str:
@@ -161,9 +179,9 @@ def _crc32(fixtures: object) -> str:
 
 
 def _checked(table: object, origin: str) -> Entry:
-    if not isinstance(table, dict) or not table.keys() >= set(Entry._fields):
+    if not isinstance(table, dict) or not table.keys() >= set(Entry._fields[:-1]):
         raise ConfigError(f"{origin} is incomplete")
-    entry = Entry(*(table[name] for name in Entry._fields))
+    entry = Entry(*map(table.get, Entry._fields))  # type: ignore[arg-type]
     Text().check(origin, "board", entry.board)
     if not (uid := uid_from(Text(20).check(origin, "uid", entry.uid))):
         raise ConfigError(f"{origin}: {shown(entry.uid)} is not a UID")
@@ -172,26 +190,31 @@ def _checked(table: object, origin: str) -> Entry:
             raise ConfigError(f"{origin}: its {section} must be a table")
         known = {name: value for name, value in values.items() if key_of(name)}  # or a later key
         for name in known:
-            if _section_of(name) != section or name == "output.calibration":
+            if _section_of(name) != section or name.endswith(".calibration"):
                 raise ConfigError(f"{origin}: {name} does not belong in its {section}")
         if not all(map(Text(100).read, values)):
             raise ConfigError(f"{origin}: its {section} has a key that is not a name")
         layer_of({name: value for name, value in known.items() if value is not None}, origin)
-    if isinstance(entry.calibration, dict):
-        measurements_from(entry.calibration, f"{origin}: calibration")
-    elif entry.calibration not in (None, "none"):
-        raise ConfigError(f"{origin}: its calibration must be a table")
+    if not isinstance(entry.head_calibrations, dict | None):
+        raise ConfigError(f"{origin}: its head_calibrations must be a table")
+    for key, calibration in entry.calibrations.items():
+        if head_and_key(key)[1] != "output.calibration":
+            raise ConfigError(f"{origin}: {shown(key)} does not belong in its head_calibrations")
+        if isinstance(calibration, dict):
+            measurements_from(calibration, f"{origin}: calibration")
+        elif calibration not in (None, "none"):
+            raise ConfigError(f"{origin}: its calibration must be a table")
     return entry._replace(uid=uid_text(uid))
 
 
-def _calibration_file(entry: Entry, config: Config) -> str | None:
+def _calibration_file(table: dict[str, Any] | str | None, uid: str, config: Config) -> str | None:
     """Write an entry's calibration, named by its content so that none in use is replaced."""
-    if not isinstance(entry.calibration, dict):
-        return entry.calibration
-    path = state_dir(config).absolute() / f"calibration-{_crc32(entry.calibration)}.toml"
+    if not isinstance(table, dict):
+        return table
+    path = state_dir(config).absolute() / f"calibration-{_crc32(table)}.toml"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        write_atomically(path, measurements_text(measurements_from(entry.calibration, entry.uid)))
+        write_atomically(path, measurements_text(measurements_from(table, uid)))
     except OSError as error:
         raise ConfigError(f"cannot save {path}: {error.strerror}") from None
     return str(path)

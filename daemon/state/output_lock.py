@@ -33,6 +33,7 @@ HARDWARE_KEYS = tuple(
     for name in KEYS
     if name.partition(".")[0] in ("pwm", "dac", *COPROCESSORS)
     or name in ("output.backend", "output.board", "output.strings", "output.wiring")
+    or name == "output.heads"
 )
 """The keys that say what output is connected."""
 

@@ -5,7 +5,7 @@ from lumend.config.schema import KEYS
 OF_THE_HARDWARE = (
     *("output.strings", "output.wiring", "output.method", "output.frequency_hz", "sim.timer"),
     *("dac.enabled", "dac.full_scale_v", "limits.", "emitter.", "colour.trim", "colour.gain"),
-    *("heat.start_c", "heat.cutoff_c", "heat.safe_level"),
+    *("output.heads", "heat.start_c", "heat.cutoff_c", "heat.safe_level"),
 )
 _OF_THE_PATCH = (
     *("node.name", "node.long_name", "node.label", "node.device_id", "node.locked"),
@@ -16,4 +16,4 @@ _OF_THE_PATCH = (
     *("osc.port", "osc.timeout_s", "serial.kind", "serial.on_change"),
 )
 PORTABLE_KEYS = tuple(name for name in KEYS if name.startswith(_OF_THE_PATCH + OF_THE_HARDWARE))
-"""The keys that are carried, besides `Config.named`. None names a secret, a file or a device."""
+"""The keys that are carried, besides `Config.carried`. None names a secret, a file or a device."""

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from lumend.config import Board, Config, ConfigError
 from lumend.config.errors import Refused, did_you_mean, may_be_secret, mistake, shown
+from lumend.config.head_keys import head_and_key, key_for
 from lumend.config.loader import ConfigLayer, build_config, file_layer, layer_of, override_layer
 from lumend.config.schema import KEYS, key_of
 from lumend.hal import backend_class
@@ -146,7 +147,7 @@ class Settings:
 
     @property
     def remote_keys(self) -> list[str]:
-        return [name for name in self.saved_keys if name in REMOTE_KEYS]
+        return [name for name in self.saved_keys if is_remote_key(name)]
 
     @property
     def saved_keys(self) -> list[str]:
@@ -168,7 +169,7 @@ class Settings:
         self, values: Mapping[str, object], who: str, apply: Callable[[Config], None]
     ) -> None:
         """Set keys remotely; None forgets a key. If this raises `ConfigError`, nothing changed."""
-        if forbidden := values.keys() - REMOTE_KEYS:
+        if forbidden := [name for name in values if not is_remote_key(name)]:
             raise ConfigError(f"{min(forbidden)[:60]} cannot be set remotely.")
         for name in ("node.name", "node.long_name"):
             if isinstance(text := values.get(name), str) and text.isspace():
@@ -190,7 +191,7 @@ class Settings:
 
     def _saved_under(self, name: str) -> list[str]:
         prefix = f"{name}."
-        if not any(f"{key}.".startswith(prefix) for key in (*KEYS, *self.saved_keys)):
+        if not any(f"{key}.".startswith(prefix) for key in (*KEYS, *self.saved_keys, "head")):
             raise ConfigError(f"there is no key {name[:60]}.{did_you_mean(name, REMOTE_KEYS)}")
         return [key for key in self.saved_keys if f"{key}.".startswith(prefix)]
 
@@ -276,12 +277,13 @@ class Settings:
         """Drop a restored calibration that is lost or no longer fits, so that the lamp still
         starts.
         """
-        if self.is_remote("output.calibration"):
-            try:
-                measurements_of(self.config)
-            except ConfigError as error:
-                log.warning("dropping output.calibration from the saved state: %s", error)
-                self.restore({"output.calibration": None}, _SAVED, lambda config: None)
+        for head in self.config.heads:
+            if self.is_remote(key := key_for(head.head_number, "output.calibration")):
+                try:
+                    measurements_of(head)
+                except ConfigError as error:
+                    log.warning("dropping %s from the saved state: %s", key, error)
+                    self.restore({key: None}, _SAVED, lambda config: None)
 
     def _saved(self) -> dict[str, Any]:
         return {
@@ -310,9 +312,15 @@ class Settings:
         return _Sorted(used, dormant, dropped)
 
 
+def is_remote_key(name: str) -> bool:
+    """Whether a remote user may set this key: one of `REMOTE_KEYS`, for any head."""
+    return head_and_key(name)[1] in REMOTE_KEYS
+
+
 def is_saved(name: str) -> bool:
     """Whether the saved state can hold this key."""
-    return name in REMOTE_KEYS or (name.startswith(_RESTORED) and key_of(name) is not None)
+    is_restored = head_and_key(name)[1].startswith(_RESTORED) and key_of(name) is not None
+    return is_remote_key(name) or is_restored
 
 
 def _checked(layer: ConfigLayer, board: Board | None = None) -> Config:

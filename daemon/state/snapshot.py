@@ -1,18 +1,18 @@
 """A snapshot of what a node is doing, for the next process after a crash, and for recordings.
 
 It is stored as one line: a CRC-32 in hex, a space, and JSON. Anything after the line is left over
-from a longer snapshot. Version 2 was binary; `snapshot_v2.py` reads it.
+from a longer snapshot. Version 3 had one head. Version 2 was binary; `snapshot_v2.py` reads it.
 """
 
 import json
 import struct
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from . import snapshot_v2
 
-VERSION = 3
+VERSION = 4
 
 
 @dataclass
@@ -64,7 +64,8 @@ class HeadState:
 @dataclass
 class OutputState:
     levels: list[float]
-    mixed: bool
+    mixed: list[bool]
+    """For each head."""
     heat_scale: float
     heat_known: bool
     junction_c: list[float] | None
@@ -73,7 +74,7 @@ class OutputState:
 @dataclass
 class Snapshot:
     sources: list[SourceState]
-    head: HeadState
+    heads: list[HeadState]
     output: OutputState
 
 
@@ -89,19 +90,27 @@ def unpack(data: bytes) -> Snapshot | None:
     """Returns None if the data is damaged, or of a version that this lumend cannot read."""
     try:
         fields = snapshot_v2.fields_of(data) if data[0] == 2 else _fields_of(data)
-        head = fields["head"]
-        parts = {
-            "offers": [Offer(**o) for o in head["offers"]],
-            "light": LightState(**head["light"]),
-        }
+        if "head" in fields:
+            fields["heads"], fields["output"]["mixed"] = (
+                [fields["head"]],
+                [fields["output"]["mixed"]],
+            )
         sources = [SourceState(**source) for source in fields["sources"]]
-        return Snapshot(sources, HeadState(**head | parts), OutputState(**fields["output"]))
+        return Snapshot(sources, list(map(_head, fields["heads"])), OutputState(**fields["output"]))
     except (struct.error, ValueError, LookupError, TypeError, SyntaxError, RecursionError):
         return None
 
 
+def _head(fields: dict[str, Any]) -> HeadState:
+    offers, light = [Offer(**offer) for offer in fields["offers"]], LightState(**fields["light"])
+    return replace(HeadState(**fields), offers=offers, light=light)
+
+
 def _fields_of(data: bytes) -> dict[str, Any]:
     crc, _, text = data.partition(b"\n")[0].partition(b" ")
-    if int(crc, 16) != zlib.crc32(text) or (fields := json.loads(text))["version"] != VERSION:
+    if int(crc, 16) != zlib.crc32(text) or (fields := json.loads(text))["version"] not in (
+        3,
+        VERSION,
+    ):
         raise ValueError("not a snapshot of this version")
     return dict(fields)

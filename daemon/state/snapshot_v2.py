@@ -24,7 +24,7 @@ _LAYER_FIELDS = {
 
 
 def fields_of(data: bytes) -> dict[str, Any]:
-    """Convert to the current version's JSON. Raises ValueError or the like if it is damaged."""
+    """Convert to the JSON of version 3. Raises ValueError or the like if it is damaged."""
     _, json_bytes, floats, integers = _HEADER.unpack_from(data)
     end = _HEADER.size + json_bytes + 8 * (floats + integers)
     if data[end : end + 4] != zlib.crc32(data[:end]).to_bytes(4, "little"):

@@ -2,15 +2,17 @@
 
 #include <string.h>
 
-#define LINK_MINOR 2u
+#define LINK_MINOR 3u
 enum { HELLO_REQUEST = 0x01, SET = 0x02, SETUP = 0x03, HELLO = 0x81, STATUS = 0x82 };
 enum { HOST_SILENT = 1, OVERHEATED = 2, SENSOR_FITTED = 4 };
 enum { TAKES_SETUP = 1, EXPECTS_SENSOR = 2 };
 #define SETUP_LENGTH 4
 #define SET_LENGTH 26
 #define LONG_SET_LENGTH 39 /* from 1.1: a prescaler, and four more strings */
+#define WIDE_DACS_AT 63
+#define WIDE_SET_LENGTH 87 /* from 1.3: eight more strings, and twelve more DAC codes */
 #define NAME_LENGTH 8
-#define LONGEST_REPLY 25u
+#define LONGEST_REPLY 26u
 
 #define BOOT_PERIOD 2000u
 #define SHORTEST_PERIOD 100u
@@ -52,6 +54,7 @@ static void send_hello(const core *self)
     for (int i = 0; i < NAME_LENGTH; i++)
         at = link_put(at, (uint32_t)name[i], 1);
     at = link_put(at, (uint32_t)options, 1);
+    at = link_put(at, DACS, 1);
     send(self, message, at);
 }
 
@@ -101,6 +104,7 @@ static int take_set(core *self, const octet *message, int length)
 
     const uint16_t period = (uint16_t)link_get(message + 4, 2);
     const int is_long = length >= LONG_SET_LENGTH;
+    const int is_wide = length >= WIDE_SET_LENGTH;
     const uint16_t prescaler = is_long ? message[SET_LENGTH] : 1u;
     if (message[3] > 1 || message[3] != self->settings.shunt || period < SHORTEST_PERIOD)
         return 0;
@@ -112,13 +116,16 @@ static int take_set(core *self, const octet *message, int length)
     self->wanted.prescaler = prescaler;
     for (int s = 0; s < STRINGS; s++) {
         const int at = s < 4 ? 6 + 3 * s : SET_LENGTH + 1 + 3 * (s - 4);
-        const uint32_t lit = s < 4 || is_long ? link_get(message + at, 3) : 0u;
+        const uint32_t lit = s < 4 || (s < 8 ? is_long : is_wide) ? link_get(message + at, 3) : 0u;
         const uint32_t whole = (uint32_t)period << SUB_CYCLE_BITS;
 
         self->wanted.lit[s] = lit < whole ? lit : whole;
     }
-    for (int c = 0; c < DAC_CHANNELS; c++)
-        self->wanted.dac[c] = (uint16_t)link_get(message + 18 + 2 * c, 2);
+    for (int c = 0; c < DAC_CHANNELS; c++) {
+        const int at = c < 4 ? 18 + 2 * c : WIDE_DACS_AT + 2 * (c - 4);
+
+        self->wanted.dac[c] = (uint16_t)(c < 4 || is_wide ? link_get(message + at, 2) : 0u);
+    }
     self->has_heard_host = 1;
     self->silent_ms = 0;
     apply(self);

@@ -12,7 +12,7 @@ typedef uint16_t octet;
 typedef unsigned char octet;
 #endif
 
-#define LINK_MAX_FRAME 64u
+#define LINK_MAX_FRAME 96u
 #define LINK_OVERHEAD 7u /* the CRC, one COBS code and two zeros */
 
 enum { LINK_DAMAGED = -1, LINK_NOTHING = 0 };

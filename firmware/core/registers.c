@@ -28,8 +28,8 @@ void registers_for(const drive *wanted, uint16_t micro_steps, registers *out)
     out->prescaler = wanted->prescaler;
     for (uint16_t s = 0; s < STRINGS; s++) {
         /* Staggered, so that the supply never sees all switch on at once: the first four by
-         * quarters of a period, and any more between them. The last string starts last. */
-        const uint32_t eighths = 2u * (s % 4u) + s / 4u;
+         * quarters of a period, the next four between them, and eight more as those. */
+        const uint32_t eighths = 2u * (s % 4u) + s % 8u / 4u;
 
         place_edge(wanted->lit[s], wanted->period, micro_steps, &out->compare[s], &out->micro[s]);
         out->delay[s] = (uint16_t)(wanted->period * eighths / 8u);
@@ -37,9 +37,10 @@ void registers_for(const drive *wanted, uint16_t micro_steps, registers *out)
     for (uint16_t c = 0; c < DAC_CHANNELS; c++) {
         const uint32_t code = wanted->dac[c] < MAX_DAC_CODE ? wanted->dac[c] : MAX_DAC_CODE;
 
-        out->dac_word[c] = (uint32_t)c << 17 | code << 4;
+        out->dac_word[c] = (uint32_t)(c % 4u) << 17 | code << 4;
+        if (c % 4u == 3u)
+            out->dac_word[c] |= DAC_STORE_AND_UPDATE_ALL;
     }
-    out->dac_word[DAC_CHANNELS - 1] |= DAC_STORE_AND_UPDATE_ALL;
 }
 
 int registers_equal(const registers *a, const registers *b)

@@ -6,12 +6,13 @@
 
 /* A port says how its chip differs from the F28027. */
 #ifndef STRINGS
-#define STRINGS 4 /* or 8 */
+#define STRINGS 4 /* or 16 */
 #endif
 #ifndef DEAD_CYCLES
 #define DEAD_CYCLES 3u /* micro-edges do not work in the first cycles of a period */
 #endif
-#define DAC_CHANNELS 4
+#define DAC_CHANNELS STRINGS /* a DAC7564 for each four strings */
+#define DACS (DAC_CHANNELS / 4)
 #define SUB_CYCLE_BITS 8 /* lit times are in 256ths of a timer cycle */
 
 #ifndef MAX_DAC_CODE
@@ -32,7 +33,7 @@ typedef struct {
     uint16_t compare[STRINGS];
     uint16_t micro[STRINGS];
     uint16_t delay[STRINGS]; /* cycles by which each period starts after the first string's */
-    uint32_t dac_word[DAC_CHANNELS]; /* to send in order; only the last one changes the outputs */
+    uint32_t dac_word[DAC_CHANNELS]; /* to send in order; only a DAC's last changes its outputs */
     uint16_t prescaler;
 } registers;
 

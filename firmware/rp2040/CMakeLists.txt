@@ -1,4 +1,4 @@
-# `make -C firmware rp2040` runs this.
+# `make -C firmware rp2040` runs this, and so does `rp2350`.
 cmake_minimum_required(VERSION 3.13)
 set(PICO_NO_PICOTOOL 1)
 include(${PICO_SDK_PATH}/pico_sdk_init.cmake)
@@ -11,7 +11,8 @@ separate_arguments(OPTIONS)
 set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS "-Wall;-Wextra;-Werror")
 target_compile_options(lumend-pico PRIVATE ${OPTIONS} -ffile-prefix-map=${PICO_SDK_PATH}/..=.)
 target_compile_definitions(lumend-pico PRIVATE
-    STRINGS=8 CLOCK_HZ=125000000ul DEAD_CYCLES=0u MOST_PRESCALER=255u CHIP_NAME="RP2040"
+    STRINGS=16 SYS_CLK_HZ=125000000 CLOCK_HZ=125000000ul DEAD_CYCLES=0u MOST_PRESCALER=255u
+    CHIP_NAME="$<UPPER_CASE:${CHIP}>"
     # This would let go of the pins that dark.c has driven. Every block is fresh from a reset anyway.
     PICO_RUNTIME_SKIP_INIT_EARLY_RESETS=1
     PICO_NO_BINARY_INFO=1)

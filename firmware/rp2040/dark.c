@@ -1,12 +1,13 @@
 /* What the chip runs first. uf2.py puts this in the reset vector, and the SDK's own start-up in a
  * reserved one. No variable has been set up yet. */
 #include "hardware/structs/io_bank0.h"
+#include "hardware/structs/pads_bank0.h"
 #include "hardware/structs/resets.h"
 #include "hardware/structs/scb.h"
 #include "port.h"
 #include "setup.h"
 
-#define SDK_START_VECTOR 7
+#define SDK_START_VECTOR 8
 
 void hold_dark(uint16_t shunt)
 {
@@ -17,6 +18,9 @@ void hold_dark(uint16_t shunt)
         io_bank0_hw->io[STRING_PIN(s)].ctrl =
             IO_BANK0_GPIO0_CTRL_OEOVER_VALUE_ENABLE << IO_BANK0_GPIO0_CTRL_OEOVER_LSB |
             dark << IO_BANK0_GPIO0_CTRL_OUTOVER_LSB | GPIO_FUNC_PWM;
+#if PICO_RP2350 /* its pads start cut off from the chip */
+        hw_clear_bits(&pads_bank0_hw->io[STRING_PIN(s)], PADS_BANK0_GPIO0_ISO_BITS);
+#endif
     }
 }
 

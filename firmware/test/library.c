@@ -3,6 +3,10 @@
 
 #include "core.h"
 
+#ifndef MICRO_STEPS
+#define MICRO_STEPS 92
+#endif
+
 static core self;
 static unsigned char sent[4096];
 static unsigned sent_count;
@@ -26,7 +30,7 @@ void reset(int shunt, void (*listener)(const registers *))
     settings.shunt = (uint16_t)shunt;
     on_apply = listener;
     sent_count = 0;
-    core_start(&self, &settings, 92, 1115);
+    core_start(&self, &settings, MICRO_STEPS, 1115);
 }
 
 void receive(const unsigned char *bytes, unsigned count)
@@ -39,7 +43,7 @@ void receive(const unsigned char *bytes, unsigned count)
 unsigned run(unsigned milliseconds, unsigned char *out)
 {
     while (milliseconds--)
-        core_tick(&self, 92, 1115);
+        core_tick(&self, MICRO_STEPS, 1115);
 
     const unsigned count = sent_count;
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from typing import Protocol
 
 from lumend.config import Config
-from lumend.config.board import MAX_STRINGS
+from lumend.config.head_keys import MAX_OUTPUTS
 
 from ..drive import Converter, Drive, Timer
 from ..sensors.gauge import Background, Sensor
@@ -49,8 +49,7 @@ class Backend(ABC):
     """Whether it drives the Pi's own PWM pins, which need an overlay."""
     period_cycles = range(1, 1 << 32)
     """The periods that its timer can count."""
-    most_strings = MAX_STRINGS
-    """How many of a board's strings it can drive, counting from the first."""
+    most_strings = MAX_OUTPUTS
     fault_name = "link"
     """The part that `on_fault` speaks of."""
 
@@ -107,6 +106,11 @@ class Backend(ABC):
 
     @classmethod
     def _check_strings(cls, config: Config, most: int, what: str) -> None:
+        if config.output.heads > 1 and len(config.outputs) > most:
+            problem = f"{what} has {most} outputs, and these heads need {len(config.outputs)}."
+            raise config.mistake("output.heads", problem)
+        if config.output.heads > 1:
+            return
         if beyond := [s for s in config.board.string_names[most:] if s in config.output.strings]:
             problem = f'{what} has {most} outputs, and none for the board\'s "{beyond[0]}".'
             raise config.mistake("output.strings", problem)

@@ -19,6 +19,7 @@ from ..sensors.gauge import Sensor
 from ..sensors.lmt84 import OnCoprocessor
 from ..serial_line import SerialLine
 from .base import Backend, Cancellable, Reactor
+from .iadj import DAC_CHANNELS
 
 log = logging.getLogger(__name__)
 
@@ -45,7 +46,7 @@ class C2000Backend(Backend):
         self._shunt = config.output.wiring == "shunt"
         self._has_sensor = config.heat.sensor in COPROCESSORS
         self._may_set_up = True  # not with an old or untried config, whose wiring may be wrong
-        self._outputs = [config.board.string_names.index(name) for name in config.output.strings]
+        self._outputs = config.outputs
         self._port: SerialLine | None = None
         self._decoder = link.LinkDecoder()
         self._refusal: Exception | None = None
@@ -72,6 +73,11 @@ class C2000Backend(Backend):
     def firmware(cls, config: Config) -> str:
         """What to flash, for a message."""
         return f'"make -C firmware f28027 WIRING={config.output.wiring}" (docs/coprocessor.md)'
+
+    @classmethod
+    def _dacs_needed(cls, config: Config) -> int:
+        has_dac = config.board.iadj and config.dac.enabled
+        return max(config.outputs) // DAC_CHANNELS + 1 if has_dac else 0
 
     @property
     def outputs(self) -> Collection[str]:
@@ -209,14 +215,14 @@ class C2000Backend(Backend):
 
     def _frame(self) -> link.Set:
         assert self._drive
-        timer, is_long = self.timer, max(self._outputs) >= link.STRINGS
-        lit, dac = [0] * (link.MOST_STRINGS if is_long else link.STRINGS), [0] * link.MOST_STRINGS
+        timer, count = self.timer, max(*self._outputs, link.STRINGS - 1) + 1
+        lit, dac = [0] * count, [0] * count
         for output, duty, volts in zip(self._outputs, *self._drive, strict=True):
             lit[output] = round(duty * timer.period_cycles * link.SUB_CYCLES)
             dac[output] = self.converter.code(volts)
         self._sequence = self._sequence % 255 + 1
         head = self._sequence, self._shunt, timer.period_cycles
-        return link.Set(*head, tuple(lit), tuple(dac[: link.STRINGS]), timer.prescaler)
+        return link.Set(*head, tuple(lit), tuple(dac), timer.prescaler)
 
     def _send(self) -> None:
         self._waiting = None
@@ -293,8 +299,12 @@ class C2000Backend(Backend):
                 f'the firmware on {self._device} was built for "{built}". Check the jumpers, then '
                 f"change the config or flash {flash}.",
             )
+        chip = f"the {hello.chip} on {self._device}"
+        if self._dacs_needed(self.config) > hello.dacs or max(self._outputs) >= hello.strings:
+            problem = f"the firmware of {chip} has {hello.strings} outputs and {hello.dacs} DAC"
+            key = "output.heads" if self.config.output.heads > 1 else "output.strings"
+            return self.config.mistake(key, f"{problem}, which is too few. Flash {flash}.")
         try:
-            self._check_strings(self.config, hello.strings, f"the {hello.chip} on {self._device}")
             self.check(self.config, _timer_of(hello))
         except ConfigError as error:
             return error

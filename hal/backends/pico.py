@@ -8,6 +8,8 @@ from ..drive import Timer
 from .c2000 import C2000Backend
 from .iadj import DAC_CHANNELS
 
+_SYNC_PINS = 20, 21, 22, 28
+
 
 class PicoBackend(C2000Backend):
     most_strings = link.MOST_STRINGS
@@ -26,17 +28,20 @@ class PicoBackend(C2000Backend):
 
     @classmethod
     def signals(cls, config: Config) -> list[tuple[str, str]]:
-        places = map(config.board.string_names.index, config.output.strings)
-        pins = zip(config.output.strings, places, strict=True)
-        signals = [*super().signals(config), *((f"{s} PWM", f"its GP{2 * k}") for s, k in pins)]
-        if config.board.iadj and config.dac.enabled:
+        pins = zip(config.string_titles, config.outputs, strict=True)
+        signals = super().signals(config)
+        signals += [(f"{name} PWM", f"its GP{2 * (k % 8) + k // 8}") for name, k in pins]
+        if cls._dacs_needed(config) == 1:
             signals.append(("the DAC", "SCLK on its GP18, DIN on GP19, SYNC on GP20"))
+        elif dacs := cls._dacs_needed(config):
+            signals.append(("every DAC", "SCLK on its GP18, DIN on GP19"))
+            signals += [(f"DAC {k + 1} SYNC", f"its GP{_SYNC_PINS[k]}") for k in range(dacs)]
         if config.heat.sensor in COPROCESSORS:
             signals.append(("the LMT84", "its GP26, with 470 kΩ to ground"))
         return signals
 
     @classmethod
     def check(cls, config: Config, timer: Timer | None = None) -> None:
-        if config.board.iadj and config.dac.enabled:
+        if cls._dacs_needed(config) and config.output.heads == 1:
             cls._check_strings(config, DAC_CHANNELS, "the DAC7564")
         super().check(config, timer)

@@ -86,7 +86,7 @@ class PwmBackend(Backend):
 
     @classmethod
     def signals(cls, config: Config) -> list[tuple[str, str]]:
-        device, strings = config.pwm.device, config.output.strings
+        device, strings = config.pwm.device, config.string_titles
         gpios = GPIOS if device in (None, PI5_DEVICE, *OLDER_PI_DEVICES) else ()
         names = [f"{name} PWM" for name in strings] + [f"{name} I_ADJ" for name in strings]
         signals = [
@@ -105,7 +105,7 @@ class PwmBackend(Backend):
 
     def start(self, *, adopt: bool = False) -> bool:
         config, iadj = self.config, self.config.board.iadj
-        count, numbers, chip = len(config.strings), config.pwm_channels, self._chip()
+        count, numbers, chip = len(config.all_strings), config.pwm_channels, self._chip()
         inverted = config.dark_when_high
         for number in numbers[:count]:
             self._channels.append(Channel(self._sysfs, chip, number, inverted=inverted))
@@ -124,8 +124,7 @@ class PwmBackend(Backend):
                 spare = [Channel(self._sysfs, chip, n, inverted=False) for n in numbers[count:]]
                 self._iadj = FilteredPwm(spare, iadj.filter_hz)
             elif self._has_dac:
-                on_dac = [config.board.string_names.index(name) for name in config.output.strings]
-                self._iadj = dac = Dac7564(config.dac.device, on_dac)
+                self._iadj = dac = Dac7564(config.dac.device, config.outputs)
                 self._plan_refresh(dac)
             if self._iadj:
                 self._iadj.start()
@@ -153,14 +152,14 @@ class PwmBackend(Backend):
         try:
             self._set_duties([0] * len(self._channels))
         finally:
-            self._set_iadj((0.0,) * len(self.config.strings))
+            self._set_iadj((0.0,) * len(self.config.all_strings))
 
     def darken(self, in_use: Collection[str]) -> None:
         config, chip = self.config, self._chip()
 
         def darken_pin(number: int) -> None:
             if str(chip / f"pwm{number}") not in in_use:
-                is_string = number in config.pwm_channels[: len(config.strings)]
+                is_string = number in config.pwm_channels[: len(config.all_strings)]
                 inverted = is_string and config.dark_when_high
                 with closing(Channel(self._sysfs, chip, number, inverted=inverted)) as channel:
                     channel.go_dark(self._period_ns)

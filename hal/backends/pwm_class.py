@@ -24,7 +24,7 @@ GROUP_ADVICE = 'Join the "gpio" group ("sudo usermod -aG gpio $USER") and log in
 TOO_FEW_ADVICE = (
     'Add a Raspberry Pi Pico ("lumend install --pico", or output.backend = "pico"), use a '
     'Raspberry Pi 5 or the C2000 co-processor (output.backend = "c2000"), or drive fewer '
-    'strings (such as output.strings = ["white"]).'
+    'heads or strings (such as output.strings = ["white"]).'
 )
 
 

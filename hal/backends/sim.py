@@ -27,9 +27,9 @@ class SimBackend(Backend):
 
     def __init__(self, config: Config) -> None:
         super().__init__(config)
-        self.drive = Drive.dark(len(config.strings))
+        self.drive = Drive.dark(len(config.all_strings))
         self._sink = HeatSink(self)
-        self._rise_k = [0.0] * len(config.strings)
+        self._rise_k = [0.0] * len(config.all_strings)
         self._warmed_at = -math.inf
         self._glow: EmittedLight | None = None
         self._glow_is_of: tuple[Config | None, float | None] = None, None
@@ -52,7 +52,7 @@ class SimBackend(Backend):
         self.timer = self.nominal_timer(config, frequency_hz)
         self._twins = [
             twin_of(config.board, string, config.output.wiring, self.timer.period_s)
-            for string in config.strings
+            for string in config.all_strings
         ]
         self._current_a = lru_cache(maxsize=8192)(self._predict_a)  # a trace asks for every row
 
@@ -92,7 +92,7 @@ class SimBackend(Backend):
         return {"led_a": led_a, "xy": xy, "lm": lumens}
 
     def _watts(self) -> list[float]:
-        strings = zip(self.config.strings, self.led_a(), strict=True)
+        strings = zip(self.config.all_strings, self.led_a(), strict=True)
         if self.config.output.method != "analog":
             return [amps * string.forward_v for string, amps in strings]
         return [
@@ -103,7 +103,7 @@ class SimBackend(Backend):
         """Warm the twin up to the present, by the drive that has been in force."""
         now = self.clock.now
         approach = -math.expm1((self._warmed_at - now) / JUNCTION_LAG_S)
-        strings = zip(self.config.strings, self._watts(), self._rise_k, strict=True)
+        strings = zip(self.config.all_strings, self._watts(), self._rise_k, strict=True)
         self._rise_k = [k + ((s.junction_k_per_w or 0) * w - k) * approach for s, w, k in strings]
         self._sink.warm(now)
         self._warmed_at = now

@@ -50,10 +50,10 @@ class Room(Sensor):
 
     def read(self, now: float) -> float:
         backend, config = self._backend, self._backend.config
-        strings = zip(config.strings, backend.led_a(), backend.flowing_a(), strict=True)
+        strings = zip(config.all_strings, backend.led_a(), backend.flowing_a(), strict=True)
         lumens = sum(
             string.flux_lm * amps / string.full_a * Emitter(string).efficacy(flowing_a)
             for string, amps, flowing_a in strings
         )
-        share = lumens / sum(string.flux_lm for string in config.strings)
+        share = lumens / sum(string.flux_lm for string in config.all_strings)
         return config.sim.daylight_lux + share * config.sim.lamp_lux

@@ -12,12 +12,12 @@ from .buck import Buck
 
 class EmittedLight:
     def __init__(self, config: Config, twins: Sequence[Buck], max_v: float) -> None:
-        self._drifts = [Drift(string, config.sim.drift) for string in config.strings]
+        self._drifts = [Drift(string, config.sim.drift) for string in config.all_strings]
         self._full_a = [
             twin.current_a(1, max_v) if string.flux_at_full else string.full_a
-            for twin, string in zip(twins, config.strings, strict=True)
+            for twin, string in zip(twins, config.all_strings, strict=True)
         ]
-        self._curves = [Emitter(s) if s.light else None for s in config.strings]
+        self._curves = [Emitter(s) if s.light else None for s in config.all_strings]
         self.needs_flowing = any(self._curves)
         """Whether any string's efficacy depends on its current."""
 

@@ -22,14 +22,17 @@ FOOTPRINTS |= {
     "direct8": 4,
     "studio16": 17,
     "studio8": 10,
+    "cells16": 11,
+    "cells8": 6,
 }
 OWN = 'personality.par.slots=["red.fine", "unused", "red", "strobe", "unused"]'
 
 
-@pytest.fixture(params=["rgbw", "white", "whites", "eight"])
+@pytest.fixture(params=["rgbw", "white", "whites", "eight", "heads"])
 def fitted(request, tmp_path):
     return {
         "rgbw": (OWN, 'preset.1={name="<Sunset & 1>", cct=2500}'),
+        "heads": ("output.heads=4",),
         "white": ('output.strings=["white"]',),
         "whites": ("output.board=tunable-white",),
         "eight": (
@@ -133,9 +136,9 @@ def test_gdtf_has_a_model_groups_colours_spectra_a_neutral_tint_and_its_own_file
 def test_a_users_personality_keeps_its_slots_in_every_format(tmp_path):
     offsets = gdtf_of(tmp_path, OWN).xpath("//DMXMode[@Name='par']//@Offset")
     assert offsets == ["3,1", "4", "5", "None"]
-    mode = json.loads(export(tmp_path, "ofl", OWN).read_text())["modes"][-1]
+    mode = json.loads(export(tmp_path, "ofl", OWN).read_text())["modes"][12]
     assert mode["channels"] == ["Red fine", None, "Red", "Strobe", None]
-    mode = list(etree.parse(export(tmp_path, "qlcplus", OWN)).iter("{*}Mode"))[-1]
+    mode = list(etree.parse(export(tmp_path, "qlcplus", OWN)).iter("{*}Mode"))[12]
     assert [c.text for c in mode] == ["Red fine", "Unused 1", "Red", "Strobe", "Unused 2"]
 
 
@@ -153,3 +156,23 @@ def test_gdtfs_primaries_have_the_luminance_of_rec_709_and_its_beam_is_a_bare_le
     assert float(root.find(".//Geometries//Beam").get("BeamAngle")) == 120  # cos 60° is a half
     found = [float(space.get(name).split(",")[2]) for name in ("Red", "Green", "Blue")]
     assert found == pytest.approx([21.26, 71.52, 7.22], abs=0.01)
+
+
+def test_each_format_describes_the_cells_in_its_own_way(tmp_path):
+    fixture = pygdtf.FixtureType(str(export(tmp_path, "gdtf", "output.heads=4")))
+    mode = next(mode for mode in fixture.dmx_modes if mode.name == "cells16")
+    geometries = [channel.geometry for channel in mode.dmx_channels]
+    assert geometries == ["Batten"] * 2 + [f"Cell {n}" for n in (1, 2, 3, 4) for _ in range(4)]
+    assert mode.dmx_channels_count == 35
+
+    ofl = json.loads(export(tmp_path, "ofl", "output.heads=4").read_text())
+    *masters, insert = next(m for m in ofl["modes"] if m["name"] == "cells8")["channels"]
+    assert ofl["matrix"] == {"pixelCount": [4, 1, 1]} and len(masters) == 2
+    assert len(insert["templateChannels"]) == 4
+    assert set(insert["templateChannels"]) <= set(ofl["templateChannels"])
+
+    heads = etree.parse(export(tmp_path, "qlcplus", "output.heads=4")).iterfind(
+        "{*}Mode[@Name='cells8']/{*}Head"
+    )
+    slots = [[int(channel.text) for channel in head] for head in heads]
+    assert slots == [list(range(first, first + 4)) for first in (2, 6, 10, 14)]

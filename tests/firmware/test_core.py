@@ -52,7 +52,7 @@ def test_it_boots_dark_staggered_and_says_hello(core):
     ([registers], [hello]), _ = core(b"")
     assert registers["duty"] == registers["dac"] == [0] * 4
     assert registers["delay"] == [0, 500, 1000, 1500]
-    assert hello == link.Hello(2, 60_000_000, 92, 3, 0, 2031, 10_000, 4, 1, "F28027", 2)
+    assert hello == link.Hello(3, 60_000_000, 92, 3, 0, 2031, 10_000, 4, 1, "F28027", 2)
     assert Timer.c2000(30_000).micro_steps == int(1 / 60e6 / 180e-12) == 92
 
 
@@ -138,3 +138,7 @@ def test_heat_cuts_off_with_no_host_and_with_hysteresis(core, adc):
 
 def test_a_bounded_fuzz_run(built, bits):
     assert "200000 inputs" in subprocess.check_output([built / f"fuzz-{bits}", "200000"], text=True)
+
+
+def test_fuzzing_the_picos_sixteen_outputs_finds_nothing(built):
+    assert "50000 inputs" in subprocess.check_output([built / "fuzz-pico", "50000"], text=True)

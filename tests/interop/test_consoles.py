@@ -2,7 +2,7 @@ import sys
 import time
 
 from tests.interop.ola import olad
-from tests.interop.qlcplus import qlcplus
+from tests.interop.qlcplus import OURS, painted, qlcplus, running
 from tests.support import needs, tshark
 from tests.support.process import free_port, until
 from tests.support.wire import art_poll, capture, pairs
@@ -127,3 +127,23 @@ def test_oscsend_sets_a_colour(processes):
     daemon = processes.daemon(f"osc.port={port}")
     processes.start(["oscsend", "127.0.0.1", port, "/lumend/rgb", "fff", 1, 0.2, 0])
     daemon.wait_for(65535, 13107, 0, 0)
+
+
+def test_ola_finds_four_heads_and_patches_one(lab, processes):
+    desk, fixture = lab.host("10.0.0.1/24"), lab.host("10.0.0.2/24")
+    own = "artnet.universe=1", "node.device_id=0x1234", "output.heads=4", "dmx.personality=rgbw8"
+    daemon, uids = processes.daemon(*own, host=fixture), [f"7ff0:{n}0001234" for n in range(4)]
+    with olad(processes, desk) as ola:
+        until(lambda: ola.run("ola_rdm_discover", "-u", 1, "--full").split() == uids, "discovery")
+        ola.run("ola_rdm_set", "-u", 1, "--uid", uids[2], "dmx_start_address", 17)
+        until(lambda: ola.send([*[0] * 12, 1, 1, 1, 1, 2, 2, 2, 2]) or len(daemon.trace) > 1)
+        daemon.wait_for(*[0] * 8, *[514] * 4, *[257] * 4)
+
+
+def test_qlcpluss_pixel_mapper_drives_single_cells(lab, processes, tmp_path):
+    desk, fixture = lab.host("10.0.0.1/24"), lab.host("10.0.0.2/24")
+    daemon = processes.daemon("output.heads=4", "dmx.personality=cells8", host=fixture)
+    cells = painted(0xFF0000, [1, 3]), "output.heads=4"
+    running(processes, desk, tmp_path / "home", *cells, fixture=(*OURS[:2], "cells8"))
+    until(lambda: daemon.trace[-1]["level"][4:7] == [1, 0, 0] == daemon.trace[-1]["level"][12:15])
+    assert daemon.trace[-1]["level"][:3] == daemon.trace[-1]["level"][8:11] != [1, 0, 0]

@@ -13,7 +13,7 @@ from lumend.config import board, files
 from lumend.daemon.output import recalibration
 
 from . import events
-from .hardware import Launchpad, Pins
+from .hardware import Launchpad, Pico, Pins
 from .rules import Watcher, require
 from .world import World
 
@@ -37,6 +37,7 @@ def _calibration(config, timer, measurements, build=recalibration.Calibration):
         output.method,
         output.wiring,
         output.strings,
+        config.dac.enabled,
         bool(output.calibration),
         timer,
     )
@@ -78,7 +79,13 @@ class Episode:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(dir=shared_memory)))
         self._world = world = World(random, folder)
         stack.callback(lambda: world.daemon and world.daemon.lock.close())
-        if random.random() < 0.3:
+        if (heads := random.choice((1, 1, 1, 1, 1, 1, 1, 2, 3, 4))) > 1:
+            world.file["output.heads"] = heads
+            library = ctypes.CDLL(str(self._core.with_name("core-pico.so")))
+            is_pico, world.is_plain = random.random() < 0.6, random.random() < 0.4
+            world.hardware = Pico(world, shunt, library) if is_pico else Pins(world, shunt, 16)
+            world.file |= {} if is_pico else {"dac.enabled": False}
+        elif random.random() < 0.3:
             world.hardware = Launchpad(world, shunt, ctypes.CDLL(str(self._core)))
         else:
             world.hardware, world.is_plain = Pins(world, shunt), random.random() < 0.5
@@ -95,6 +102,7 @@ class Episode:
         world.watcher = Watcher(world)
         world.watcher.went_dark()
         self.counts[world.file["output.backend"]] += 1
+        self.counts[f"{heads} heads"] += 1
         self.counts["other boards"] += "output.board" in world.file
         self.counts["compensated"] += world.file.get("colour.heat_compensation", False)
 
@@ -143,7 +151,8 @@ class Episode:
     def _goes_straight(self):
         """Whether each string's light only rises or only falls from one look to another."""
         config = self._world.node.config
-        is_direct = config.dmx.personality in ("rgbw8", "dimmer8") and len(config.strings) == 4
+        names = {head.dmx.personality for head in config.heads}
+        is_direct = names <= {"rgbw8", "dimmer8"} and len(config.strings) == 4
         # Under LTP, a desk that begins to fade takes the light at once, from wherever it stands.
         detours = config.dmx.curve == "tungsten" or config.merge.mode == "ltp" or config.show.file
         detours = detours or config.colour.heat_compensation  # a string is bright until it cools

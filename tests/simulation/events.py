@@ -16,7 +16,7 @@ CHOICES = {
     "dmx.address": (1, 1, 2, 9, 505),
     "dmx.personality": (
         *("rgbw8", "rgbw8", "rgbw8", "rgbw16", "dimmer8", "hsi16", "full16"),
-        *("direct8", "studio16", "studio8", "own"),
+        *("direct8", "studio16", "studio8", "own", "cells8"),
     ),
     "colour.mix": ("white", "brightest", "rendering"),
     "colour.output": ("brightest", "constant"),
@@ -59,6 +59,7 @@ def furnish(world):
     file |= {"dmx.address": random.choice((1, 2)), "osc.port": 8000, "osc.timeout_s": 4}
     file |= {"state_dir": "state", "runtime_dir": "run", "node.device_id": 1}
     file["output.method"] = "pwm" if world.is_plain else random.choice(("pwm", "hybrid", "analog"))
+    file["output.method"] = file["output.method"] if file.get("dac.enabled", True) else "pwm"
     if world.is_plain:
         file |= {"dmx.personality": random.choice(("rgbw8", "dimmer8")), "dmx.curve": "square"}
     elif file["output.backend"] == "pwm" and random.random() < 0.6:
@@ -186,6 +187,20 @@ def desk_drops_out_and_returns(world):
 def new_patch(world):
     names = world.random.sample(PATCH, world.random.choice((2, 3)))
     return _change(world, {name: world.random.choice(CHOICES[name]) for name in names})
+
+
+@happens(4)
+def head_is_patched(world):
+    """As RDM would do it. No other head's patch may move."""
+    if len(before := world.node.config.fixtures) > 1:
+        name, head = world.random.choice(PATCH[:2]), world.random.randint(1, len(before))
+        values = {name: world.random.choice(CHOICES[name])}
+        world.watcher.saved.pop(name, None)
+        if _ask(world, "settings", values=values, head=head):
+            for old, new in zip(before, after := world.node.config.fixtures, strict=False):
+                is_kept = old.head_number == head or old.dmx == new.dmx or len(after) == 1
+                require(is_kept, "another head has moved:", old.dmx, new.dmx)
+        return f"head {head} is given {values}"
 
 
 @happens(2)
@@ -371,6 +386,21 @@ def crash_and_other_strings(world):
     return f"crash, and a start with {strings}"
 
 
+@happens(1)
+def crash_and_other_heads(world):
+    heads = world.random.randint(1, 4)
+    if world.file.get("output.heads", heads) != heads:
+        world.kill()
+        world.file["output.heads"] = heads
+        world.write_config()
+        world.watcher.saved.clear()  # an address may no longer fit
+        world.hardware.repair()
+        world.watcher.went_dark()
+        world.watcher.hot_since_dark = False
+        restart(world)
+        return f"crash, and a start with {heads} heads"
+
+
 @happens(2)
 def stop(world):
     is_out = world.stop() and not world.hardware.faulty
@@ -460,7 +490,11 @@ def noise(world):
 def stranger_passes(world):
     """A console of high priority whose slot priorities, when they come, leave ours alone."""
     config = world.node.config
-    if world.node.state == "live" and config.sacn.priority_wait_s and world.watcher.is_calm:
+    if (
+        world.node.select().state == "live"
+        and config.sacn.priority_wait_s
+        and world.watcher.is_calm
+    ):
         desk = _new_desk(world, "sACN")
         desk.priority, desk.slot_priorities, desk.keep_alive_s = 200, bytes(512), 0.2
         desk.priorities_at = world.time + 0.6

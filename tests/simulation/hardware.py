@@ -4,12 +4,13 @@ import ctypes
 import errno
 import sys
 import types
+from itertools import zip_longest
 from unittest import mock
 
-from lumend.hal.backends import c2000, pwm
+from lumend.hal.backends import c2000, pico, pwm
 from lumend.hal.errors import SensorError
 from lumend.hal.sensors.gauge import Sensor
-from tests.support.kernel import Dac, PwmClass, StandInSysfs, refuse
+from tests.support.kernel import HEADER, Dac, PwmClass, StandInSysfs, refuse
 
 
 class Killed(BaseException):
@@ -47,8 +48,9 @@ class Pins(Hardware):
     settings = types.MappingProxyType({"output.backend": "pwm"})
     step = 1e-9
 
-    def __init__(self, world, shunt):
+    def __init__(self, world, shunt, count=4):
         super().__init__(world, shunt)
+        self._count = count
         self.power_up()
 
     def patches(self):
@@ -56,8 +58,8 @@ class Pins(Hardware):
         yield mock.patch.dict(sys.modules)
 
     def power_up(self):
-        self.kernel, self.dac = PwmClass(), Dac()
-        self._lit = [0] * 4
+        self.kernel, self.dac = PwmClass({"pwmchip0": (HEADER, self._count)}), Dac()
+        self._lit = [0] * self._count
         self.kernel.on_write, self.dac.on_write = self._pin_written, self._written
         for device, name in ((self.kernel, "write"), (self.dac, "take")):
             setattr(device, name, self._mortal(getattr(device, name)))
@@ -69,7 +71,7 @@ class Pins(Hardware):
     @property
     def state(self):
         """Each string's lit share, and its DAC code."""
-        return tuple(zip(self._lit, self.dac.codes, strict=True))
+        return tuple(zip_longest(self._lit, self.dac.codes, fillvalue=0))
 
     @property
     def faulty(self):
@@ -77,7 +79,7 @@ class Pins(Hardware):
 
     def damage(self, random):
         if random.random() < 0.7:
-            self.kernel.broken.add(f"pwm{random.randrange(4)}")
+            self.kernel.broken.add(f"pwm{random.randrange(self._count)}")
         else:
             self.dac.broken = True
 
@@ -91,7 +93,7 @@ class Pins(Hardware):
 
     def _pin_written(self):
         """A pin that nothing drives is pulled dark."""
-        highs = map(self.kernel.high, range(4))
+        highs = map(self.kernel.high, range(self._count))
         self._lit = [0 if high is None else 1 - high if self._shunt else high for high in highs]
         self._written()
 
@@ -102,24 +104,25 @@ class Pins(Hardware):
         return lambda *arguments: (self._before_write(), write(*arguments))[1]
 
 
-class _Registers(ctypes.Structure):
-    _fields_ = (
+def _registers(count):
+    fields = (
         ("period", ctypes.c_uint16),
-        *((name, ctypes.c_uint16 * 4) for name in ("compare", "micro", "delay")),
-        ("dac_word", ctypes.c_uint32 * 4),
+        *((name, ctypes.c_uint16 * count) for name in ("compare", "micro", "delay")),
+        ("dac_word", ctypes.c_uint32 * count),
     )
+    return ctypes.POINTER(type("Registers", (ctypes.Structure,), {"_fields_": fields}))
 
 
 class Launchpad(Hardware):
     """The firmware's own core, and a serial port to it that exists only in lock."""
 
     settings = types.MappingProxyType({"output.backend": "c2000", "c2000.device": "/dev/launchpad"})
-    step = 1 / 1200 / 92 * 1.01
+    step, registers, kind = 1 / 1200 / 92 * 1.01, _registers(4), c2000.C2000Backend
 
     def __init__(self, world, shunt, library):
         super().__init__(world, shunt)
         self._core, self._buffer = library, ctypes.create_string_buffer(4096)
-        self._listener = ctypes.CFUNCTYPE(None, ctypes.POINTER(_Registers))(self._applied)
+        self._listener = ctypes.CFUNCTYPE(None, self.registers)(self._applied)
         self._ticked_ms, self._unread, self.faulty = 0, b"", False
         self.power_up()
 
@@ -143,7 +146,7 @@ class Launchpad(Hardware):
         self._core.reset(self._shunt, self._listener)
 
     def backend(self, config, reactor):
-        return c2000.C2000Backend(config, reactor)
+        return self.kind(config, reactor)
 
     def damage(self, random):
         if random.random() < 0.6:
@@ -184,3 +187,10 @@ class Launchpad(Hardware):
             for whole, micro, word in zip(r.compare, r.micro, r.dac_word, strict=True)
         )
         self.states.append(self.state)
+
+
+class Pico(Launchpad):
+    """The same core, built with the Pico's sixteen outputs and its timer."""
+
+    settings = types.MappingProxyType({"output.backend": "pico", "pico.device": "/dev/pico"})
+    step, registers, kind = 1e-9, _registers(16), pico.PicoBackend

@@ -4,7 +4,7 @@ import itertools
 from dataclasses import replace
 from unittest import mock
 
-from lumend.daemon.history.watcher import Watcher
+from lumend.daemon.history.watcher import FixtureWatcher
 from lumend.daemon.inputs.sacn import SacnReceiver
 from lumend.daemon.output.limits import Limits
 from lumend.daemon.output.thermal import ThermalProtection
@@ -31,9 +31,10 @@ def _unread_sensor_counts_as_cool(init, self, output, gauge):
 
 
 def _snapshot_has_no_sources(restore, node, snapshot):
-    if snapshot.sources:
-        node.head.failsafe.signal_lost(10)
-    return restore(node, replace(snapshot, sources=[], head=replace(snapshot.head, offers=[])))
+    for head in node.heads if snapshot.sources else ():
+        head.failsafe.signal_lost(10)
+    heads = [replace(head, offers=[]) for head in snapshot.heads]
+    return restore(node, replace(snapshot, sources=[], heads=heads))
 
 
 def _failed_show_keeps_the_light(wants, self, now):
@@ -42,7 +43,7 @@ def _failed_show_keeps_the_light(wants, self, now):
 
 
 def _cap_goes_by_the_board(init, self, config, full_a):
-    init(self, config, [string.full_a for string in config.strings])
+    init(self, config, [string.full_a for string in config.all_strings])
 
 
 def _set_drops_saved_state(sort, *arguments):
@@ -90,7 +91,7 @@ FAULTS = {
         ControlChannel, "_has_arrived", _any_new_value_acts
     ),
     "The history blames the desk for heat": _wrapped(
-        Watcher, "_cause", _heat_is_blamed_on_the_desk
+        FixtureWatcher, "_cause", _heat_is_blamed_on_the_desk
     ),
 }
 

@@ -1,6 +1,7 @@
 """What must hold. The expected values come from the world and the manual, not from the daemon."""
 
 import math
+from collections import defaultdict
 from contextlib import suppress
 
 from lumend.config import ConfigError
@@ -57,14 +58,16 @@ class Watcher:
         self.damaged_at = -math.inf
         self.saved = {}
         """Settings that were acknowledged."""
-        self.had_owner = self.cleared = self.hot_since_dark = False
+        self.cleared = self.hot_since_dark = False
+        self.had_owner = set()
+        """The heads that a console, a show or daylight control has had."""
         self.faders, self.faders_until, self.identify_until = None, 0.0, 0.0
         self.show_is_there, self.power_on = True, None
-        self.recalled, self.obeyed = 0, 0
-        self._control = None, 0.0
+        self.recalled, self.obeyed = {}, 0
+        self._controls = {}
         self.desks, self._patched_at = {}, {}
         """Every desk so far, by address; and when each protocol's slots last had a new meaning."""
-        self.brightest = [0.0] * 4
+        self.brightest = [0.0] * 16
         """The highest level of each string since this was last reset."""
 
     def starting(self, daemon):
@@ -73,20 +76,20 @@ class Watcher:
         def rendered():
             self.power_on = self.power_on or node.config.failsafe.power_on
             self._most_sources = max(self._most_sources, len(node.universe.sources))
-            _, _, layer, demand = node.head.decision
-            self.had_owner |= layer.rank in _ARMING and demand is not Action.HOLD
-
-            names = node.config.personality.names
-            source = "control" in names and node.head.merger.winner(names.index("control"))
-            value = (
-                node.head.merger.offers[source].values[names.index("control")] if source else None
-            )
-            if value != self._control[0]:
-                self._control = value, self._world.time
+            for head in node.heads:
+                _, _, layer, demand = head.decision
+                if layer.rank in _ARMING and demand is not Action.HOLD:
+                    self.had_owner.add(head.number)
+                names, merger = head.config.personality.names, head.merger
+                source = "control" in names and merger.winner(names.index("control"))
+                value = merger.offers[source].values[names.index("control")] if source else None
+                if value != self._controls.get(head.number, [None])[0]:
+                    self._controls[head.number] = value, self._world.time
 
         def change(values, who, apply, change=node.settings.change):
             if "control slot" in who:
-                require(self._world.time - self._control[1] > 2.99, "a control value acted early")
+                since = min(at for value, at in self._controls.values() if value)
+                require(self._world.time - since > 2.99, "a control value acted early")
                 protocol, _, address = who.removeprefix("the control slot of ").split()[:3]
                 if desk := self.desks.get(address):
                     has_moved = desk.moved_at >= self._patched_at[protocol]
@@ -98,10 +101,17 @@ class Watcher:
         def configured(before):
             names = "dmx.address dmx.personality artnet.universe sacn.universe"
             names += " artnet.levels sacn.levels"
-            self._was_repatched |= any(node.config.get(n) != before.get(n) for n in names.split())
+            pairs = list(zip(node.config.heads, before.heads, strict=True))
+            self._was_repatched |= any(
+                a.get(n) != b.get(n) for a, b in pairs for n in names.split()
+            )
+            self._was_repatched |= node.config.named.keys() != before.named.keys()
+            if len(node.config.fixtures) != len(before.fixtures):
+                self._told, self._dark_since = defaultdict(list), {}
+                self._regrouped = True
             for protocol, universe in ("Art-Net", "artnet.universe"), ("sACN", "sacn.universe"):
                 names = "dmx.address", "dmx.personality", universe
-                if any(node.config.get(name) != before.get(name) for name in names):
+                if all(any(a.get(name) != b.get(name) for name in names) for a, b in pairs):
                     self._patched_at[protocol] = self._world.time
 
         node.settings.change = change
@@ -110,21 +120,24 @@ class Watcher:
 
         def emitted(event):
             if isinstance(event, Lit | Dark):
-                self._told.append(event)
+                self._told[event.head].append(event)
             if isinstance(event, Dark) and event.was_lit and event.cause != "stopped":
                 went_out_at = self._world.time - event.ago_s
-                require(abs(went_out_at - self._dark_since) < 0.6, "a darkness has the wrong time")
+                since = went_out_at if self._regrouped else self._dark_since[event.head]
+                require(abs(went_out_at - since) < 0.6, "a darkness has the wrong time")
             if isinstance(event, Dark) and event.cause == "outranked":
                 require(self._most_sources > 1, "nobody was there to outrank:", event)
             if isinstance(event, Dark) and event.cause == "patch":
                 require(self._was_repatched, "the patch has not changed:", event)
 
-        self._told, self._dark_since, self._most_sources, self._was_repatched = [], None, 0, False
+        self._told, self._dark_since, self._most_sources = defaultdict(list), {}, 0
+        self._was_repatched = self._regrouped = False
         node.health.on_event.append(emitted)
 
         def written():
-            is_lit = any(node.output.levels)
-            self._dark_since = None if is_lit else self._dark_since or self._world.time
+            for lamp in node.fixtures:
+                since = self._dark_since.get(lamp.number) or self._world.time
+                self._dark_since[lamp.number] = None if any(lamp.levels) else since
             self.brightest = list(map(max, self.brightest, node.output.levels))
             self.turn_ended()
 
@@ -133,13 +146,16 @@ class Watcher:
 
     def recall(self, operations, number, level):
         with suppress(ConfigError):
+            operations["release"]({})
+            self.faders_until = 0
+            heads = self._world.node.select().having_preset(number)
             operations["recall"]({"number": number, "level": level})
-            self.recalled, self.faders_until = number, 0
+            self.recalled |= {head.number: number for head in heads}
 
     def went_dark(self):
         """The next start is a fresh one."""
-        self.had_owner = self.cleared = False
-        self.power_on, self.recalled = None, 0
+        self.had_owner, self.cleared = set(), False
+        self.power_on, self.recalled = None, {}
         self.faders_until = self.identify_until = 0.0
         self.hot_since_dark = self._is_too_hot
 
@@ -173,26 +189,34 @@ class Watcher:
         if self._hardware.faulty or world.time < self.damaged_at + 1:
             return
         for _ in range(4):  # the link takes a moment
-            if not world.daemon or self._pins_agree(status := status_of(world.node)):
+            if not world.daemon or self._pins_agree(world.node):
                 break
             world.wait(0.001)
         else:
-            require(False, "the pins are not what the status says:", self._last, status)
+            require(
+                False, "the pins are not what the status says:", self._last, world.node.output.drive
+            )
         if world.daemon:
-            self._check_limits(status)
-            self._check_told(status)
+            self._check_limits(world.node.output)
+            for lamp in world.node.fixtures if not self._regrouped else ():
+                self._check_told(lamp)
 
-    def _check_told(self, status):
+    def _check_told(self, lamp):
         """Light is told at once. A darkness is told after 1 s, or 30 s if there have been many."""
-        last, darks = self._told[-1:], sum(isinstance(event, Dark) for event in self._told)
-        if any(status["level"]):
+        told, since = self._told[lamp.number], self._dark_since.get(lamp.number)
+        last, darks = told[-1:], sum(isinstance(event, Dark) for event in told)
+        if any(lamp.levels):
             require(last and isinstance(last[0], Lit), "the light came on with no event:", last)
-        elif self._dark_since and self._world.time > self._dark_since + (1.6 if darks < 20 else 31):
+        elif since and self._world.time > since + (1.6 if darks < 20 else 31):
             require(last and isinstance(last[0], Dark), "the light went out with no event:", last)
 
     def _check_cause(self, status):
-        last = self._told[-1]
-        if isinstance(last, Dark) and sum(isinstance(event, Dark) for event in self._told) < 20:
+        told = self._told[status["head"]]
+        if (
+            told
+            and isinstance(last := told[-1], Dark)
+            and sum(isinstance(e, Dark) for e in told) < 20
+        ):
             is_hot = status["heat_scale"] == 0
             causes = {"heat"} if is_hot else _CAUSES.get(status["state"], {last.cause} - {"heat"})
             require(last.cause in causes, "a darkness has the wrong cause:", last, status["state"])
@@ -214,26 +238,29 @@ class Watcher:
         """Whether nothing is due to move the light for some time."""
         world, now = self._world, self._world.time
         timed = self.identify_until > now - 1 or now - 1 < self.faders_until < now + 60
-        runs_alone = world.node.state in ("harvest", "constant")
+        runs_alone = any(head.decision.owner.rank is Rank.DAYLIGHT for head in world.node.heads)
         has_settled = now > self.changed_at + 5 + self.follow_s / 2
         return self.is_calm and has_settled and not (timed or runs_alone)
 
     def check_calm(self):
         """With nothing changing, the right layer has the light, and shows the right thing."""
-        world, now = self._world, self._world.time
-        config, status = world.node.config, status_of(world.node)
+        for head in self._world.node.heads:
+            self._check_head(head.number, head.config, status_of(self._world.node, head.number))
+
+    def _check_head(self, number, config, status):
+        now = self._world.time
         if min(abs(now - self.identify_until), abs(now - self.faders_until)) < 0.5:
             return
-        if self._told and now > max(
-            self.identify_until, self.faders_until + 3 * (now > self.faders_until)
-        ):
+        if now > max(self.identify_until, self.faders_until + 3 * (now > self.faders_until)):
             self._check_cause(status)
         if now < self.identify_until:
             return require(status["state"] == "identify", "identify has stopped:", status["state"])
         if now < self.faders_until:
             return self._expect(status, "manual", self.faders)
         if status["state"] == "preset":
-            return require(status["preset"] == self.recalled, "nobody recalled", status["preset"])
+            return require(
+                status["preset"] == self.recalled.get(number), "nobody recalled", status["preset"]
+            )
         if offers := self._offers(config):
             return self._check_consoles(config, status, offers)
         if isinstance(look := config.standalone.look, dict) and not self.cleared:
@@ -247,7 +274,7 @@ class Watcher:
         if config.daylight.mode != "off":
             return require(status["state"] == config.daylight.mode, "no daylight control:", status)
         failsafe = config.failsafe
-        if not self.had_owner:
+        if number not in self.had_owner:
             return self._expect(status, None, self.power_on)
         if failsafe.mode == "hold" or (failsafe.mode == "scene" and not failsafe.scene):
             return require(status["owner"] == "failsafe", "nothing holds:", status["owner"])
@@ -292,19 +319,21 @@ class Watcher:
             right = _close(shown, wanted)
         require(right, "the light is not what", status["owner"], "should show:", shown, wanted)
 
-    def _pins_agree(self, status):
-        state, strings = self._hardware.state, status["strings"]
-        on_pins = (
-            range(len(strings)) if status["backend"] == "pwm" else map(_STRINGS.index, strings)
+    def _pins_agree(self, node):
+        state, config, drive = self._hardware.state, node.config, node.output.drive
+        in_a_row, is_lone = range(len(drive.duty)), config.output.heads == 1
+        by_name = (
+            [_STRINGS.index(s) for s in config.output.strings] if config.board.iadj else in_a_row
         )
-        duties = [0.0] * 4
-        for pin, duty in zip(on_pins, status["duty"], strict=True):
-            duties[pin] = duty
-        codes = dict(
-            zip(strings, (round(v / _VOLTS_PER_CODE) for v in status["iadj_v"]), strict=True)
+        on_dac = by_name if is_lone else in_a_row
+        duties = dict(
+            zip(in_a_row if config.output.backend == "pwm" else on_dac, drive.duty, strict=True)
         )
-        return _close([duty for duty, _ in state], duties, self._hardware.step) and all(
-            code == codes.get(name, 0) for name, (_, code) in zip(_STRINGS, state, strict=True)
+        volts = dict(zip(on_dac, drive.iadj_v, strict=True)) if config.dac.enabled else {}
+        return all(
+            abs(duty - duties.get(pin, 0)) <= self._hardware.step
+            and code == round(volts.get(pin, 0) / _VOLTS_PER_CODE)
+            for pin, (duty, code) in enumerate(state)
         )
 
     @property
@@ -312,15 +341,15 @@ class Watcher:
         world = self._world
         return "heat.sensor" in world.file and (world.celsius or 0) >= 85
 
-    def _check_limits(self, status):
+    def _check_limits(self, output):
         world, config = self._world, self._world.node.config
-        if config.limits.current_a and config.output.calibration and status["method"] == "pwm":
-            amps = FULL_A * max(status["duty"])
+        if config.limits.current_a and config.output.calibration and config.output.method == "pwm":
+            amps = FULL_A * max(output.drive.duty)
             require(amps <= config.limits.current_a, "a string is above its cap:", amps)
         if config.heat.sensor == "none":
             return
         celsius, known_s = world.celsius, world.time - max(self.temperature_at, self.started_at)
         if known_s > 12:  # the sensor's patience, its filter and the ramp
             allowed = 0.1 if celsius is None else min(max(1 - 0.95 * (celsius - 70) / 15, 0), 1)
-            most = max(status["level"])
+            most = max(output.levels, default=0)
             require(most <= allowed + 1e-3, "more light than heat allows:", most, celsius)

@@ -91,7 +91,7 @@ class World:
         return self.daemon.node
 
     def lux(self):
-        lit = sum(duty for duty, _ in self.hardware.state) / 4
+        lit = sum(duty for duty, _ in self.hardware.state) / 4 / self.file.get("output.heads", 1)
         return None if self.daylight_lux is None else self.daylight_lux + 1000 * lit
 
     def write_config(self):

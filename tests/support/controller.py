@@ -20,6 +20,10 @@ class Controller:
             return None
         packet = b"\xcc" + self.rig.replies.pop()[24:]
         assert struct.pack(">H", sum(packet[:-2])) == packet[-2:] and packet[2] == len(packet) - 2
-        assert (packet[9:15], packet[15], packet[20]) == (UID, 7, command + 1)
+        assert (packet[9:15], packet[15], packet[20]) == (
+            UID if uid[2:] == b"\xff" * 4 else uid,
+            7,
+            command + 1,
+        )
         self.waiting, self.pid = packet[17], int.from_bytes(packet[21:23])
         return packet[24:-2] if packet[16] == 0 else int.from_bytes(packet[24:-2], "big")

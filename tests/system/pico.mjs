@@ -33,7 +33,7 @@ function flash() {
 
 // A pulse is told when it differs from the one before; a pin that stops moving, as steady.
 function watchString(string) {
-  const pin = chip.gpio[2 * string], state = { pin, edge: nowNs(), began: 0, last: "" };
+  const pin = chip.gpio[2 * (string % 8) + (string >> 3)], state = { pin, edge: nowNs(), began: 0, last: "" };
   pin.addListener((value, before) => {
     const now = nowNs();
     if (!isDriven(pin)) tell({ string, floats: true });
@@ -48,20 +48,18 @@ function watchString(string) {
   return state;
 }
 
-function watchDac() {
-  const spi = chip.spi[0], sync = chip.gpio[20];
-  let bytes = [];
+function watchDacs() {
+  const spi = chip.spi[0], syncs = [20, 21, 22, 28].map((pin) => chip.gpio[pin]), heard = syncs.map(() => []);
   spi.onTransmit = (byte) => {
-    if (sync.value === GPIOPinState.Low) bytes.push(byte);
+    syncs.forEach((sync, number) => sync.value === GPIOPinState.Low && heard[number].push(byte));
     chip.clock.createAlarm(() => spi.completeTransmit(0)).schedule(8e9 / spi.clockFrequency);
   };
-  sync.addListener((value) => {
-    const isWired = [18, 19].every((pin) => chip.gpio[pin].functionSelect === 1);
+  syncs.forEach((sync, number) => sync.addListener((value) => {
+    const isWired = [18, 19].every((pin) => chip.gpio[pin].functionSelect === 1), bytes = heard[number].splice(0);
     if (value === GPIOPinState.High && bytes.length) {
-      tell({ dac: Buffer.from(bytes).toString("hex"), mode: isWired ? spi.spiMode : null });
+      tell({ dac: Buffer.from(bytes).toString("hex"), number, mode: isWired ? spi.spiMode : null });
     }
-    bytes = [];
-  });
+  }));
 }
 
 function connect() {
@@ -97,8 +95,8 @@ function reset() {
   mustReset = isHung = false;
   if (kept) chip.flash.set(kept);
   else flash();
-  strings = [0, 1, 2, 3, 4, 5, 6, 7].map(watchString);
-  watchDac();
+  strings = [...Array(16).keys()].map(watchString);
+  watchDacs();
   connect();
   chip.sram.set(chip.flash.subarray(0, 256), BOOT2 - 0x20000000);
   Object.assign(chip.core, { PC: BOOT2, SP: BOOT2, LR: 0 });

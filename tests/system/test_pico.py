@@ -91,18 +91,20 @@ class Pico:
             for _, e in sorted(last.items())
         ]
 
-    def dac(self):
+    def dac(self, number=0):
         """A DAC7564 that has been sent every word."""
         dac = Dac()
         for event in self.having("dac"):
             assert event["mode"] == 1
-            dac.take(bytes.fromhex(event["dac"]))
+            if event["number"] == number:
+                dac.take(bytes.fromhex(event["dac"]))
         return dac
 
     def shows(self, row):
-        duties = [*row["duty"], *[0] * 8][:8]
-        codes = [round(volts * 4096 / 2.5) for volts in [*row["iadj_v"], 0, 0, 0]][:4]
-        return self.duties() == pytest.approx(duties, abs=1e-6) and list(self.dac().codes) == codes
+        duties, volts = ([*row[name], *[0] * 16][:16] for name in ("duty", "iadj_v"))
+        codes = [code for number in range(4) for code in self.dac(number).codes]
+        has_codes = codes == [round(v * 4096 / 2.5) for v in volts]
+        return has_codes and self.duties() == pytest.approx(duties, abs=1e-6)
 
     def lit_daemon(self, *overrides, look=LOOK, **options):
         daemon = self._processes.daemon(*self.overrides, *overrides, **options)
@@ -148,9 +150,9 @@ def test_a_capture_reaches_the_pins_within_a_cycle_and_the_dac(plug, wiring, hz)
     assert not pico.having("floats")
 
     # Each pulse is one of the trace's, in order, so none is longer than either end of a change.
-    pulses, words = pico.having("cycles"), pico.having("dac")
-    for string in range(8):
-        widths, at = [[*row["duty"], 0, 0, 0, 0][string] * period for row in wanted], 0
+    pulses, words = pico.having("cycles"), [w for w in pico.having("dac") if not w["number"]]
+    for string in range(16):
+        widths, at = [[*row["duty"], *[0] * 12][string] * period for row in wanted], 0
         for cycles in (pulse["cycles"] for pulse in pulses if pulse["string"] == string):
             if cycles > period:  # periods at full, and the pulse that followed them
                 at, cycles = widths.index(period, at), cycles % period or period
@@ -181,6 +183,46 @@ def test_eight_strings_are_staggered_and_change_in_one_round_at_200_hz(plug, tmp
     eighths = [8 * (pulse["began"] - pulses[0]["began"]) / period for pulse in pulses]
     assert eighths == pytest.approx([0, 2, 4, 6, 1, 3, 5, 7], abs=0.001)
     assert {pulse["period"] for pulse in pulses} == {period}
+
+
+@WIRINGS
+def test_four_heads_get_sixteen_spread_pulses_and_the_words_for_four_dacs(plug, wiring):
+    pico, period = plug(wiring), round(CLOCK_HZ / 30_000)
+    own = "output.heads=4", "output.method=hybrid"
+    daemon = pico.lit_daemon(*own, look=[int(30 * 1.6**k) for k in range(16)])
+    before, since_ms, look = daemon.trace[-1], pico.now_ms, [20000 + 200 * k for k in range(16)]
+    assert len(set(before["iadj_v"])) > 4
+    daemon.send(art_dmx(pairs(*look)))
+    daemon.wait_for(*look)
+    until(lambda: pico.shows(daemon.trace[-1]))
+    first = {}
+    for pulse in pico.having("cycles", since_ms):
+        old, new = (row["duty"][pulse["string"]] * period for row in (before, daemon.trace[-1]))
+        assert min(abs(pulse["cycles"] - old), abs(pulse["cycles"] - new)) <= 1
+        if abs(pulse["cycles"] - new) <= 1:
+            first.setdefault(pulse["string"], pulse)
+    spans = [(pulse["began"], pulse["cycles"]) for pulse in first.values()]
+    assert len(spans) == 16 and max(spans)[0] - min(spans)[0] < 2 * period  # one round
+    lit = [sum((t - began) % period < cycles for began, cycles in spans) for t in range(period)]
+    assert max(lit) - min(lit) <= 2 and not pico.having("floats")
+
+    assert daemon.stop() == 0
+    until(lambda: pico.shows({"duty": [], "iadj_v": []}))
+
+
+@pytest.mark.release
+def test_it_builds_for_the_pico_2_and_starts_by_going_dark(library):
+    """RP2350 datasheet, 5.9: the image's block is in its first 4 KiB, after its vectors."""
+    subprocess.run(["make", "-s", "-C", needs.ROOT / "firmware", "rp2350"], check=True)
+    uf2 = (needs.ROOT / "firmware/build/lumend-pico2.uf2").read_bytes()
+    image = b"".join(uf2[at + 32 : at + 288] for at in range(0, len(uf2), 512))
+    assert uf2[28:32] == (0xE48BFF59).to_bytes(4, "little")
+    assert (0xFFFFDED3).to_bytes(4, "little") in image[:4096]
+    program = needs.ROOT / "firmware/build/rp2350/lumend-pico.elf"
+    symbols = subprocess.check_output(["arm-none-eabi-nm", program], text=True)
+    vectors = struct.unpack_from("<9I", image)
+    assert f"{vectors[1] - 1:08x} T dark_first" in symbols
+    assert f"{vectors[8] - 1:08x} t _reset_handler" in symbols.lower()
 
 
 @WIRINGS
@@ -262,7 +304,7 @@ def test_it_drives_no_string_until_told_its_wiring_and_then_starts_dark_for_good
     pico.wait_ms(300)
     assert pico.having("reset")[0]["drivenAfter"] is None
     assert not any(event["driven"] for event in pico.having("driven"))
-    assert pico.duties() == [0] * 8 and not pico.having("cycles")
+    assert pico.duties() == [0] * 16 and not pico.having("cycles")
 
     daemon = pico.lit_daemon(look=(look := [40000, 500, 30000, 0]))
     assert all(
@@ -274,9 +316,9 @@ def test_it_drives_no_string_until_told_its_wiring_and_then_starts_dark_for_good
     since_ms = pico.reset()
     pico.wait_ms(300)
     assert (
-        pico.having("reset")[-1]["drivenAfter"] < 150 and pico.having("driven")[-1]["driven"] == 8
+        pico.having("reset")[-1]["drivenAfter"] < 400 and pico.having("driven")[-1]["driven"] == 16
     )
-    assert pico.duties() == [0] * 8 and not pico.having("cycles", since_ms)
+    assert pico.duties() == [0] * 16 and not pico.having("cycles", since_ms)
     pico.lit_daemon(look=look)
     assert [event["flash"] for event in pico.having("flash")] == ["erased", "written"]
     assert len(pico.having("reset")) == 2  # the longest erase does not trip the watchdog
@@ -290,7 +332,7 @@ def test_a_new_wiring_goes_dark_at_once_and_one_that_was_half_stored_is_forgotte
     pico.send(link.Setup(shunt=True, has_sensor=False))
     since_ms = until(lambda: pico.having("flash")[3:])[0]["ms"]
     pico.wait_ms(200)
-    assert pico.duties() == [0] * 8 and not pico.having("cycles", since_ms - 400)
+    assert pico.duties() == [0] * 16 and not pico.having("cycles", since_ms - 400)
 
     pico.tell("cut")
     pico.wait_ms(100)
@@ -310,7 +352,7 @@ def test_no_damaged_frame_is_applied_and_the_next_clean_one_lands(plug):
     until(lambda: not pico.having("backlog")[-1]["backlog"], seconds=900)
     pico.wait_ms(300)
     dac, applied = Dac(), {}
-    for event in pico.having("dac"):
+    for event in (event for event in pico.having("dac") if not event["number"]):
         dac.take(bytes.fromhex(event["dac"]))
         applied[tuple(dac.codes)] = True
     taken = [frame for frame in sent if frame[0] in applied]

@@ -40,7 +40,7 @@ def bench_test(arguments: Namespace) -> None:
         if arguments.sweep
     ]
 
-    with workbench(config) as bench:
+    with workbench(config, arguments.head) as bench:
         limits = _limits(config, bench.backend.timer.micro_steps)
         if arguments.sweep:
             low, high = (
@@ -63,7 +63,7 @@ def _guided(config: Config, arguments: Namespace) -> None:
     for name in ("string", *_UNITS, "sweep", "seconds"):
         if getattr(arguments, name.replace("-", "_")) is not None:
             raise ConfigError(f"--guided chooses its own settings, so leave out --{name}")
-    with workbench(config) as bench:
+    with workbench(config, arguments.head) as bench:
         first_light(bench)
 
 
@@ -136,6 +136,9 @@ def _show(bench: Workbench, strings: list[str], point: dict[str, float]) -> None
             line = f"{name}: duty {drive.duty[k]:.4%} ({pulse} at {1 / timer.period_s:.0f} Hz)"
             line += f", I_ADJ {drive.iadj_v[k]:.4f} V"
             if predicted := backend.predicted_a():
-                led, supply = (engineering(a, "A") for a in (predicted[0][k], predicted[1]))
+                led, supply = (
+                    engineering(a, "A")
+                    for a in (predicted[0][bench.first_string + k], predicted[1])
+                )
                 line += f"; predicted {led}, and {supply} from the supply"
             print(line, flush=True)

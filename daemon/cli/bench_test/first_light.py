@@ -43,7 +43,7 @@ def _show(bench: Workbench, lit: str, raised: Collection[str] = ()) -> None:
     """Every string gets some I_ADJ, so that whichever the PWM reaches can be seen."""
     backend, names, iadj = bench.backend, bench.config.output.strings, bench.config.board.iadj
     volts = ((_RAISED if name in raised else _LOW) * (iadj.max_v if iadj else 0) for name in names)
-    backend.write(
+    bench.write(
         Drive(
             tuple(backend.timer.quantise(_DUTY) * (name == lit) for name in names),
             tuple(backend.converter.code(v) * backend.converter.step_v for v in volts),
@@ -76,14 +76,21 @@ def _pwm_problems(bench: Workbench, seen: Sequence[str]) -> list[str]:
     if set(seen) == {_NONE}:
         nothing = "Nothing lit. Check the board's supply, the shared ground and the PWM wires."
         return [nothing, f"Or else: {_silent_iadj(bench)}"] if _sets_iadj(bench) else [nothing]
-    pins, problems = dict(bench.backend.signals(config)), []
+    own = f" {config.head_number} PWM"
+    signals = bench.backend.signals(bench.backend.config)
+    pins, problems = {name.replace(own, " PWM"): pin for name, pin in signals}, []
     for name, colour in zip(names, seen, strict=True):
         wire = f"The {name} PWM" + (f" ({pins[key]})" if (key := f"{name} PWM") in pins else "")
         if colour == _NONE:
             problems.append(f"{wire} lights nothing. Check its wire, its jumper and the LED.")
         elif colour != name:
             problems.append(f"{wire} is swapped: it lights {colour}.")
-    if problems and sorted(seen) == sorted(names) and bench.backend.uses_pi_pwm:
+    if (
+        problems
+        and sorted(seen) == sorted(names)
+        and bench.backend.uses_pi_pwm
+        and config.head_of == 1
+    ):
         channels = config.pwm_channels
         mended = [channels[seen.index(name)] for name in names] + [*channels[len(names) :]]
         problems.append(f"Move the wires, or set pwm.channels = {mended}.")

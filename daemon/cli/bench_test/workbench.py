@@ -23,8 +23,10 @@ class Interrupted(Exception):
 
 
 class Workbench:
-    def __init__(self, config: Config, loop: Loop) -> None:
-        self.config, self.loop = config, loop
+    def __init__(self, config: Config, loop: Loop, head: int) -> None:
+        self.config, self.loop = config.of_head(head), loop
+        """That of the head which is being worked on. The others stay dark."""
+        self.first_string = (head - 1) * len(config.strings)
         self.backend = open_backend(config, loop)
         self._typed = b""
         self._input_ended = False
@@ -36,8 +38,13 @@ class Workbench:
         duty, iadj_v = self.backend.timer.quantise(duty), converter.code(iadj_v) * converter.step_v
         chosen = [name in strings for name in self.config.output.strings]
         drive = Drive(tuple(duty * on for on in chosen), tuple(iadj_v * on for on in chosen))
-        self.backend.write(drive)
+        self.write(drive)
         return drive
+
+    def write(self, drive: Drive) -> None:
+        before = (0.0,) * self.first_string
+        after = (0.0,) * (len(self.backend.config.all_strings) - len(before) - len(drive.duty))
+        self.backend.write(Drive(*(before + own + after for own in drive)))
 
     def wait(self, seconds: float) -> None:
         self.loop.run(lambda: None, until=self.loop.now + 1e-9)  # to bring `now` up to date
@@ -88,11 +95,11 @@ class Workbench:
 
 
 @contextmanager
-def workbench(config: Config) -> Iterator[Workbench]:
+def workbench(config: Config, head: int | None = None) -> Iterator[Workbench]:
     with ExitStack() as stack:
         loop = stack.enter_context(closing(Loop()))
         loop.on_signals(signals.STOPS + signals.RELOADS, loop.stop)
-        bench = Workbench(config, loop)
+        bench = Workbench(config, loop, 1 if head is None else head)
         backend = bench.backend
         lock = None
         if backend.outlives_process:

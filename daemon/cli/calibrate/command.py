@@ -7,6 +7,7 @@ from pathlib import Path
 
 from lumend.config import Config, ConfigError
 from lumend.config.files import write_atomically
+from lumend.config.head_keys import key_for
 from lumend.config.readings import read_readings
 from lumend.config.sweeps import Measurements, Optics, Sweep, load_measurements, measurements_text
 from lumend.hal import Calibration, nominal_timer
@@ -23,7 +24,8 @@ _SUSPECT = 0.25
 
 
 def calibrate(arguments: Namespace) -> None:
-    config, out = config_of(arguments), arguments.out
+    node, out = config_of(arguments), arguments.out
+    config = node.of_head(1 if arguments.head is None else arguments.head)
     spectra = arguments.spectrum
     if out is None and (arguments.csv or spectra or not arguments.plot):
         raise ConfigError("say where the calibration goes, such as --out mine.toml")
@@ -42,7 +44,7 @@ def calibrate(arguments: Namespace) -> None:
         before = _existing(out, config, new.unit if new else unit)
         progress = out.with_name(out.name + ".partial")
         new = new or measure(
-            config, strings or config.output.strings, unit, arguments.meter, progress
+            node, strings or config.output.strings, unit, arguments.meter, progress, arguments.head
         )
         if new is None:
             raise Failure(f"not finished; run the same command to go on from {progress}")
@@ -53,7 +55,8 @@ def calibrate(arguments: Namespace) -> None:
         if not arguments.csv:
             progress.unlink()
     if out:
-        print(f'wrote {out}; use it with output.calibration = "{out.resolve()}"')
+        key = key_for(config.head_number, "output.calibration")
+        print(f'wrote {out}; use it with {key} = "{out.resolve()}"')
         config = replace(config, output=replace(config.output, calibration=str(out)))
     if arguments.plot:
         _plot(config, arguments.plot)

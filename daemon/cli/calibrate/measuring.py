@@ -17,7 +17,7 @@ _IADJ_SHARES = (1, 0.8, 0.6, 0.4, 0.3, 0.2, 0.15, 0.1, 0.06, 0.02)
 
 
 def measure(
-    config: Config, strings: Sequence[str], unit: str, meter: str, progress: Path
+    config: Config, strings: Sequence[str], unit: str, meter: str, progress: Path, head: int | None
 ) -> Measurements | None:
     """Step through the sweeps, and collect a reading at each step.
 
@@ -36,7 +36,7 @@ def measure(
         sweeps = tuple(replace(s, points=tuple(sorted(p.items()))) for s, p in done.items() if p)
         return Measurements(board=config.board.name, unit=unit, sweep=sweeps)
 
-    with workbench(config) as bench:
+    with workbench(config, head) as bench:
         for sweep, x, duty, iadj_v in _plan(bench, strings):
             if any(abs(x - known) < 1e-8 for known in done.setdefault(sweep, {})):
                 continue

@@ -141,7 +141,7 @@ def _ignored(packets: dict[str, Any], *, is_only: bool) -> Finding:
 
 
 def _sources(sources: list[dict[str, Any]], config: Config) -> Iterator[Finding]:
-    end = config.dmx.address + config.personality.footprint - 1
+    end = config.last_slot
     for source in sources:
         who = f"{source['protocol']} from {source['address']}"
         if 0 < source["frame_slots"] < end:

@@ -77,7 +77,7 @@ class Pi:
         """The channels that may reach a shunt FET: all, in use or not, that do not make I_ADJ."""
         if not config.dark_when_high or backend_class(config).link_device(config):
             return []
-        iadj = config.pwm_channels[len(config.strings) :]
+        iadj = config.pwm_channels[len(config.all_strings) :]
         return [number for number in range(self.channel_count) if number not in iadj]
 
     def shunt_option(self, config: Config) -> str | None:

@@ -36,7 +36,11 @@ def starting_config(arguments: Namespace) -> Start:
         document, folder = _example(arguments), Path()
     if arguments.heat_sensor:
         document.setdefault("heat", tomlkit.table())["sensor"] = arguments.heat_sensor
+    if arguments.heads is not None:
+        document.setdefault("output", tomlkit.table())["heads"] = arguments.heads
     found: dict[str, bytes] = {}
+    for table in document.get("head", {}).values():
+        _bring_along(table, "calibration", folder, found)
     for section, key in (("output", "board"), ("output", "calibration"), ("show", "file")):
         if section in document:
             _bring_along(document[section], key, folder, found)
@@ -125,6 +129,11 @@ def refuse_conflict(arguments: Namespace, config: Config, existing: Path) -> Non
         raise ConfigError(
             f'{where} exists and is never overwritten. Set heat.sensor = "{arguments.heat_sensor}" '
             "there, and install again."
+        )
+    if arguments.heads not in (None, config.output.heads):
+        raise ConfigError(
+            f"{where} exists and is never overwritten. Set output.heads = {arguments.heads} there, "
+            "and install again."
         )
     wiring = config.output.wiring if "output.wiring" in config.origins else None
     if arguments.wiring not in (None, wiring):

@@ -49,7 +49,7 @@ class _Section(NamedTuple):
 
 def report(arguments: Namespace) -> None:
     _REPORT_FILE.check_replaceable(arguments.out)
-    _REPORT_FILE.write(arguments.out, page_of(config_of(arguments)))
+    _REPORT_FILE.write(arguments.out, page_of(config_of(arguments).of_head(arguments.head or 1)))
     print(f"wrote {arguments.out}")
 
 

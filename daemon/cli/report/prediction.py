@@ -49,7 +49,7 @@ class Prediction:
     def __init__(self, config: Config) -> None:
         self._colour = colour_science()
         self.config = config
-        self.calibration = calibration = tuning_for(config, nominal_timer(config)).calibration
+        self.calibration = calibration = tuning_for(config, nominal_timer(config)).calibrations[0]
         self.strings = strings_at(config, calibration.full_a)
         self._limits = Limits(config, calibration.most_a)
         self._palette = Palette(config, calibration.full_a, self._limits)

@@ -169,7 +169,7 @@ def backup_(arguments: Namespace) -> None:
         return entry
 
     with found_rig(arguments) as rig:
-        ours, entries = rig.lumends(), []
+        ours, entries = [f for f in rig.lumends() if f.head in (None, 1)], []
         for fixture, entry in zip(ours, rig.for_each(ours, fetch), strict=True):
             if isinstance(entry, Failure):
                 rig.failed(fixture.title, entry)
@@ -193,6 +193,8 @@ def restore_(arguments: Namespace) -> None:
 
     async def restore(pair: tuple[Entry, Fixture]) -> list[str]:
         entry, fixture = pair
+        if fixture.head not in (None, 1):
+            raise Refused("a backup is of a whole node; name its first head")
         await rig.panels.status(fixture)
         path = "/api/restore" + "/check" * arguments.dry_run
         query = "?calibration=1" * arguments.with_calibration

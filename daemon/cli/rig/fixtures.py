@@ -8,10 +8,16 @@ from ipaddress import IPv4Address
 
 from lumend.config import ConfigError
 from lumend.config.errors import shown
+from lumend.config.head_keys import MAX_HEADS
 
-from ...identity import uid_from, uid_text
+from ...identity import uid_from, uid_of_head, uid_text
 from ...inputs.source import ARTNET, SACN
 from .link import Device
+
+_OF_THE_NODE = (
+    *("ip", "name", "long_name", "artnet_universe", "sacn_universe", "in_use", "version", "faults"),
+    *("temperature_c", "is_lumend", "is_node", "bind_index", "panel_port"),
+)
 
 
 @dataclass
@@ -46,10 +52,26 @@ class Fixture:
     """Whether it is an Art-Net node by itself, and not one of several on a gateway's line."""
     bind_index: int = 1
     panel_port: int | None = None
+    head: int | None = None
+    """Its number, if it is one of several heads of a lumend."""
+    fixtures: int = 1
+    """How many its node has."""
 
     @property
     def title(self) -> str:
         return f"{self.uid or self.ip} ({self.label})" if self.label else self.uid or self.ip
+
+    def with_heads(self) -> list["Fixture"]:
+        """A lumend's first head, and the others as far as that tells of them."""
+        if self.fixtures < 2 or self.head:
+            return [self]
+        self.head, first = 1, uid_from(self.uid or "") or b""
+        shared = {name: getattr(self, name) for name in _OF_THE_NODE}
+        numbers = range(2, min(self.fixtures, MAX_HEADS) + 1)
+        return [
+            self,
+            *(Fixture(uid=uid_text(uid_of_head(first, n)), head=n, **shared) for n in numbers),
+        ]
 
     @property
     def device(self) -> Device:

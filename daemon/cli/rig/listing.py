@@ -12,7 +12,7 @@ from .sheet import HEADINGS, as_text
 _IN_JSON = (
     *("uid", "ip", "label", "name", "address", "footprint", "personality"),
     *("artnet_universe", "sacn_universe", "version", "temperature_c", "faults"),
-    *("state", "source", "level", "hottest_c"),
+    *("state", "source", "level", "hottest_c", "head"),
 )
 _TABLE_HEADINGS: tuple[str, ...] = (
     *("UID", "label", "universe", "slots", "personality", "state", "source", "level"),

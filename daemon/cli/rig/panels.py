@@ -10,7 +10,7 @@ import aiohttp
 
 from lumend.config import Config
 
-from ...identity import uid_from, uid_text
+from ...identity import uid_from, uid_of_head, uid_text
 from ...remote.signatures import SCHEME, authorization
 from ...state.backups import MAX_BYTES
 from .fixtures import Fixture
@@ -51,6 +51,8 @@ class Panels:
         if fixture.panel_port == 0:
             raise Refused("its panel is off (web.enabled)")
         address = f"{fixture.ip}:{fixture.panel_port or self.port}"
+        if fixture.head and not path.startswith(("/api/backup", "/api/restore")):
+            path += f"{'&' if '?' in path else '?'}head={fixture.head}"
         for _ in range(_TRIES):
             try:
                 status, content, challenge = await _request(method, address, path, data)
@@ -75,7 +77,9 @@ class Panels:
 
     def _proof(self, fixture: Fixture, challenge: str, address: str, method: str, path: str) -> str:
         """An Authorization header. Any host may claim to be a lumend, so it has no shared token."""
-        if not (token := self._own.get(fixture.uid, self.token)):
+        uid = uid_from(fixture.uid or "")
+        node = uid_text(uid_of_head(uid, fixture.head)) if uid and fixture.head else fixture.uid
+        if not (token := self._own.get(fixture.uid) or self._own.get(node, self.token)):
             raise Refused("its panel needs --token")
         if nonce := re.fullmatch(rf"{SCHEME} ([0-9a-f]{{32}})", challenge):
             return authorization(token, nonce[1], address, method, path)

@@ -106,7 +106,9 @@ class Patcher:
             "sacn_universe": (Pid.SACN_UNIVERSE, (wanted.sacn_universe or 0).to_bytes(2)),
         }
         order = step.changes
-        if len(set(order) - {"label"}) > 1 and await self._takes_whole_patch(found):
+        # Only the whole patch is sent to both universes, and another head may have moved the node.
+        is_shared = found.head and "artnet_universe" in order
+        if (len(set(order) - {"label"}) > 1 or is_shared) and await self._takes_whole_patch(found):
             await self._set_whole_patch(wanted, found)
             order = [name for name in order if name == "label"]
         if "address" in order and (wanted.footprint or 0) > (found.footprint or 0):

@@ -87,11 +87,27 @@ def plan(
             steps.append(Step(row, known[row.uid], wanted))
         except ValueError as error:
             mistakes.append(f"{row.where}: {error}")
+    mistakes += _share_universes(steps)
     if not allow_overlaps:
         listed = {row.uid for row in rows}
         mistakes += _overlaps(steps, [f for f in fixtures if f.uid not in listed])
     refuse(mistakes)
     return steps
+
+
+def _share_universes(steps: list[Step]) -> list[str]:
+    """A node's heads have one universe, so one row gives it to all. Returns the mistakes."""
+    mistakes, heads = [], [step for step in steps if step.fixture.head]
+    for (row, fixture, _), other in itertools.permutations(heads, 2):
+        for name in ("artnet_universe", "sacn_universe"):
+            if fixture.ip == other.fixture.ip and (universe := getattr(row, name)) is not None:
+                if getattr(other.row, name) not in (None, universe):
+                    problem = f"is a head of one node with {other.fixture.title}"
+                    mistakes.append(
+                        f"{row.where}: {fixture.title} {problem}; give them one universe"
+                    )
+                setattr(other.wanted, name, universe)
+    return mistakes
 
 
 def _with_universes(row: Row, fixture: Fixture, first_artnet: int | None) -> Row:

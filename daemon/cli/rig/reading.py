@@ -44,6 +44,8 @@ async def read_all(link: Link, fixture: Fixture) -> None:
             fixture.in_use = tuple(p for bit, p in enumerate((ARTNET, SACN)) if used[0] >> bit & 1)
         if port := await _optional(link, fixture, Pid.PANEL_PORT):
             fixture.panel_port = int.from_bytes(port[:2])
+        if count := await _optional(link, fixture, Pid.FIXTURES):
+            fixture.fixtures = count[0]
         if state := await _optional(link, fixture, Pid.STATE):
             fixture.state = text_of(state)
             fixture.source = text_of(await _optional(link, fixture, Pid.SOURCE) or b"") or None

@@ -67,7 +67,9 @@ async def survey(
             if not f.by_rdm and (f.is_node or f.is_lumend or f.ip not in at)
         )
     )
-    return in_order(fixtures)
+    heads = [head for fixture in fixtures for head in fixture.with_heads()[1:]]
+    await asyncio.gather(*map(try_panel, heads))
+    return in_order(fixtures + heads)
 
 
 async def art_net_fixtures(
@@ -112,7 +114,7 @@ def take_facts(fixture: Fixture, facts: dict[str, str]) -> None:
         number("sacn.universe"),
     )
     fixture.in_use = tuple(facts["in_use"].split(",") if "in_use" in facts else fixture.universes)
-    fixture.state = facts.get("state")
+    fixture.state, fixture.fixtures = facts.get("state"), number("fixtures") or 1
     fixture.faults = list(filter(None, facts.get("faults", "").split(",")))
 
 
@@ -174,14 +176,19 @@ async def _on_port(link: Link, reply: artnet.PollReply, universe: int | None) ->
         fixture.artnet_universe, fixture.bind_index = universe, reply.bind_index
         fixture.is_node = uid == reply.uid and len(uids) == len(reply.outputs) == 1
         if uid and has_rdm:
-            try:
-                await read_all(link, fixture)
-            except Failure as error:
-                fixture.by_rdm, fixture.faults = False, [f"RDM: {error}"]
+            await _read(link, fixture)
         if fixture.is_node or not uid:
             fixture.faults += _faults_in(reply.report, fixture.is_lumend)
-        fixtures.append(fixture)
+        fixtures += (heads := fixture.with_heads())
+        await asyncio.gather(*(_read(link, head) for head in heads[1:]))
     return fixtures
+
+
+async def _read(link: Link, fixture: Fixture) -> None:
+    try:
+        await read_all(link, fixture)
+    except Failure as error:
+        fixture.by_rdm, fixture.faults = False, [f"RDM: {error}"]
 
 
 async def _table_of_devices(link: Link, ip: str, universe: int) -> set[bytes]:

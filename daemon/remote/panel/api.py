@@ -3,6 +3,7 @@
 import asyncio
 import html
 import json
+import re
 import time
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -12,9 +13,10 @@ from typing import Any
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from lumend.config import ConfigError
+from lumend.config import Config, ConfigError
 from lumend.config.errors import shown
-from lumend.config.kinds import ListOf, Number, quoted
+from lumend.config.head_keys import MAX_HEADS
+from lumend.config.kinds import ListOf, Number, Whole, quoted
 
 from ...profiles import FORMATS
 from ...state import backups
@@ -52,6 +54,14 @@ def _refuse_others(given: Iterable[str], *names: str) -> None:
         raise ConfigError(f"unknown field {shown(name)}; this request takes {known}.")
 
 
+def _head_of(request: web.Request) -> int | None:
+    """The head that `?head=` names; None for all."""
+    if (text := request.query.get("head")) is None:
+        return None
+    number = int(text) if re.fullmatch("[0-9]{1,3}", text) else text
+    return int(Whole(1, MAX_HEADS).check("request", "head", number))
+
+
 def _insist_on_json(request: web.Request) -> None:
     if request.content_type != "application/json":
         raise web.HTTPUnsupportedMediaType(reason="send application/json")
@@ -78,7 +88,7 @@ async def _fields(request: web.Request, *names: str) -> dict[str, Any]:
 class Api:
     def __init__(self, daemon: Client) -> None:
         self._daemon = daemon
-        self._cached: tuple[float, dict[str, Any]] = 0.0, {}
+        self._cached: dict[int | None, tuple[float, dict[str, Any]]] = {}
         self.streams: set[object] = set()
         """The connections that are getting live status."""
         self._neighbours: tuple[float, asyncio.Task[list[Announcement]]] | None = None
@@ -89,7 +99,7 @@ class Api:
             web.get("/", _getter(lambda: page("index.html"))),
             *(web.get(f"/{name}", _getter(partial(page, name))) for name in files),
             web.get("/metrics", _getter(self._metrics)),
-            web.get("/api/status", _getter(lambda: web.json_response(self._status()))),
+            web.get("/api/status", self._get_status),
             web.get("/api/events", self._events),
             web.get("/api/history", self._history),
             web.get(
@@ -110,15 +120,24 @@ class Api:
             web.post(r"/api/presets/{number:\d{1,9}}/recall", self._recall),
         ]
 
-    def _status(self, fresh_s: float = 0.02) -> dict[str, Any]:
+    def _status(self, fresh_s: float = 0.02, head: int | None = None) -> dict[str, Any]:
         """However many ask, the daemon is asked only so often."""
-        if time.monotonic() - self._cached[0] >= fresh_s:
-            self._cached = time.monotonic(), self._daemon.ask("status")
-        return self._cached[1]
+        if head not in self._cached or time.monotonic() - self._cached[head][0] >= fresh_s:
+            self._cached[head] = time.monotonic(), self._daemon.ask("status", head=head)
+        return self._cached[head][1]
+
+    async def _get_status(self, request: web.Request) -> web.Response:
+        return web.json_response(self._status(head=_head_of(request)))
+
+    def _config(self, request: web.Request) -> Config:
+        """That of the head which a request names; else the node's."""
+        return self._daemon.config().of_head(_head_of(request))
 
     def _act(self, request: web.Request, op: str, **fields: object) -> web.Response:
-        self._ask(request, op, **fields)
-        return web.json_response(self._status(0))
+        _refuse_others(request.query, "head")
+        self._ask(request, op, head=_head_of(request), **fields)
+        self._cached.clear()
+        return web.json_response(self._status(0, _head_of(request)))
 
     def _ask(self, request: web.Request, op: str, **fields: object) -> None:
         if "Lumend-Before" in request.headers:
@@ -135,12 +154,13 @@ class Api:
     async def _events(self, request: web.Request) -> web.StreamResponse:
         if len(self.streams) >= MAX_STREAMS:
             raise web.HTTPServiceUnavailable(reason="too many panels are open")
+        self._status(head=(head := _head_of(request)))  # which refuses a head that is not there
         response = web.StreamResponse(headers={"Content-Type": "text/event-stream"})
         self.streams.add(request.protocol)
         try:
             await response.prepare(request)
             while True:
-                event = f"data: {json.dumps(self._status(0.9 * REFRESH_S))}\n\n"
+                event = f"data: {json.dumps(self._status(0.9 * REFRESH_S, head))}\n\n"
                 await asyncio.wait_for(response.write(event.encode()), STALL_S)
                 await asyncio.sleep(REFRESH_S - time.monotonic() % REFRESH_S)
         except (ConnectionError, TimeoutError):
@@ -151,8 +171,11 @@ class Api:
             self.streams.discard(request.protocol)
 
     async def _history(self, request: web.Request) -> web.Response:
-        _refuse_others(request.query, *history.FIELDS)
-        found = await history.history(self._daemon, request.query, self._status()["clock_s"])
+        _refuse_others(request.query, *history.FIELDS, "head")
+        status = self._status(head=_head_of(request))
+        found = await history.history(
+            self._daemon, request.query, status["clock_s"], status["head"]
+        )
         return web.json_response(found)
 
     async def _profile(self, request: web.Request) -> web.Response:
@@ -186,7 +209,7 @@ class Api:
             raise ConfigError("give only one of levels, look and rgb.")
         if "rgb" in body:
             rgb = ListOf(Number(0, 1), 3, 3).check("request", "rgb", body.pop("rgb"))
-            body["levels"] = levels = levels_for(self._daemon.config(), rgb)
+            body["levels"] = levels = levels_for(self._config(request), rgb)
             if "intensity" in body:
                 intensity = Number(0, 1).check("request", "intensity", body.pop("intensity"))
                 body["levels"] = [level and level / max(levels) * intensity for level in levels]

@@ -9,7 +9,7 @@ from typing import Any
 from lumend.config import ConfigError
 
 from ...history.answers import time_from
-from ...history.asking import DEFAULT_SPAN_S, MOST_EVENTS, Excerpt, Span, history_of
+from ...history.asking import DEFAULT_SPAN_S, MOST_EVENTS, Excerpt, Span, answer_at, history_of
 from ..client import Client
 
 FIELDS = "at", "since", "until", "now", "clock_s"
@@ -17,7 +17,9 @@ FIELDS = "at", "since", "until", "now", "clock_s"
 _one_at_a_time = asyncio.Lock()  # a full history takes much memory
 
 
-async def history(daemon: Client, query: Mapping[str, str], clock_s: float) -> dict[str, Any]:
+async def history(
+    daemon: Client, query: Mapping[str, str], clock_s: float, head: int | None
+) -> dict[str, Any]:
     """`clock_s` is the daemon's, as of now."""
     now, offset_s = time.time(), None
     if "now" in query:
@@ -31,11 +33,11 @@ async def history(daemon: Client, query: Mapping[str, str], clock_s: float) -> d
 
     def read(told: dict[str, Any]) -> dict[str, Any]:
         try:
-            found = history_of(told, offset_s)
+            found = history_of(told, offset_s).of_head(head)
         except OSError as error:
             raise ConfigError(f"the history cannot be read: {error.strerror}") from None
         excerpt = Excerpt.of(found, span, MOST_EVENTS)
-        answer = None if span.at is None else excerpt.answer(span.at)
+        answer = None if span.at is None else answer_at(found, span.at)
         return excerpt.as_json() | {"samples": found.samples(*span[:2]), "answer": answer}
 
     async with _one_at_a_time:

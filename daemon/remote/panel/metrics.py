@@ -36,9 +36,15 @@ class _Status(Collector):
         s = self._status
         who = {name: s[name] for name in ("version", "uid", "board", "backend")}
         yield _metric("info", "The fixture", (who | {"name": s["settings"]["node.name"]}, 1))
+        heads = len(s["heads"])
+        strings = [
+            {"string": name}
+            | ({"head": str(k * heads // len(s["strings"]) + 1)} if heads > 1 else {})
+            for k, name in enumerate(s["strings"])
+        ]
         for key, (name, doc) in _OF_STRINGS.items():
-            pairs = zip(s["strings"], s[key], strict=False)
-            yield _metric(name, doc, *(({"string": string}, value) for string, value in pairs))
+            pairs = zip(strings, s[key], strict=False)
+            yield _metric(name, doc, *pairs)
         for key, (name, doc) in _SINGLE.items():
             if s[key] is not None:
                 yield _metric(name, doc, ({}, s[key]))

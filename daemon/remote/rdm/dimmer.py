@@ -4,7 +4,7 @@ from lumend.config.channels import PRESETS
 from lumend.config.schema import CURVES, FOREVER
 from lumend.protocols.rdm import NackReason, Pid
 
-from ...node import Node
+from ...node import Selection
 from .table import Change, Nack, gets, pack, pick, sets
 
 _CURVE_TITLES = {"s": "S-curve", "cie": "CIE lightness"}
@@ -17,77 +17,79 @@ _RECORDED_SCENE = PRESETS[-1] + 1  # `failsafe.scene`, which is no preset
 
 
 @gets(Pid.CURVE)
-def _curve(node: Node) -> bytes:
-    return pack("BB", CURVES.index(node.config.dmx.curve) + 1, len(CURVES))
+def _curve(lamp: Selection) -> bytes:
+    return pack("BB", CURVES.index(lamp.config.dmx.curve) + 1, len(CURVES))
 
 
 @sets(Pid.CURVE, "B")
-def _set_curve(node: Node, number: int) -> Change:
+def _set_curve(lamp: Selection, number: int) -> Change:
     return Change({"dmx.curve": pick(CURVES, number)})
 
 
 @gets(Pid.CURVE_DESCRIPTION, "B")
-def _curve_description(node: Node, number: int) -> bytes:
+def _curve_description(lamp: Selection, number: int) -> bytes:
     curve = pick(CURVES, number)
     return pack("B", number, label=_CURVE_TITLES.get(curve, curve.title()))
 
 
-def _smoothings(node: Node) -> list[str | float]:
+def _smoothings(lamp: Selection) -> list[str | float]:
     """The smoothings on offer. An unusual one comes last, so that the rest keep their numbers."""
-    own = node.settings.local_value("dmx.smoothing"), node.config.dmx.smoothing
+    own = lamp.node.settings.local_value("dmx.smoothing"), lamp.config.dmx.smoothing
     return list(dict.fromkeys((*_SMOOTHINGS, *own)))
 
 
 @gets(Pid.OUTPUT_RESPONSE_TIME)
-def _response_time(node: Node) -> bytes:
-    offered = _smoothings(node)
-    return pack("BB", offered.index(node.config.dmx.smoothing) + 1, len(offered))
+def _response_time(lamp: Selection) -> bytes:
+    offered = _smoothings(lamp)
+    return pack("BB", offered.index(lamp.config.dmx.smoothing) + 1, len(offered))
 
 
 @sets(Pid.OUTPUT_RESPONSE_TIME, "B")
-def _set_response_time(node: Node, number: int) -> Change:
-    return Change({"dmx.smoothing": pick(_smoothings(node), number)})
+def _set_response_time(lamp: Selection, number: int) -> Change:
+    return Change({"dmx.smoothing": pick(_smoothings(lamp), number)})
 
 
 @gets(Pid.OUTPUT_RESPONSE_TIME_DESCRIPTION, "B")
-def _response_time_description(node: Node, number: int) -> bytes:
-    mode = pick(_smoothings(node), number)
+def _response_time_description(lamp: Selection, number: int) -> bytes:
+    mode = pick(_smoothings(lamp), number)
     return pack(
         "B", number, label=_SMOOTHING_TITLES[mode] if isinstance(mode, str) else f"{mode:g} ms"
     )
 
 
-def _frequencies(node: Node) -> list[int]:
+def _frequencies(lamp: Selection) -> list[int]:
     """The frequencies on offer. An unusual one comes last, so that the rest keep their numbers."""
-    pwm, own = node.config.board.pwm, node.settings.local_value("output.frequency_hz")
+    pwm, own = lamp.config.board.pwm, lamp.node.settings.local_value("output.frequency_hz")
     usual = sorted({pwm.min_hz, pwm.default_hz, pwm.max_hz, own, *_ROUND_HZ})
     offered = [
-        hz for hz in usual if pwm.min_hz <= hz <= pwm.max_hz and node.output.backend.can_make(hz)
+        hz
+        for hz in usual
+        if pwm.min_hz <= hz <= pwm.max_hz and lamp.node.output.backend.can_make(hz)
     ]
-    return list(dict.fromkeys((*offered, node.config.output.frequency_hz)))
+    return list(dict.fromkeys((*offered, lamp.config.output.frequency_hz)))
 
 
 @gets(Pid.MODULATION_FREQUENCY)
-def _frequency(node: Node) -> bytes:
-    offered = _frequencies(node)
-    return pack("BB", offered.index(node.config.output.frequency_hz) + 1, len(offered))
+def _frequency(lamp: Selection) -> bytes:
+    offered = _frequencies(lamp)
+    return pack("BB", offered.index(lamp.config.output.frequency_hz) + 1, len(offered))
 
 
 @sets(Pid.MODULATION_FREQUENCY, "B")
-def _set_frequency(node: Node, number: int) -> Change:
-    return Change({"output.frequency_hz": pick(_frequencies(node), number)})
+def _set_frequency(lamp: Selection, number: int) -> Change:
+    return Change({"output.frequency_hz": pick(_frequencies(lamp), number)})
 
 
 @gets(Pid.MODULATION_FREQUENCY_DESCRIPTION, "B")
-def _frequency_description(node: Node, number: int) -> bytes:
-    hz = pick(_frequencies(node), number)
+def _frequency_description(lamp: Selection, number: int) -> bytes:
+    hz = pick(_frequencies(lamp), number)
     return pack("BI", number, hz, label=f"{hz / 1000:g} kHz")
 
 
 @gets(Pid.DMX_FAIL_MODE)
-def _fail_mode(node: Node) -> bytes:
+def _fail_mode(lamp: Selection) -> bytes:
     """Scene, delay and hold time in tenths of a second, and level."""
-    failsafe = node.config.failsafe
+    failsafe = lamp.config.failsafe
     delay = _INFINITE if failsafe.mode == "hold" else round(failsafe.hold_s * 10)
     shown = _INFINITE if isinstance(failsafe.scene_s, str) else round(failsafe.scene_s * 10)
     if failsafe.mode == "scene":
@@ -97,8 +99,8 @@ def _fail_mode(node: Node) -> bytes:
 
 
 @sets(Pid.DMX_FAIL_MODE, "HHHB")
-def _set_fail_mode(node: Node, scene: int, delay: int, shown: int, level: int) -> Change:
-    config, stored = node.config, scene != _USE_LEVEL
+def _set_fail_mode(lamp: Selection, scene: int, delay: int, shown: int, level: int) -> Change:
+    config, stored = lamp.config, scene != _USE_LEVEL
     exists = config.failsafe.scene if scene == _RECORDED_SCENE else config.presets.get(scene)
     if stored and (not exists or level != 255 or delay == _INFINITE):  # it has its own levels
         raise Nack(NackReason.DATA_OUT_OF_RANGE)

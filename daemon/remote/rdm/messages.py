@@ -11,7 +11,7 @@ from typing import NamedTuple
 from lumend.protocols.rdm import ROOT_DEVICE, NackReason, Pid, Status
 
 from ...events import FaultRaised
-from ...node import Node
+from ...node import Selection
 from ..fault_codes import FAULT_CODES, OVERHEATED, code_of, faults_of
 from .sensors import sensor_number
 from .table import Answer, Nack, gets, pack, sets
@@ -35,9 +35,9 @@ class _Condition(NamedTuple):
 
 
 class Mailbox:
-    def __init__(self, node: Node, watched: Callable[[], dict[int, bytes]]) -> None:
+    def __init__(self, lamp: Selection, watched: Callable[[], dict[int, bytes]]) -> None:
         """`watched` gives the present answer to a GET of each of `WATCHED`."""
-        self._node, self._watched = node, watched
+        self._lamp, self._watched = lamp, watched
         self.known = dict(watched())
         self._reported: list[_Condition] = []
         self._missed: list[_Condition] = []
@@ -90,18 +90,18 @@ class Mailbox:
         ]
 
     def _conditions(self) -> list[_Condition]:
-        ways = self._node.health.ways
-        found = [self._condition(part, ways.get(part, "")) for part in faults_of(self._node)]
+        ways = self._lamp.node.health.ways
+        found = [self._condition(part, ways.get(part, "")) for part in faults_of(self._lamp.node)]
         return list(dict.fromkeys(found + self._missed))
 
     def _condition(self, part: str, way: str) -> _Condition:
         code = code_of(part, way)
         severity = Status.ERROR if code.is_error else Status.WARNING
-        return _Condition(severity, code.status_id, sensor_number(self._node, part))
+        return _Condition(severity, code.status_id, sensor_number(self._lamp, part))
 
     def _message(self, condition: _Condition) -> bytes:
         severity, status_id, sensor = condition
-        celsius = round(self._node.health.temperature_c or 0) if status_id == OVERHEATED else 0
+        celsius = round(self._lamp.node.health.temperature_c or 0) if status_id == OVERHEATED else 0
         kind = severity + _CLEARED * (condition in self._reported)
         return pack("HBHhh", ROOT_DEVICE, kind, status_id, sensor, celsius)
 
@@ -127,7 +127,7 @@ def _clear(mailbox: Mailbox) -> bytes:
 
 
 @gets(Pid.STATUS_ID_DESCRIPTION, "H")
-def _description(node: Node, status_id: int) -> bytes:
+def _description(lamp: Selection, status_id: int) -> bytes:
     for code in FAULT_CODES:
         if code.status_id == status_id:
             return pack("", label=code.title)

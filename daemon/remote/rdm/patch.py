@@ -3,8 +3,8 @@
 from lumend.config.channels import Attribute, Channel
 from lumend.protocols.rdm import Pid
 
-from ...node import Node
-from .table import Change, gets, pack, pick, sets
+from ...node import Selection
+from .table import Change, gets, number_of, pack, pick, sets
 
 _PRIMARY, _FINE = 0, 1
 _UNUSED = Channel("unused", "Unused", "", (), slots=1)
@@ -46,9 +46,9 @@ def _slot_id(channel: Channel) -> int:
     return _SLOT_IDS.get(channel.attribute, _UNDEFINED)
 
 
-def _slots(node: Node) -> list[tuple[Channel, int, int]]:
+def _slots(lamp: Selection) -> list[tuple[Channel, int, int]]:
     """For each slot: its channel, which byte of that it is, and the channel's coarse slot."""
-    personality = node.config.personality
+    personality = lamp.config.personality
     return [
         (personality.channels[slot[0]], slot[1], personality.offsets[slot[0]])
         if slot
@@ -58,51 +58,50 @@ def _slots(node: Node) -> list[tuple[Channel, int, int]]:
 
 
 @gets(Pid.DMX_START_ADDRESS)
-def _address(node: Node) -> bytes:
-    return pack("H", node.config.dmx.address)
+def _address(lamp: Selection) -> bytes:
+    return pack("H", lamp.config.dmx.address)
 
 
 @sets(Pid.DMX_START_ADDRESS, "H")
-def _set_address(node: Node, address: int) -> Change:
+def _set_address(lamp: Selection, address: int) -> Change:
     return Change({"dmx.address": address})
 
 
 @gets(Pid.DMX_PERSONALITY)
-def _personality(node: Node) -> bytes:
-    personalities = node.config.personalities
-    return pack("BB", personalities.index(node.config.personality) + 1, len(personalities))
+def _personality(lamp: Selection) -> bytes:
+    return pack("BB", number_of(lamp.config), len(lamp.config.personalities))
 
 
 @sets(Pid.DMX_PERSONALITY, "B")
-def _set_personality(node: Node, number: int) -> Change:
-    return Change({"dmx.personality": pick(node.config.personalities, number).name})
+def _set_personality(lamp: Selection, number: int) -> Change:
+    return Change({"dmx.personality": pick(lamp.config.personalities, number).name})
 
 
 @gets(Pid.DMX_PERSONALITY_DESCRIPTION, "B")
-def _personality_description(node: Node, number: int) -> bytes:
-    personality = pick(node.config.personalities, number)
+def _personality_description(lamp: Selection, number: int) -> bytes:
+    personality = pick(lamp.config.personalities, number)
     return pack("BH", number, personality.footprint, label=personality.title)
 
 
 @gets(Pid.SLOT_INFO)
-def _slot_info(node: Node) -> bytes:
+def _slot_info(lamp: Selection) -> bytes:
     return b"".join(
         pack("HBH", offset, _FINE, coarse)
         if byte
         else pack("HBH", offset, _PRIMARY, _slot_id(channel))
-        for offset, (channel, byte, coarse) in enumerate(_slots(node))
+        for offset, (channel, byte, coarse) in enumerate(_slots(lamp))
     )
 
 
 @gets(Pid.SLOT_DESCRIPTION, "H")
-def _slot_description(node: Node, offset: int) -> bytes:
-    channel, byte, _ = pick(_slots(node), offset, first=0)
+def _slot_description(lamp: Selection, offset: int) -> bytes:
+    channel, byte, _ = pick(_slots(lamp), offset, first=0)
     return pack("H", offset, label=channel.label + " fine" * byte)
 
 
 @gets(Pid.DEFAULT_SLOT_VALUE)
-def _defaults(node: Node) -> bytes:
+def _defaults(lamp: Selection) -> bytes:
     return b"".join(
         pack("HB", offset, channel.home.to_bytes(channel.slots, "big")[byte])
-        for offset, (channel, byte, _) in enumerate(_slots(node))
+        for offset, (channel, byte, _) in enumerate(_slots(lamp))
     )

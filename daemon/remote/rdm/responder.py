@@ -2,34 +2,38 @@
 
 from lumend.config import ConfigError
 from lumend.protocols import rdm
-from lumend.protocols.errors import MalformedPacket
 from lumend.protocols.rdm import CommandClass, NackReason
 
 from ...events import Event, FaultRaised
 from ...identity import uid_of
-from ...node import Node
+from ...node import Node, Selection
 from .messages import FOR_THE_MAILBOX, WATCHED, Mailbox
-from .table import HANDLERS, Answer, Change, Nack
+from .table import HANDLERS, Answer, Change, Nack, Store
 
 MAX_CONTROLLERS = 16
 
 
 class Responder:
-    def __init__(self, node: Node) -> None:
-        self._node = node
+    """Answers for one head. While the node is one fixture with cells, the first answers for all."""
+
+    def __init__(self, node: Node, number: int) -> None:
+        self._node, self._number = node, number
         self._mailboxes: dict[bytes, Mailbox] = {}
         self._watched_for: object = None
         self._watched_values: dict[int, bytes] = {}
         node.health.on_event.append(self._tell_mailboxes)
 
-    def respond(self, packet: bytes, sender: str) -> bytes | None:
+    @property
+    def _lamp(self) -> Selection:
+        return self._node.select(
+            None if self._node.config.personality.spans_heads else self._number
+        )
+
+    def respond(self, request: rdm.Message, sender: str) -> bytes | None:
         """Act on a request. There is no response to a broadcast, or to one for another device."""
-        try:
-            request = rdm.decode(packet)
-        except MalformedPacket as error:
-            self._node.health.dropped["RDM", str(error)] += 1
+        if self._number > len(fixtures := self._node.config.fixtures):
             return None
-        uid = uid_of(self._node.config)
+        uid = uid_of(fixtures[self._number - 1])
         # Over Art-Net, discovery is done by ArtTodRequest.
         if not request.is_for(uid) or request.command not in (CommandClass.GET, CommandClass.SET):
             return None
@@ -56,23 +60,24 @@ class Responder:
         boxes = self._mailboxes
         is_known = controller in boxes
         boxes[controller] = (
-            boxes.pop(controller) if is_known else Mailbox(self._node, self._watched)
+            boxes.pop(controller) if is_known else Mailbox(self._lamp, self._watched)
         )
         if len(boxes) > MAX_CONTROLLERS:
             del boxes[next(iter(boxes))]
         return boxes[controller]
 
     def _watched(self) -> dict[int, bytes]:
-        node = self._node
+        lamp = self._lamp
+        preset = lamp.first.preset
         basis = (
-            node.config,
-            node.head.identify.is_on,
-            node.head.preset.number,
-            node.head.preset.level,
-            node.head.preset.plays_all,
+            lamp.config,
+            lamp.first.identify.is_on,
+            preset.number,
+            preset.level,
+            preset.plays_all,
         )
         if basis != self._watched_for:
-            answers = ((pid, HANDLERS[pid][CommandClass.GET].function(node)) for pid in WATCHED)
+            answers = ((pid, HANDLERS[pid][CommandClass.GET].function(lamp)) for pid in WATCHED)
             self._watched_values = {pid: data for pid, data in answers if isinstance(data, bytes)}
             self._watched_for = basis
         return self._watched_values
@@ -86,12 +91,15 @@ class Responder:
         handler = HANDLERS[request.pid].get(request.command)
         if handler is None:
             raise Nack(NackReason.UNSUPPORTED_COMMAND_CLASS)
-        subject = mailbox if request.pid in FOR_THE_MAILBOX else self._node
+        subject = mailbox if request.pid in FOR_THE_MAILBOX else self._lamp
         result = handler.function(subject, *handler.fields(request.data))
-        if not isinstance(result, Change):
+        if not isinstance(result, Change | Store):
             return result if isinstance(result, Answer) else Answer(request.pid, result)
         try:
-            self._node.change(result.values, f"RDM from {sender}")
+            if isinstance(result, Store):
+                self._lamp.store(result.number, f"RDM from {sender}")
+            else:
+                self._lamp.change(result.values, f"RDM from {sender}")
         except ConfigError:
             locked = self._node.config.node.locked
             raise Nack(

@@ -4,6 +4,7 @@ import struct
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeVar
 
+from lumend.config import Config
 from lumend.protocols.rdm import CommandClass, NackReason, Pid
 
 T = TypeVar("T")
@@ -19,6 +20,13 @@ class Change(NamedTuple):
     """What a SET returns to have settings changed and saved."""
 
     values: dict[str, object]
+    """By a lone fixture's keys."""
+
+
+class Store(NamedTuple):
+    """What a SET returns to have the light stored as a preset."""
+
+    number: int
 
 
 class Answer(NamedTuple):
@@ -29,8 +37,8 @@ class Answer(NamedTuple):
 
 
 class Handler(NamedTuple):
-    function: Callable[..., bytes | Change | Answer]
-    """Takes the node, then the request's fields."""
+    function: Callable[..., bytes | Change | Store | Answer]
+    """Takes the `Selection` that is the fixture, then the request's fields."""
     layout: struct.Struct | None
     """The layout of the request's data; None for a label, which is passed as bytes."""
 
@@ -44,7 +52,7 @@ class Handler(NamedTuple):
 
 HANDLERS: dict[int, dict[int, Handler]] = {}
 
-_Function = TypeVar("_Function", bound=Callable[..., bytes | Change | Answer])
+_Function = TypeVar("_Function", bound=Callable[..., bytes | Change | Store | Answer])
 
 
 def _handles(
@@ -74,3 +82,8 @@ def pick(items: Sequence[T], number: int, first: int = 1) -> T:
     if not first <= number < first + len(items):
         raise Nack(NackReason.DATA_OUT_OF_RANGE)
     return items[number - first]
+
+
+def number_of(config: Config) -> int:
+    """The chosen personality's number."""
+    return [each.name for each in config.personalities].index(config.dmx.personality) + 1

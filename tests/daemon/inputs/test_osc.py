@@ -76,7 +76,7 @@ def test_osc_takes_true_false_and_a_colour():
     assert rig.osc(osc_raw("/lumend/white", "F")) == [65535, 13107, 0, 0]
     assert rig.osc(osc_raw("/lumend/rgb", "r", b"\1\1\1")) == [65535, 13107, 0, 0]
     rig.osc(osc_raw("/lumend/identify", "T"))
-    assert rig.node.head.identify.is_on
+    assert rig.node.heads[0].identify.is_on
 
 
 @pytest.mark.parametrize(
@@ -94,7 +94,7 @@ def test_osc_takes_true_false_and_a_colour():
 def test_osc_address_patterns(pattern, lit):
     rig = Rig()
     assert rig.osc(osc(pattern, "f", 0.2)) == [13107 * int(digit) for digit in lit]
-    assert not rig.node.head.identify.is_on and not rig.replies
+    assert not rig.node.heads[0].identify.is_on and not rig.replies
 
 
 @pytest.mark.parametrize("pattern", ["/*", "/lumend/[", "/lumend/{red", "/lumend/" + "*" * 999])

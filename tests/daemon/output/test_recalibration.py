@@ -90,7 +90,7 @@ def test_a_remote_change_does_not_read_a_half_edited_calibration(tmp_path):
     rig = Rig(f"output.calibration={path}")
     path.write_text("half-edited [")
     rig.node.change({"output.frequency_hz": 50000}, "a test")
-    assert rig.node.output.calibration.timer.period_cycles == 1000
+    assert rig.node.output.tuning.calibrations[0].timer.period_cycles == 1000
 
 
 @pytest.mark.parametrize("layer", ["stand-alone", "preset", "manual"])
@@ -102,16 +102,16 @@ def test_a_saved_white_takes_a_mix_that_the_worker_finishes_later(layer, tmp_pat
     for rig in (at_once, later):
         rig.node.change({"preset.1": white, "standalone.look": 1}, "a test")
         if layer == "preset":
-            rig.node.head.preset.show(1)
+            rig.node.heads[0].preset.show(1)
         elif layer == "manual":
-            rig.node.head.manual.show(white)
+            rig.node.heads[0].manual.show(white)
         rig.node.flush()
         before = rig.levels
         rig.node.change({"colour.mix": "rendering"}, "a test")
         rig.node.flush()
     (finish,) = jobs
     finish()
-    assert later.node.state == layer and later.levels == at_once.levels
+    assert later.node.select().state == layer and later.levels == at_once.levels
     assert later.levels != pytest.approx(before, abs=0.01)
 
 

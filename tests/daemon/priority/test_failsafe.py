@@ -119,7 +119,7 @@ def test_a_look_is_held_without_its_strobe(mode, intensity):
     rig = Rig("dmx.personality=studio8", f"failsafe.mode={mode}", "failsafe.hold_s=60")
     steady = rig.artnet(studio(intensity))
     rig.artnet(studio(intensity, strobe=60))
-    assert rig.wait(10.1) == steady and rig.node.state == "holding"
+    assert rig.wait(10.1) == steady and rig.node.select().state == "holding"
     rig.history.clear()
     assert rig.wait(30) == steady and not rig.history
 

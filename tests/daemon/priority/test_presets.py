@@ -55,18 +55,18 @@ def test_each_way_of_storing_gives_back_the_same_light_after_a_restart(slots, ki
 def test_a_recalled_preset_yields_when_a_console_comes_or_moves_and_obeys_heat():
     rig = Rig(RED, "failsafe.mode=fade")
     rig.osc(osc("/lumend/recall", "i", 3))
-    assert rig.wait(100) == [32768, 0, 0, 0] and rig.node.state == "preset"
+    assert rig.wait(100) == [32768, 0, 0, 0] and rig.node.select().state == "preset"
     assert rig.artnet(art_dmx(pairs(0, 7, 0, 0))) == [0, 7, 0, 0]
     rig.osc(osc("/lumend/recall", "i", 3))
     assert rig.artnet(art_dmx(pairs(0, 7, 0, 0))) == [32768, 0, 0, 0]
-    assert rig.sacn(sacn(pairs(0, 0, 9, 0))) == [0, 7, 9, 0] and rig.node.state == "live"
+    assert rig.sacn(sacn(pairs(0, 0, 9, 0))) == [0, 7, 9, 0] and rig.node.select().state == "live"
     hot = Rig(RED, "heat.sensor=mcp3008", "sim.ambient_c=99")
     assert hot.osc(osc("/lumend/recall", "i", 3)) == [0] * 4
 
 
 def test_the_stand_alone_look_lights_at_once_yields_comes_back_and_goes_out_when_taken_away():
     rig = Rig(RED, "standalone.look=3", "failsafe.mode=hold")
-    assert rig.values == [32768, 0, 0, 0] and rig.node.state == "stand-alone"
+    assert rig.values == [32768, 0, 0, 0] and rig.node.select().state == "stand-alone"
     assert rig.artnet(art_dmx(pairs(0, 65535, 0, 0))) == [0, 65535, 0, 0]
     assert all(rig.wait(11.5)[:2]) and rig.wait(2) == [32768, 0, 0, 0]
     rig.node.change({"standalone.look": 4}, "a test")
@@ -80,7 +80,7 @@ def test_a_preset_that_is_stored_onto_itself_does_not_move(by):
     if by == "slot":
         rig.artnet(studio(intensity=128, preset=12))
     else:
-        rig.node.head.preset.show(1, 0.5)
+        rig.node.heads[0].preset.show(1, 0.5)
         rig.node.flush()
     before = rig.levels
     for number in (1, 2):

@@ -18,7 +18,7 @@ def test_each_layer_has_the_light_in_its_turn(tmp_path):
     ask, owners = Operations(rig.node).table, []
     rig.artnet(art_dmx(pairs(*LOOK)))
     ask["manual"]({"levels": [1, 0, 0, 0], "seconds": 5})
-    rig.node.head.identify.pulse(2)
+    rig.node.heads[0].identify.pulse(2)
     for seconds in (1.5, 2, 4, 4, 6):
         if seconds == 6:
             (tmp_path / "show").unlink()
@@ -49,7 +49,7 @@ def test_identify_outranks_all_and_times_out(rig):
 def test_asking_changes_nothing(waited_s):
     """Each question is put while the head has news that it has not yet acted on."""
     rig = Rig("failsafe.mode=scene", "preset.1={cct=2700}")
-    node, head = rig.node, rig.node.head
+    node, head = rig.node, rig.node.heads[0]
     head.preset.show(1)
     node.receivers.artnet.datagram(art_dmx(pairs(*LOOK)), "10.0.0.1")
     rig.clock.now += waited_s

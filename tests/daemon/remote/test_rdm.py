@@ -138,7 +138,7 @@ def test_our_own_parameters_describe_themselves():
     desk = Controller()
     supported = [pid for (pid,) in struct.iter_unpack(">H", desk.ask(GET, 0x0050))]
     own = [pid for pid in supported if pid >= 0x8000]
-    assert own == list(range(0x8000, 0x8008)) and 0x0051 not in supported
+    assert own == list(range(0x8000, 0x8009)) and 0x0051 not in supported
     for pid in own:
         described, size, kind, commands, least, most = struct.unpack_from(
             ">H3B3x2I", desk.ask(GET, 0x0051, pairs(pid))

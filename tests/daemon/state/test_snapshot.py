@@ -62,6 +62,6 @@ def test_every_layer_comes_back_from_a_stored_snapshot(version):
     rig = adopted(Rig(*own), (SAMPLES / f"look-{version}-layers.bin").read_bytes())
     assert rig.wait(1.5) == pytest.approx([32768] * 4, rel=0.01) and rig.wait(1) == [0, 65535, 0, 0]
     assert rig.wait(2) == [0, 0, 32768, 0]
-    rig.node.head.preset.show(0)
+    rig.node.heads[0].preset.show(0)
     rig.node.flush()
     assert rig.values == [1, 2, 3, 4] and rig.wait(20) == [16384] * 4

@@ -1,0 +1,27 @@
+"""`lumend rig` sees each head as a fixture."""
+
+import json
+
+import pytest
+
+from tests.support.fixtures import ON_THE_LAN, TOKEN, Stage, uid
+
+
+@pytest.mark.parametrize("by", ["artnet.rdm=true", "artnet.enabled=false"])
+def test_heads_are_listed_patched_and_backed_up(lab, processes, tmp_path, by):
+    stage, token = Stage(lab, processes, tmp_path), ("--token", TOKEN)
+    stage.start({1: (*ON_THE_LAN, "output.heads=3", by)})
+    uids = [uid(1 + (n << 28)) for n in range(3)]
+    seconds = 1.2 if "rdm" in by else 3
+    (sheet := tmp_path / "p.csv").write_text(
+        f"uid,label,sacn universe,address,personality\n{uids[0]},A,7,101,\n{uids[2]},C,,1,dimmer8\n"
+    )
+    result = stage.rig("apply", sheet, *token, seconds=seconds)
+    assert result.returncode == 0, result.stderr
+    rows = stage.listed(*token, seconds=seconds)
+    patch = [[rows[u][key] for key in ("head", "label", "address", "footprint")] for u in uids]
+    assert patch == [[1, "A", 101, 8], [2, "", 9, 8], [3, "C", 1, 1]]
+    assert {row["sacn_universe"] for row in rows.values()} == {7}
+    assert stage.rig("backup", tmp_path / "b.json", *token, seconds=seconds).returncode == 0
+    (entry,) = json.loads((tmp_path / "b.json").read_text())["fixtures"]
+    assert entry["place"]["head.3.label"] == "C"
