@@ -46,7 +46,7 @@ with atheris.instrument_imports(include=["lumend"]), redirect_stderr(io.StringIO
 logging.disable()
 loader.load_board = functools.cache(load_board)
 RIG = Rig("node.device_id=1", "output.calibration=none", "artnet.universe=0")
-OPERATIONS = Operations(RIG.node).table
+OPERATIONS = Operations(RIG.node, RIG.whole.lamp_control).table
 SCRATCH = Path(f"/proc/self/fd/{os.memfd_create('input')}")
 LOOK, UID = wire.pairs(1, 2, 3, 4), b"\x7f\xf0\0\0\0\1"
 

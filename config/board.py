@@ -20,7 +20,7 @@ STRING_NAMES = ("red", "green", "blue", "white")
 """The strings of an RGBW fixture. Any other name will do as well."""
 MAX_STRINGS = 8
 STRING_NAME = Word(
-    *CHANNELS,
+    *(name for name in CHANNELS if name not in ("effect", "rate", "depth", "seed")),
     *("unused", "status", "release", "identify", "recall", "store"),
     *("slot", "slots", "rgb", "rgbw", "xy"),
 )

@@ -5,6 +5,7 @@ its values sets, and over what physical range. Decoding, smoothing, RDM, OSC, th
 and the manual's charts all go by those attributes. A channel's name is only its address.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import StrEnum, auto
 from functools import cached_property
@@ -16,6 +17,18 @@ XY_FULL_SCALE = 0.8
 PRESETS = range(1, 21)
 HOLD_S = 3.0
 """How long a control value must be held before it acts."""
+
+EFFECTS = (
+    "fire",
+    "candle",
+    "tv",
+    "lightning",
+    "paparazzi",
+    "police",
+    "faulty-bulb",
+    "colour-cycle",
+)
+FLASHING_EFFECTS = "lightning", "paparazzi", "police", "faulty-bulb"
 
 _MIDDLE = 32768 / 65535
 
@@ -34,17 +47,31 @@ class Attribute(StrEnum):
     X = auto()
     Y = auto()
     CROSSFADE = auto()  # from the white to the colour
-    OPEN = auto()  # the shutter; for the next three the physical range is in hertz
+    COLOUR = auto()  # the function's `value` is "#rrggbb", or a white's kelvin; it hides any other
+    CLOSED = auto()
+    OPEN = auto()  # the shutter; for the next six the physical range is in hertz
     STROBE = auto()
     RANDOM_STROBE = auto()
     PULSE = auto()
+    RAMP_UP = auto()
+    RAMP_DOWN = auto()
+    STROBE_HZ = auto()  # for whichever of those another channel chooses
+    FLASH_S = auto()
+    EFFECT = auto()  # the function's `value` is one of `EFFECTS`
+    RATE = auto()  # this and the next two are the effect's
+    DEPTH = auto()
+    SEED = auto()
     PRESET = auto()  # the function's `value` is the preset's number
     STORE_PRESET = auto()
     SETTING = auto()  # the function's `target` is a config key, which it sets to `value`
 
 
 RGB = Attribute.RED, Attribute.GREEN, Attribute.BLUE
-STROBES = Attribute.STROBE, Attribute.RANDOM_STROBE, Attribute.PULSE
+STROBES = (
+    *(Attribute.STROBE, Attribute.RANDOM_STROBE),
+    *(Attribute.PULSE, Attribute.RAMP_UP, Attribute.RAMP_DOWN),
+)
+OF_AN_EFFECT = Attribute.RATE, Attribute.DEPTH, Attribute.SEED
 OF_WHITE = frozenset({Attribute.CCT_K, Attribute.TINT})
 """The attributes that a fixture needs a range of whites for."""
 OF_COLOUR = frozenset(
@@ -64,6 +91,8 @@ class Function(NamedTuple):
     """What `first` and `last` stand for."""
     target: str = ""
     value: str | float = 0
+    when: tuple[int, int, int] | None = None
+    """A slot, counted from 0, and the first and last of its values for which this holds."""
 
 
 @dataclass(frozen=True)
@@ -79,8 +108,13 @@ class Channel:
     """The value that a console should give it when nothing is programmed."""
     is_centred: bool = False
     """Whether `home` is neutral. Then 0 is too, since a console that leaves it unset sends 0."""
-    cell: int = 0
-    """The cell that it works, from 1; 0 for the whole fixture."""
+    cells: tuple[int, ...] = ()
+    """The cells that it works, from 1; none for the whole fixture."""
+
+    @property
+    def cell(self) -> int:
+        """The first of those; 0 for the whole fixture."""
+        return min(self.cells, default=0)
 
     @cached_property
     def top(self) -> int:
@@ -89,7 +123,14 @@ class Channel:
     @cached_property
     def is_stepped(self) -> bool:
         """Whether its values choose among functions, so that a change must never be smoothed."""
-        return len(self.functions) > 1
+        kinds = {(f.attribute, f.target, f.when) for f in self.functions}
+        is_a_fader = len(kinds) == 1 and self.attribute in (Attribute.INTENSITY, Attribute.EMITTER)
+        return self.attribute in OF_AN_EFFECT or (self.has_ranges and not is_a_fader)
+
+    @cached_property
+    def has_ranges(self) -> bool:
+        """False if one function has all its values."""
+        return [(f.first, f.last, f.when) for f in self.functions] != [(0, self.top, None)]
 
     @cached_property
     def main(self) -> Function:
@@ -104,14 +145,22 @@ class Channel:
         """Where a value lies on the channel's travel, from 0 to 1."""
         return _MIDDLE if self.is_centred and value in (0, self.home) else value / self.top
 
-    def function_at(self, value: int) -> Function:
-        return next((f for f in self.functions if f.first <= value <= f.last), _NOTHING)
+    def function_at(self, value: int, slot_at: Callable[[int], int] | None = None) -> Function:
+        """`slot_at` gives the value of a slot that switches this channel."""
+        for function in self.functions:
+            if function.first <= value <= function.last:
+                when = function.when
+                if not when or (slot_at and when[1] <= slot_at(when[0]) <= when[2]):
+                    return function
+        return _NOTHING
 
-    def decode(self, position: float) -> tuple[Function, float]:
+    def decode(
+        self, position: float, slot_at: Callable[[int], int] | None = None
+    ) -> tuple[Function, float]:
         """The function at a position, and the physical value that is asked for."""
-        if self.is_stepped:
-            function = self.function_at(value := round(position * self.top))
-            first, last, _, _, (low, high), _, _ = function
+        if self.has_ranges:
+            function = self.function_at(value := round(position * self.top), slot_at)
+            first, last, (low, high) = function.first, function.last, function.physical
             return function, low + (high - low) * (value - first) / (last - first or 1)
         low, high = self.main.physical
         if self.is_centred:
@@ -161,6 +210,11 @@ def _choices(first: int, title: str, key: str, *values: str | float) -> list[Fun
     ]
 
 
+def title_of(name: str) -> str:
+    """A string's or an effect's name, as a label."""
+    return name.upper() if name in ("uv", "tv") else name.capitalize().replace("-", " ")
+
+
 def emitter_channel(string: str, home: int = 0) -> Channel:
     """A string's own fader."""
     label = "UV" if string == "uv" else string.title()
@@ -176,6 +230,7 @@ _OPEN = Function(0, 15, Attribute.OPEN, "Open")
 _NONE = Function(0, 9, Attribute.NONE, "None")
 _TINT = f"0 and the middle neutral; 1 magenta to the top green (Duv ±{TINT_RANGE_DUV})"
 _HUE = "0 to 360°: red, green at a third, blue at two thirds"
+_RATE = "a quarter to four times its natural speed; at 0, lightning and paparazzi fire once"
 _KELVIN = "{} to {} K".format(*CCT_RANGE_K)
 
 CHANNELS = {
@@ -214,5 +269,16 @@ CHANNELS = {
             for n in PRESETS
         ),
     ),
+    "effect": _stepped(
+        "effect",
+        _NONE,
+        *(
+            Function(10 * n, 10 * n + 9, Attribute.EFFECT, title_of(name), value=name)
+            for n, name in enumerate(EFFECTS, 1)
+        ),
+    ),
+    "rate": _fader("rate", "Effect rate", _RATE, Attribute.RATE, home=32768).in_8_bits(),
+    "depth": _fader("depth", "Effect depth", "0 to 100 %", Attribute.DEPTH, home=65535).in_8_bits(),
+    "seed": _fader("seed", "Effect seed", "0 to 255", Attribute.SEED, (0, 255)).in_8_bits(),
 }
 """By the word that a user's own personality lists. `emitter_channel` makes a string's fader."""

@@ -6,7 +6,9 @@ import re
 from collections.abc import Iterable
 
 _SECRET = re.compile(
-    r"token|pass(key|word)|^(web|ble)\b(?!\.(enabled|bind|port|hosts|mdns|transport)\b)", re.I
+    r"token|pass(key|word)"
+    r"|^(web|ble|mqtt)\b(?!\.(enabled|bind|port|hosts?|mdns|transport|username|tls)\b)",
+    re.I,
 )
 
 

@@ -14,6 +14,8 @@ from .files import parse_toml, read_toml
 from .fitting import fitted_strings
 from .head_keys import MAX_HEADS, RENAMED, head_and_key
 from .kinds import FileName
+from .lamps import transmission_in
+from .profiles.charts import chart_of
 from .rules import check_heads, check_together
 from .schema import KEYS, VERSION, Config, is_named, key_of
 
@@ -23,6 +25,7 @@ MAX_MISTAKES_LISTED = 20
 
 _SECTIONS = {name.rsplit(".", cut)[0] for name in KEYS if "." in name for cut in (1, 2)} | {
     "personality",
+    "gel",
     "head",
     *(f"head.{number}" for number in range(2, MAX_HEADS + 1)),
 }
@@ -33,6 +36,8 @@ class Entry(NamedTuple):
 
     value: Any
     origin: str
+    contents: Any = None
+    """For a key that names a profile or a gel, what the file held when the key was read."""
 
 
 ConfigLayer = dict[str, Entry]
@@ -81,7 +86,7 @@ def layer_of(values: Mapping[str, object], origin: str, folder: Path = Path()) -
             value = kind.check(origin, name, value)
             if isinstance(kind, FileName):
                 value = _file_or_word(name, str(value), folder)
-            layer[name] = Entry(value, origin)
+            layer[name] = Entry(value, origin, _contents(name, value))
         except ConfigError as error:
             mistakes.append(str(error))
             if len(mistakes) == MAX_MISTAKES_LISTED:
@@ -93,6 +98,7 @@ def layer_of(values: Mapping[str, object], origin: str, folder: Path = Path()) -
 
 def build_config(layer: ConfigLayer, board: Board | None = None) -> Config:
     """Fill in the defaults, load the board unless given, and check the keys against each other."""
+    layer = dict(_from_files(layer)) | layer
     values = {name: entry.value for name, entry in layer.items()}
     board_name = values.get("output.board", KEYS["output.board"].default)
     try:
@@ -130,6 +136,38 @@ def build_config(layer: ConfigLayer, board: Board | None = None) -> Config:
         config = replace(config, head_configs=tuple(_heads_of(config)))
     check_together(config)
     return config
+
+
+def _contents(name: str, value: Any) -> Any:
+    if name.startswith("personality.") and name.endswith(".profile"):
+        from .profiles.reader import read_profile  # here, as most configs name no profile
+
+        return read_profile(Path(value))
+    is_a_gel = name.startswith("gel.") and name.endswith(".spectrum")
+    return transmission_in(Path(value)) if is_a_gel else None
+
+
+def _from_files(layer: ConfigLayer) -> Iterator[tuple[str, Entry]]:
+    """The keys that hold what profiles' and gels' files say, so that it can travel without them."""
+    for name, (value, origin, contents) in layer.items():
+        section = name.rpartition(".")[0]
+        if name.startswith("gel.") and contents:
+            yield f"{section}.transmission", Entry(contents, origin)
+        elif contents:
+            try:
+                called = layer.get(f"{section}.mode")
+                mode = contents.mode_called(called and called.value)
+                if not mode.personality:
+                    raise ConfigError(f"{mode.problem}.")
+                yield f"{section}.chart", Entry(chart_of(mode.personality), origin)
+            except ConfigError as error:
+                raise mistake(origin, name, value, str(error)) from None
+        elif (
+            name.startswith("personality.")
+            and name.endswith(".mode")
+            and f"{section}.profile" not in layer
+        ):
+            raise mistake(origin, name, value, f"needs {section}.profile, the file.")
 
 
 def _heads_of(node: Config) -> Iterator[Config]:
@@ -190,7 +228,11 @@ def _unknown(name: str) -> str:
             "fixture's keys, such as dmx.address."
         )
     if first == "personality" and rest:
-        return "unknown key. Write [personality.NAME], in lower case, with slots and title."
+        return (
+            "unknown key. Write [personality.NAME], in lower case, with slots, or profile and mode."
+        )
+    if first == "gel":
+        return "unknown key. Write [gel.NAME], in lower case, with spectrum."
     section, _, last = name.lower().rpartition(".")
     if first == "emitter" and len(rest) == 2 and rest[0] not in STRING_NAMES:
         section = "emitter.red"

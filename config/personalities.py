@@ -13,7 +13,7 @@ from .errors import did_you_mean
 from .kinds import quoted
 
 MAX_SLOTS = 40
-"""The most slots in a user's personality. RDM's SLOT_INFO for so many fits in one response."""
+"""The most slots in a user's personality."""
 NUMBERED_FIRST = 12
 UNUSED = "unused"
 _RGB = ("red", "green", "blue")
@@ -31,11 +31,32 @@ class Personality:
     """Whether each string is a lamp of its own, and no part of a colour."""
     spans_heads: bool = False
     """Whether it makes one fixture of all the node's heads."""
+    is_imported: bool = False
+    mixes_rgb: bool = False
+    """Whether its red, green and blue faders are a colour, so that all three make white."""
+    own_cells: tuple[int, ...] = ()
+    """The cells of which one head shows the mean; all, if this is empty."""
 
     @cached_property
     def cells(self) -> tuple[int, ...]:
         """The numbers of its cells; none if every channel works the whole fixture."""
-        return tuple(sorted({channel.cell for channel in self.channels} - {0}))
+        return self.own_cells or tuple(sorted({n for each in self.channels for n in each.cells}))
+
+    @cached_property
+    def by_cell(self) -> tuple[tuple[tuple[int, Channel], ...], ...]:
+        """For each cell, the channels that work it, with their indices."""
+        used = [(k, channel) for k, channel in enumerate(self.channels) if channel.functions]
+        return tuple(
+            tuple((k, channel) for k, channel in used if cell in (channel.cells or (cell,)))
+            for cell in self.cells or (0,)
+        )
+
+    @cached_property
+    def attributes_by_cell(self) -> tuple[frozenset[Attribute], ...]:
+        return tuple(
+            frozenset(f.attribute for _, channel in own for f in channel.functions)
+            for own in self.by_cell
+        )
 
     def for_head(self, number: int, heads: int) -> "Personality":
         """The same slots, with only the channels that one of so many heads follows."""
@@ -43,13 +64,16 @@ class Personality:
         if heads == 1 or count < 2:
             return self
         first = (number - 1) * count // heads
-        own = {0, *self.cells[first : max(number * count // heads, first + 1)]}
-        kept = [k for k, channel in enumerate(self.channels) if channel.cell in own]
+        own = self.cells[first : max(number * count // heads, first + 1)]
+        kept = {k for k, c in enumerate(self.channels) if not c.cells or set(c.cells) & set(own)}
+        switches = {f.when[0] for k in kept for f in self.channels[k].functions if f.when}
+        kept |= {k for k, offset in enumerate(self.offsets) if offset in switches}
+        places = {old: new for new, old in enumerate(sorted(kept))}
         layout = (
-            (kept.index(slot[0]), slot[1]) if slot and slot[0] in kept else None
-            for slot in self.slots
+            (places[slot[0]], slot[1]) if slot and slot[0] in kept else None for slot in self.slots
         )
-        return replace(self, channels=tuple(self.channels[k] for k in kept), layout=tuple(layout))
+        channels = tuple(self.channels[k] for k in places)
+        return replace(self, channels=channels, layout=tuple(layout), own_cells=own)
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -73,8 +97,9 @@ class Personality:
     @cached_property
     def places(self) -> tuple[tuple[int, ...], ...]:
         """Each channel's slots, coarse first, counted from the start address."""
+        offsets = {slot: offset for offset, slot in enumerate(self.slots)}
         return tuple(
-            tuple(self.slots.index((index, byte)) for byte in range(channel.slots))
+            tuple(offsets[index, byte] for byte in range(channel.slots))
             for index, channel in enumerate(self.channels)
         )
 
@@ -110,7 +135,7 @@ def of_strings(strings: tuple[str, ...], heads: int) -> tuple[Personality, ...]:
     """Those that have a fader for each string: `direct16`, `direct8`, `cells16` and `cells8`."""
     faders = _emitters(strings)
     cells = _pick("intensity", "shutter") + tuple(
-        replace(channel, label=f"{channel.label} {cell}", cell=cell)
+        replace(channel, label=f"{channel.label} {cell}", cells=(cell,))
         for cell in range(1, heads + 1)
         for channel in _emitters(strings, home=65535)
     )
@@ -128,6 +153,7 @@ _STUDIO = (
     *RGB_CHANNELS,
     *_pick("shutter", "preset", "control"),
 )
+_FILM = (*_STUDIO, *_pick("effect", "rate", "depth", "seed"))
 
 PERSONALITIES = {
     personality.name: personality
@@ -144,6 +170,10 @@ PERSONALITIES = {
         Personality("studio16", "Studio 16-bit", _STUDIO),
         Personality("studio8", "Studio 8-bit", _in_8_bits(_STUDIO)),
         *of_strings(_RGBW, 1)[2:],
+        Personality("rgb8", "RGB 8-bit", _in_8_bits(_emitters(_RGB)), mixes_rgb=True),
+        Personality("drgb8", "Dimmer RGB 8-bit", _in_8_bits(_FULL[:4]), mixes_rgb=True),
+        Personality("film16", "Film 16-bit", _FILM),
+        Personality("film8", "Film 8-bit", _in_8_bits(_FILM)),
     )
 }
 """`Config.personalities` has those that one fixture can do, with its own strings and heads."""

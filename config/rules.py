@@ -4,7 +4,10 @@ from .board import LEAST_FOLDBACK_C, STRING_NAMES, emitter_problem
 from .errors import ConfigError, did_you_mean
 from .head_keys import MAX_OUTPUTS, head_and_key, key_for
 from .kinds import quoted
+from .lamps import CORRECTIONS
 from .personalities import PERSONALITIES
+from .presets import SavedLook
+from .profiles.fit import why_dark
 from .schema import ADC_CHANNELS, COPROCESSORS, RECORDED, Config
 
 _UNIVERSE_SLOTS = 512
@@ -44,6 +47,8 @@ def check_together(config: Config) -> None:
     web = config.web
     if web.enabled and web.on_lan and not web.token:
         raise config.mistake("web.bind", "a panel that the LAN can reach needs web.token.")
+    if config.mqtt.password and not config.mqtt.username:
+        raise config.mistake("mqtt.password", "needs mqtt.username.")
     if config.ble.transport and config.ble.passkey is None:
         raise config.mistake("ble.transport", "needs ble.passkey, the six digits to pair with.")
 
@@ -115,7 +120,12 @@ def _check_patch(config: Config) -> None:
         problem = f"needs {needs}, and {has}; it allows {quoted(allowed)}."
         raise config.mistake("dmx.personality", problem)
     for name in config.names_under("personality"):
-        for channel in config.all_personalities[name].channels:
+        own = config.all_personalities[name]
+        if own.is_imported and (problem := why_dark(own, config)):
+            key = f"personality.{name}.profile"
+            key = key if config.get(key) else f"personality.{name}.chart"
+            raise config.mistake(key, f"this mode could never make light: {problem}.")
+        for channel in () if own.is_imported else own.channels:
             if not config.can_do(channel):
                 problem = f'{has}, so it cannot do "{channel.name}"; make that slot "unused".'
                 raise config.mistake(f"personality.{name}.slots", problem)
@@ -130,17 +140,31 @@ def _check_patch(config: Config) -> None:
         raise config.mistake("dmx.address", problem)
 
 
+def look_problem(config: Config, look: SavedLook) -> str | None:
+    """What is wrong, if a look names a string or a gel that there is not."""
+    names = config.board.string_names
+    for name in look.get("levels", ()):
+        if name not in (*names, *STRING_NAMES):
+            problem = f'the {config.board.name} has {quoted(names)}, and no "{name}".'
+            return problem + did_you_mean(name, names)
+    gels = [name for name in config.names_under("gel") if config.get(f"gel.{name}.transmission")]
+    if "gel" in look and look["gel"] not in (*CORRECTIONS, *gels):
+        return f'there is no gel "{look["gel"]}".{did_you_mean(look["gel"], [*gels, *CORRECTIONS])}'
+    return None
+
+
 def _check_colour(config: Config) -> None:
     for string in config.strings:
         if fault := emitter_problem(string):
             raise config.mistake(f"emitter.{string.name}.{fault[0]}", fault[1])
-    names = config.board.string_names
     for key, value in (config.named | {"standalone.look": config.standalone.look}).items():
-        meant = value.get("levels", ()) if isinstance(value, dict) else ()
-        for name in key.split(".")[1:2] if key.startswith("emitter.") else meant:
-            if name not in (*names, *STRING_NAMES):
-                problem = f'the {config.board.name} has {quoted(names)}, and no "{name}".'
-                raise config.mistake(key, problem + did_you_mean(name, names))
+        look = {"levels": key.split(".")[1:2]} if key.startswith("emitter.") else value
+        if (
+            isinstance(look, dict)
+            and key[:5] != "head."
+            and (problem := look_problem(config, look))
+        ):
+            raise config.mistake(key, problem)
     is_replayed = config.origins.get("colour.heat_compensation") == RECORDED  # with its heat
     if config.colour.heat_compensation and config.heat.sensor == "none" and not is_replayed:
         raise config.mistake("colour.heat_compensation", "needs heat.sensor, on the heat sink.")

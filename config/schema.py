@@ -45,6 +45,7 @@ from .personalities import (
     of_strings,
 )
 from .presets import LOOK, SavedLook
+from .profiles.charts import CHART, personality_in
 from .sweeps import WIRINGS, XY
 
 VERSION = 1
@@ -114,7 +115,7 @@ class Standalone:
     look: int | SavedLook | None = key(
         Either(Whole(PRESETS[0], PRESETS[-1]), LOOK),
         None,
-        "A preset or a look, for when no source sends",
+        "The lamp's own look, or a preset, for when no console sends",
     )
 
 
@@ -122,6 +123,19 @@ class Standalone:
 class OwnPersonality:
     slots: tuple[str, ...] = key(ListOf(Text(32), 1, MAX_SLOTS), (), "The parameter in each slot")
     title: str = key(Text(32), "", "What consoles call it; else its name")
+    profile: str | None = key(
+        FileName(), None, "In place of slots, a [maker's profile](profiles.md)"
+    )
+    mode: str | None = key(Text(200), None, "Which of that profile's modes")
+    chart: str | None = key(CHART, None, "That mode, as the panel and `lumend rig` store it")
+
+
+@dataclass(frozen=True)
+class Gel:
+    spectrum: str | None = key(FileName(), None, "A file of wavelengths and its transmission")
+    transmission: tuple[float, ...] | None = key(
+        ListOf(Number(0, 1), 81, 81), None, "That, from 380 to 780 nm, as the panel stores it"
+    )
 
 
 @dataclass(frozen=True)
@@ -152,6 +166,7 @@ class Osc:
     port: int | None = key(_PORT, None, "UDP port; OSC is off until this is set")
     bind: str = key(Ipv4(), "0.0.0.0", "Listen on one address only")
     timeout_s: float = key(Number(1, 86_400), 60.0, "A silent sender leaves the merge after this")
+    console: bool = key(Flag(), False, "Senders always merge as consoles, and set no own look")
 
 
 @dataclass(frozen=True)
@@ -280,6 +295,15 @@ class Ble:
 
 
 @dataclass(frozen=True)
+class Mqtt:
+    host: str | None = key(Text(253), None, "Home Assistant's broker; off until this is set")
+    port: int | None = key(_PORT, None, "1883, or 8883 with TLS")
+    username: str | None = key(Text(200), None, "For the broker")
+    password: str | None = key(Text(200), None, "For the broker; it is kept like `web.token`")
+    tls: bool = key(Flag(), False, "Encrypt, and check the broker's certificate")
+
+
+@dataclass(frozen=True)
 class Show:
     file: str | None = key(FileName(), None, "A recording to loop while no source sends")
 
@@ -359,6 +383,7 @@ class Config:
     heat: Heat = Heat()
     daylight: Daylight = Daylight()
     ble: Ble = Ble()
+    mqtt: Mqtt = Mqtt()
     show: Show = Show()
     web: Web = Web()
     limits: Limits = Limits()
@@ -462,10 +487,11 @@ class Config:
     def pwm_channels(self) -> tuple[int, ...]:
         return self.pwm.channels or tuple(range(len(self.all_strings) * (1 + self.filtered_iadj)))
 
-    @property
+    @cached_property
     def personalities(self) -> list[Personality]:
         """The personalities that the fitted strings can do, in the order of their RDM numbers."""
-        able = [p for p in self.all_personalities.values() if all(map(self.can_do, p.channels))]
+        known = self.all_personalities.values()
+        able = [p for p in known if p.is_imported or all(map(self.can_do, p.channels))]
         # Without red, green and blue, the dimmers are numbers 1 and 2.
         return able if self.has_rgb else sorted(able, key=lambda p: not p.name.startswith("dimmer"))
 
@@ -475,16 +501,31 @@ class Config:
         strings, heads = self.output.strings, max(self.output.heads, self.head_of)
         built_in = PERSONALITIES | {p.name: p for p in of_strings(strings, heads)}
         found = dict(list(built_in.items())[:NUMBERED_FIRST])
+        imported = {}
         for name in self.names_under("personality"):
-            slots, title = (self.get(f"personality.{name}.{key}") for key in ("slots", "title"))
+            slots, title, chart = (
+                self.get(f"personality.{name}.{k}") for k in ("slots", "title", "chart")
+            )
             try:
-                if name in found:
+                if name in found or (chart and name in built_in):
                     raise ValueError("a built-in personality has this name.")
-                slots = [slot.strip().lower() for slot in slots]
-                found[name] = declared(name, title or name, slots, strings)
+                if chart and slots:
+                    raise ValueError("give slots or a profile, not both.")
+                if chart and (personality := personality_in(chart, name)):
+                    imported[name] = (
+                        dataclasses.replace(personality, title=title) if title else personality
+                    )
+                else:
+                    slots = [slot.strip().lower() for slot in slots]
+                    found[name] = declared(name, title or name, slots, strings)
             except ValueError as error:
                 raise self.mistake(f"personality.{name}.slots", str(error)) from None
-        return found | {name: p for name, p in built_in.items() if name not in found}
+        return found | {name: p for name, p in built_in.items() if name not in found} | imported
+
+    @property
+    def own_personalities(self) -> list[Personality]:
+        """Those that are no other maker's, which is what an exported profile has."""
+        return [each for each in self.personalities if not each.is_imported]
 
     def can_do(self, channel: Channel) -> bool:
         """Whether the fitted strings can make what a channel asks for."""
@@ -495,7 +536,7 @@ class Config:
             return self.has_colour
         return self.has_whites or channel.attribute not in OF_WHITE
 
-    @property
+    @cached_property
     def presets(self) -> dict[int, SavedLook]:
         return {n: look for n in PRESETS if (look := self.named.get(f"preset.{n}"))}
 
@@ -542,9 +583,13 @@ def _declared(section: type, prefix: str = "") -> dict[str, "dataclasses.Field[A
 
 
 _PRESET_KEYS = {f"preset.{n}": key(LOOK, None, "A saved look") for n in PRESETS}
-_BY_NAME = {"emitter": keys_of(Emitter), "personality": keys_of(OwnPersonality)}
-_OF_FILES = (".calibration",)
-_NAMED = re.compile(r"(emitter|personality)\.([a-z][a-z0-9_-]{0,15})\.(\w+)")
+_BY_NAME = {
+    "emitter": keys_of(Emitter),
+    "personality": keys_of(OwnPersonality),
+    "gel": keys_of(Gel),
+}
+_OF_FILES = ".calibration", ".profile", ".mode", ".spectrum"
+_NAMED = re.compile(r"(emitter|personality|gel)\.([a-z][a-z0-9_-]{0,15})\.(\w+)")
 
 KEYS = _declared(Config) | _PRESET_KEYS
 """Every key by its dotted name, but for those with a name of the user's in them: see `key_of`."""

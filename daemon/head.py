@@ -13,7 +13,7 @@ from .inputs.frame_timing import FrameTiming
 from .inputs.merger import Merger, Values
 from .output.limits import Limits
 from .output.recalibration import Tuning
-from .priority.arbiter import Arbiter
+from .priority.arbiter import Arbiter, Layer, Rank
 from .priority.consoles import Consoles
 from .priority.crash_hold import CrashHold
 from .priority.demands import DARK, Action, Demand, Look, Scene, demand_from, demand_to_json
@@ -21,10 +21,12 @@ from .priority.failsafe import Failsafe, PowerOn
 from .priority.identify import Identify
 from .priority.manual import Manual
 from .priority.preset import RecalledPreset
-from .priority.standalone import Standalone
+from .priority.standalone import OwnLook, Standalone
 from .state.snapshot import HeadState
 
 _MOST_WAITING = 64
+_AT_ONCE = Rank.IDENTIFY, Rank.CONSOLES
+"""These end a person's fade when they take the light."""
 _NO_NUMPY = '"rendering" needs numpy, which will not load; on a Pi, install libopenblas0'
 
 
@@ -48,10 +50,14 @@ class Head:
         self.manual = Manual(arbiter, self.renderer.levels_of)
         self.preset = RecalledPreset(arbiter, self.merger, self.renderer.levels_of)
         self.crash_hold = CrashHold(arbiter, self.merger, self.failsafe, self._nobody_came)
-        self._standalone = Standalone(arbiter, self.failsafe, self.renderer.levels_of)
+        self.standalone = Standalone(arbiter, self.failsafe, self.renderer.levels_of)
         Consoles(arbiter, self.merger)
         PowerOn(arbiter)
         self._demand: Demand = DARK  # the last that the renderer was given; it starts dark
+        self.gestures, self.gesture = 0, (0.0, False)
+        """How many changes people have made; and the last one's fade time, and if it was a cue."""
+        self._gestures_shown = 0
+        self._owner: Layer | None = None
         self._decide(clock.now)
         self.light = Light([0.0] * len(config.strings), mixed=False, next_change=0.0)
         """What `render` last gave."""
@@ -70,6 +76,11 @@ class Head:
             self._follow_consoles(now)
         is_held = self.decision.base is self.failsafe  # nobody is there to stop a strobe
         self.light = self.renderer.render(now, self.decision.overlay, strobes=not is_held)
+        if self._gestures_shown != self.gestures:
+            self._gestures_shown = self.gestures
+            if self.gesture[1]:  # only now is it known which effect is seen
+                self.renderer.trigger(now)
+                self.light = self.renderer.render(now, self.decision.overlay, strobes=not is_held)
         return self.light
 
     def configure(self, config: Config) -> None:
@@ -78,7 +89,7 @@ class Head:
         self.arbiter.configure(config)
         self.merger.configure(config)
         self._waiting = [(self.merger.values, None)] if self._waiting else []
-        if self._standalone.was_taken_away:  # it goes out, though the failsafe would hold it
+        if self.standalone.was_taken_away:  # it goes out, though the failsafe would hold it
             self.renderer.show(DARK.levels, self._clock.now)
 
     def recalibrate(self, config: Config, tuning: Tuning) -> None:
@@ -100,19 +111,29 @@ class Head:
         self.crash_hold.end()
         self.merger.clear()
 
-    def show_kept_look(self) -> None:
-        """Let go of the faders and a preset. With no console, the kept look shows at once."""
-        self.manual.release()
-        self.preset.show(0)
+    def set_own_look(self, look: OwnLook) -> None:
+        """With no console it shows now, in place of the faders or a preset. Else it waits."""
+        self.standalone.unsaved = look
+        self.arbiter.refresh()
         if not self.merger.has_signal:
+            self.manual.release()
+            self.preset.show(0)
+            self.crash_hold.end()
             self.failsafe.end_hold()
-            self._standalone.skip_fade()
+            self.standalone.skip_fade()
+            if self.standalone.was_taken_away:
+                self.renderer.show(DARK.levels, self._clock.now)
+
+    def note_gesture(self, fade_s: float, *, is_cue: bool = False) -> None:
+        """Let what a person has just changed take so long. A cue starts the effect again."""
+        self.gestures, self.gesture = self.gestures + 1, (fade_s, is_cue)
+        self.arbiter.refresh()
 
     def look_to_save(self) -> SavedLook:
         """The light as it is, without identify, the strobe or heat."""
         if levels := self.manual.levels:
             return self.manual.look or self.renderer.palette.levels_to_save(levels)
-        return self.preset.look or self._standalone.look or self.renderer.to_save()
+        return self.preset.look or self.standalone.look or self.renderer.to_save()
 
     def look_to_store(self, number: int) -> SavedLook:
         """The light as a preset. One that is shown stays as it is, or it would be dimmed twice."""
@@ -127,7 +148,7 @@ class Head:
             self.arbiter.remember(),
             demand_to_json(self._demand),
             self.decision.overlay is not None,
-            self.renderer.snapshot(self._clock.now),
+            self.renderer.snapshot(self._clock.now, self._clock.origin_s),
         )
 
     def restore(self, state: HeadState) -> bool:
@@ -135,16 +156,17 @@ class Head:
         personality = self.merger.personality
         fits = (state.personality, len(state.values)) == (personality.name, len(personality.home))
         self.arbiter.recall(state.layers)
-        self.renderer.restore(state.light, self._clock.now, keeps_look=fits)
+        self.renderer.restore(state.light, self._clock.now, self._clock.origin_s, keeps_look=fits)
         self._demand = demand_from(*state.demand) if fits else Action.HOLD
         if fits:
             self.merger.hold(tuple(state.values))
         self.arbiter.refresh()
+        self._owner = None
         return fits
 
     def hold(self, levels: Sequence[float]) -> None:
         """Stay at levels that were found on the pins, until a layer wants something new."""
-        self.renderer.hold(levels, self._clock.now)
+        self.renderer.hold(levels)
         self._demand = Action.HOLD
         self.arbiter.refresh()
 
@@ -173,6 +195,13 @@ class Head:
         if self.crash_hold.holding:
             self._waiting.clear()
         self.decision = self.arbiter.settle(now)
+        if self._gestures_shown != self.gestures:
+            self.renderer.fade_from_here(now, self.gesture[0])
+        elif (
+            self._owner not in (None, self.decision.owner) and self.decision.owner.rank in _AT_ONCE
+        ):
+            self.renderer.fade_from_here(now, 0)
+        self._owner = self.decision.owner
         demand = self.decision.demand
         is_new, self._demand = demand != self._demand, demand
         if is_new and demand is Action.FOLLOW_CONSOLES and not self._waiting:
@@ -183,7 +212,7 @@ class Head:
             self.renderer.follow(demand.values, now)
             self.merger.forget()
         elif is_new and isinstance(demand, Scene):
-            self.renderer.show(demand.levels, now, demand.fade_s)
+            self.renderer.show(demand.levels, now, demand.fade_s, demand.effect)
             self.merger.forget()
 
     def _signal_changed(self) -> None:
@@ -199,5 +228,5 @@ class Head:
         if fallback is None:  # finish a fade that the crash cut short
             self._take_values(self.merger.values, None)
         else:
-            self.renderer.hold(fallback, self._clock.now)
+            self.renderer.hold(fallback)
             self.merger.forget()

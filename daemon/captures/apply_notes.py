@@ -8,11 +8,13 @@ from contextlib import contextmanager
 from typing import Any
 
 from lumend.config import ConfigError
+from lumend.config.channels import PRESETS
 from lumend.config.errors import BadFile
 from lumend.config.head_keys import MAX_HEADS, MAX_OUTPUTS, key_for
-from lumend.config.kinds import Flag, ListOf, Number, Text, Whole
+from lumend.config.kinds import Either, Flag, ListOf, Number, Text, Whole
 from lumend.config.presets import LOOK
 
+from ..fixture.take import Effect
 from ..head import Head
 from ..inputs.source import Source
 from ..node import Node
@@ -94,6 +96,8 @@ class NoteApplier:
                 self._levels(levels)
             for values in (own.values, *(offer.values for offer in own.offers)):
                 _fitted(values, head)
+            for take in filter(None, own.light.takes or ()):
+                LOOK.check(ORIGIN, "effect", Effect(*take[:4]).as_look())
             ListOf(_SHARE, *[len(own.values)] * 2).check(ORIGIN, "look", own.light.positions)
         node.clock.origin_s = _SECONDS.check(ORIGIN, "clock_s", state["clock_s"])
         restore(node, snapshot)
@@ -121,6 +125,13 @@ class NoteApplier:
             head.clear()
 
     def _act_on(self, head: Head, note: dict[str, Any]) -> None:
+        if (own := note.get("own_look")) is not None:
+            head.set_own_look(
+                own and Either(Whole(1, PRESETS[-1]), LOOK).check(ORIGIN, "own_look", own)
+            )
+        if "gesture" in note:
+            _, fade_s, is_cue = note["gesture"]
+            head.note_gesture(_SECONDS.check(ORIGIN, "gesture", fade_s), is_cue=bool(is_cue))
         if "identify" in note:
             head.identify.pulse(
                 math.inf if Flag().check(ORIGIN, "identify", note["identify"]) else 0

@@ -62,7 +62,8 @@ class EmbeddedConfig:
 
     def __init__(self, file: ConfigLayer, given: ConfigLayer) -> None:
         self._file, self._given = file, given
-        self._settings: ConfigLayer = {}
+        # A capture with no notes of the own look can show what OSC did only as levels.
+        self._settings: ConfigLayer = {"osc.console": Entry(True, ORIGIN)}
         self._board: Board | None = None
         self._files: dict[str, Measurements | None] = {}
         self._told: set[tuple[str, str]] = set()

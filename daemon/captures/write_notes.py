@@ -70,7 +70,10 @@ class NoteWriter:
             "cancel_merge": self._receivers.artnet.cancelling_merge,
         }
         pending = {name: value for name, value in pending.items() if value}
-        return {"settings": self._settings_now(), "state": state} | pending | self._facts_now()
+        facts = self._facts_now()
+        for own in (facts, *(facts[name] for name in facts if name.startswith("head."))):
+            del own["gesture"], own["own_look"]  # the snapshot has what they did
+        return {"settings": self._settings_now(), "state": state} | pending | facts
 
     def packet_recorded(self) -> None:
         self._covered_at = self._node.clock.now
@@ -92,6 +95,8 @@ class NoteWriter:
             "identify": head.identify.is_on,
             "faders": head.manual.look or head.manual.levels,
             "preset": [head.preset.number, head.preset.level] if head.preset.number else None,
+            "own_look": head.standalone.unsaved,
+            "gesture": [head.gestures, *head.gesture],
             "layer": self._layer_of(head),
             "sources": {
                 source.protocol: [source.address, head.merger.offers[source].values]

@@ -106,11 +106,16 @@ def _declare(commands: Commands) -> None:
 
     sub = commands.add(
         "profile",
-        "profile:export",
-        "write the fixture's profile for a console",
+        "profile:profile",
+        "write the fixture's profile for a console, or read another maker's",
         "export --format gdtf --out .",
         "export --format qlcplus --out ~/.qlcplus/fixtures/lumend.qxf",
+        "read par.gdtf",
+        "read par.json --mode 5ch --json",
     )
-    sub.add_argument("action", choices=("export",))
-    sub.add_argument("--format", choices=("gdtf", "qlcplus", "ofl"), required=True)
-    sub.add_argument("--out", type=Path, metavar="FILE", required=True, help="or a folder")
+    sub.add_argument("action", choices=("export", "read"))
+    sub.add_argument("file", type=Path, nargs="?", help="to read: an OFL .json, a .gdtf or a .qxf")
+    sub.add_argument("--mode", metavar="NAME", help="to read: only this one")
+    sub.add_argument("--json", action="store_true", help="to read: for a program")
+    sub.add_argument("--format", choices=("gdtf", "qlcplus", "ofl"), help="to export")
+    sub.add_argument("--out", type=Path, metavar="FILE", help="to export: a file, or a folder")

@@ -130,6 +130,7 @@ class FixtureWatcher:
         self._owner: _Holder | None = None
         self._setter = _Holder(Rank.CONSOLES)  # the last owner that did more than hold the light
         self._is_lit: bool | None = None
+        self._is_in_a_gap = False
         self._said: type[Lit | Dark] | None = None
         self._dark: tuple[float, Dark] | None = None  # since when; it has yet to last
         self._dark_basis: object = None
@@ -161,7 +162,15 @@ class FixtureWatcher:
         self._node.health.emit(replace(event, head=self._lamp.number))
 
     def written(self, levels: Sequence[float]) -> None:
-        if (is_lit := any(levels[self._part])) is self._is_lit:
+        is_lit = any(levels[self._part])
+        # The dark between an effect's flashes is part of the light.
+        self._is_in_a_gap = (
+            not is_lit
+            and self._is_lit is True
+            and self._node.output.heat_scale > 0
+            and any(head.renderer.is_between_flashes for head in self._lamp.heads)
+        )
+        if is_lit is self._is_lit or self._is_in_a_gap:
             return
         self.rendered()
         self._is_lit, self._dark, self._dark_basis = is_lit, None, None
@@ -173,6 +182,8 @@ class FixtureWatcher:
 
     def rendered(self) -> None:
         node, lamp = self._node, self._lamp
+        if self._is_in_a_gap:  # it may end with nothing written
+            self.written(node.output.levels)
         decisions = [head.decision for head in lamp.heads]
         if self.decisions and all(map(operator.is_, decisions, self.decisions)):
             return

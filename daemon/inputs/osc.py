@@ -1,8 +1,11 @@
-"""OSC: named channels, raw slots and a status query. docs/network.md lists the addresses."""
+"""OSC: the lamp's own look, named channels, raw slots and commands.
 
-import math
+docs/network.md lists the addresses.
+"""
+
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from pythonosc.osc_message import OscMessage, ParseError
@@ -16,8 +19,9 @@ from lumend.protocols.errors import MalformedPacket
 
 from ..clock import RateLimit
 from .merger import Merger
+from .osc_looks import change_for, count_of
 from .osc_patterns import is_pattern, matches
-from .osc_scale import Scale, Share
+from .osc_scale import Scale, Share, numbers_of
 from .receiver import ONLY_LEVELS, OscCommands, Port, Receiver
 from .source import Source
 from .universe import Universe
@@ -30,7 +34,18 @@ MAX_PATTERNS = 8
 
 _OF_A_HEAD = re.compile(PREFIX + r"head/([0-9]{1,3})/")
 _BUNDLE, _BUNDLE_HEADER_BYTES = b"#bundle\0", 16
-_COMMANDS = ("status", "release", "identify", "slots", "recall", "store")
+_COMMANDS = (
+    "status",
+    "release",
+    "identify",
+    "slots",
+    "recall",
+    "store",
+    "toggle",
+    "trigger",
+    "fade",
+)
+_MOST_SENDERS, _MAX_FADE_S = 64, 3600
 _BY_CHART = Attribute.PRESET, Attribute.SETTING
 """For channels with these attributes, an integer is the slot's own value, as in the chart."""
 _GROUPS = {
@@ -84,6 +99,18 @@ def _arguments(message: OscMessage, tags: bytes) -> list[Any]:
     return arguments
 
 
+@dataclass
+class _Sender:
+    """What is remembered of one sender."""
+
+    scales: dict[int, Scale] = field(default_factory=dict)
+    heard_at: float = 0.0
+    fade_s: float = 0.0
+    xy: Sequence[float] = 0.3127, 0.329
+    by_hand: dict[tuple[Merger, str], float] = field(default_factory=dict)
+    """The positions that it gave channels while they set the own look. They count if it merges."""
+
+
 class OscReceiver(Receiver):
     protocol = "OSC"
 
@@ -93,7 +120,7 @@ class OscReceiver(Receiver):
         self._commands = commands
         self._head: int | None = None  # that which the message in hand names
         self._replies = RateLimit(REPLIES_PER_S, REPLY_BURST)
-        self._scales: dict[tuple[str, int], Scale] = {}
+        self._senders: dict[str, _Sender] = {}
         self._last_told = ""
 
     def handle(self, data: bytes, sender: str, port: Port | None) -> None:
@@ -101,8 +128,12 @@ class OscReceiver(Receiver):
             elements = list(_elements(data))
         except MalformedPacket as error:
             return self.drop(str(error))
-        here = {source.address for source in self.sources()}
-        self._scales = {key: scale for key, scale in self._scales.items() if key[0] in here}
+        known = self._senders[sender] = self._senders.pop(sender, _Sender())
+        if self.clock.now - known.heard_at > self.config.osc.timeout_s:
+            known.scales.clear()  # it may be another program by now
+        known.heard_at = self.clock.now
+        if len(self._senders) > _MOST_SENDERS:
+            del self._senders[next(iter(self._senders))]
         patterns = 0
         for element in elements:
             address = ""
@@ -142,8 +173,8 @@ class OscReceiver(Receiver):
             self.health.log.warning("OSC: %s", news)
 
     def _shares(self, sender: str, usual_top: int, arguments: list[Any], count: int) -> list[float]:
-        scale = self._scales.setdefault((sender, usual_top), Scale(usual_top))
-        shares = scale.shares_of(_numbers(arguments, count, 0, 255))
+        scale = self._senders[sender].scales.setdefault(usual_top, Scale(usual_top))
+        shares = scale.shares_of(numbers_of(arguments, count, 0, 255))
         if scale.has_guessed:
             scale.has_guessed = False
             self._tell(f"{sender} has not shown whether its 1 is full, so it is taken as 1 of 255")
@@ -172,38 +203,89 @@ class OscReceiver(Receiver):
         if name == address:
             raise MalformedPacket("unknown address")
         if name == "release":
+            self._senders[sender] = _Sender()
             self.universe.remove([s for s in self.sources() if s.address == sender], "released")
         elif name == "slots" or name.startswith("slot/"):
             self._set(
                 sender, {m: self._from_slots(m, name, arguments, sender) for m in self._mergers}
             )
         elif name not in _COMMANDS:
-            names = _GROUPS.get(name, (name,))
-            if not (able := [m for m in self._mergers if set(names) <= set(m.personality.names)]):
-                raise MalformedPacket("not in this personality")
-            self._set(sender, {m: self._from_names(m, names, arguments, sender) for m in able})
+            self._named(name, arguments, sender)
+        elif name == "fade":
+            self._senders[sender].fade_s = numbers_of(arguments, 1, 0, _MAX_FADE_S)[0]
         elif commands is None:
             self.drop(ONLY_LEVELS)
         elif name == "status":
             self._status(commands, port)
         elif name == "identify":
-            commands.identify(self._head, bool(_numbers(arguments or [1], 1, 0, 1)[0]))
+            commands.identify(self._head, bool(numbers_of(arguments or [1], 1, 0, 1)[0]))
         else:
-            self._preset(commands, name, arguments, sender)
+            self._command(commands, name, arguments, sender)
 
-    def _preset(
-        self, commands: OscCommands, action: str, arguments: list[Any], sender: str
-    ) -> None:
-        number = _numbers(arguments, 1, int(action == "store"), PRESETS[-1])[0]
-        if number % 1:
+    def _command(self, commands: OscCommands, name: str, arguments: list[Any], sender: str) -> None:
+        head, who, count = self._head, f"OSC from {sender}", int(name in ("store", "recall"))
+        arguments, fade_s = self._less_fade(arguments, count, sender)
+        if (number := sum(numbers_of(arguments, count, int(name == "store"), PRESETS[-1]))) % 1:
             raise MalformedPacket("out of range")
         try:
-            if action == "store":
-                commands.store(self._head, int(number), f"OSC from {sender}")
+            if name == "store":
+                commands.store(head, int(number), who)
+            elif name == "recall":
+                commands.recall(head, int(number), fade_s, who)
+            elif name == "toggle":
+                commands.toggle(head, fade_s, who)
             else:
-                commands.recall(self._head, int(number))
+                commands.trigger(head)
         except ConfigError:
-            raise MalformedPacket("refused" if action == "store" else "empty preset") from None
+            raise MalformedPacket("empty preset" if name == "recall" else "refused") from None
+
+    def _less_fade(self, arguments: list[Any], count: int, sender: str) -> tuple[list[Any], float]:
+        """An address's own arguments, and its fade time: one more, or else the sender's."""
+        if len(arguments) != count + 1:
+            return arguments, self._senders[sender].fade_s
+        return arguments[:count], numbers_of(arguments[count:], 1, 0, _MAX_FADE_S)[0]
+
+    def _named(self, name: str, arguments: list[Any], sender: str) -> None:
+        """A channel merges with a console's. With no console, a look's part sets the own look."""
+        config, known, names = self.config, self._senders[sender], _GROUPS.get(name, (name,))
+        count, merged, looks = count_of(name, config), {}, {}
+        arguments, fade_s = (
+            (arguments, 0.0) if count is None else self._less_fade(arguments, count, sender)
+        )
+        is_a_console = config.osc.console or config.node.locked
+        for merger in self._mergers:
+            number = self.universe.mergers.index(merger) + 1
+            has_channel = set(names) <= set(merger.personality.names) and (
+                count is None or not any(isinstance(a, str) for a in arguments)
+            )
+            if has_channel and (is_a_console or merger.has_signal or count is None):
+                merged[merger] = self._from_names(merger, names, arguments, sender)
+            elif count is not None and not is_a_console:
+                shares = lambda given, n: self._shares(sender, 1, given, n)  # noqa: E731
+                looks[number] = change_for(
+                    name, arguments, shares, config.heads[number - 1], known.xy
+                )
+                known.xy = looks[number].get("xy", known.xy)
+                for k, value in (
+                    self._from_names(merger, names, arguments, sender).items()
+                    if has_channel
+                    else ()
+                ):
+                    channel = merger.personality.channels[k]
+                    known.by_hand[merger, channel.name] = value / channel.top
+        if not (merged or looks):
+            raise MalformedPacket("not in this personality")
+        if merged:
+            self._set(sender, merged)
+        if looks and self._commands is None:
+            return self.drop(ONLY_LEVELS)
+        try:
+            for number, change in looks.items():
+                assert self._commands
+                self._commands.change_look(number, change, fade_s, f"OSC from {sender}")
+        except ConfigError:
+            raise MalformedPacket("refused") from None
+        self.health.frames[self.protocol] += not merged
 
     def _from_names(
         self, merger: Merger, names: tuple[str, ...], arguments: list[Any], sender: str
@@ -211,15 +293,20 @@ class OscReceiver(Receiver):
         personality = merger.personality
         indices = [personality.names.index(name) for name in names]
         first = personality.channels[indices[0]]
-        low, high = (0, 1) if first.is_stepped else first.main.physical
+        low, high = (0, 1) if first.has_ranges else first.main.physical
         if first.attribute in _BY_CHART and all(type(a) is int for a in arguments):
             high = first.top
         elif (low, high) == (0, 1) and first.attribute not in _BY_CHART:
             arguments = self._shares(sender, 1, arguments, len(names))
-        if first.attribute is Attribute.CCT_K and _numbers(arguments, 1, 0, high)[0] <= 1:
+        if (
+            first.attribute is Attribute.CCT_K
+            and numbers_of(arguments, 1, 0, max(low, high))[0] <= 1
+        ):
             low, high = 0, 1  # a fader, not kelvin
         values = {}
-        for index, number in zip(indices, _numbers(arguments, len(names), low, high), strict=True):
+        for index, number in zip(
+            indices, numbers_of(arguments, len(names), low, high), strict=True
+        ):
             channel = personality.channels[index]
             value = round((number - low) / (high - low) * channel.top)
             values[index] = max(value, 1) if channel.is_centred else value  # 0 would be neutral
@@ -257,6 +344,13 @@ class OscReceiver(Receiver):
             source = Source(self.protocol, key, sender, self.config.osc.timeout_s)
             if not self.admit(source):
                 return
+            for (merger, name), position in self._senders[sender].by_hand.items():
+                if name in merger.personality.names and merger in values and not merger.has_signal:
+                    index = merger.personality.names.index(name)
+                    values[merger].setdefault(
+                        index, round(position * merger.personality.channels[index].top)
+                    )
+            self._senders[sender].by_hand.clear()
         self.health.frames[self.protocol] += 1
         self.universe.heard(source)
         for merger, own in values.items():
@@ -268,13 +362,3 @@ class OscReceiver(Receiver):
             raise MalformedPacket("too many requests")
         if path := port and port.return_path():
             path.send(build_msg(PREFIX + "status", [*commands.status(self._head)]).dgram)
-
-
-def _numbers(arguments: list[Any], count: int, low: float, high: float) -> list[float]:
-    if len(arguments) != count or not all(type(a) in (int, float, Share) for a in arguments):
-        raise MalformedPacket("wrong type")
-    if not all(math.isfinite(a) for a in arguments):
-        raise MalformedPacket("not finite")
-    if not all(low - 1e-6 <= a <= high + 1e-6 for a in arguments):  # a float32 is inexact
-        raise MalformedPacket("out of range")
-    return [a if low <= a <= high else min(max(a, low), high) for a in arguments]

@@ -3,6 +3,9 @@
 OSC does not say, and senders type their numbers loosely. Each is judged by what it has sent so far.
 """
 
+import math
+from typing import Any
+
 from lumend.protocols.errors import MalformedPacket
 
 _BYTE = 255
@@ -43,3 +46,14 @@ class Scale:
             return self._usual_top
         self.has_guessed = True
         return _BYTE
+
+
+def numbers_of(arguments: list[Any], count: int, low: float, high: float) -> list[float]:
+    """So many numbers within a range. Raises `MalformedPacket`."""
+    if len(arguments) != count or not all(type(a) in (int, float, Share) for a in arguments):
+        raise MalformedPacket("wrong type")
+    if not all(math.isfinite(a) for a in arguments):
+        raise MalformedPacket("not finite")
+    if not all(low - 1e-6 <= a <= high + 1e-6 for a in arguments):  # a float32 is inexact
+        raise MalformedPacket("out of range")
+    return [a if low <= a <= high else min(max(a, low), high) for a in arguments]

@@ -4,7 +4,7 @@ import ipaddress
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import lru_cache
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from lumend.config import Config
 
@@ -51,7 +51,13 @@ class OscCommands(Protocol):
 
     def identify(self, head: int | None, is_on: bool) -> None: ...
 
-    def recall(self, head: int | None, number: int) -> None: ...
+    def recall(self, head: int | None, number: int, fade_s: float, who: str) -> None: ...
+
+    def change_look(self, head: int, change: dict[str, Any], fade_s: float, who: str) -> None: ...
+
+    def toggle(self, head: int | None, fade_s: float, who: str) -> None: ...
+
+    def trigger(self, head: int | None) -> None: ...
 
     def store(self, head: int | None, number: int, who: str) -> None: ...
 

@@ -4,6 +4,7 @@ from enum import Enum
 from typing import Any, NamedTuple
 
 from ..fixture.renderer import Overlay
+from ..fixture.take import Effect
 
 
 class Action(Enum):
@@ -24,6 +25,7 @@ class Scene(NamedTuple):
 
     levels: tuple[float, ...]
     fade_s: float = 0.0
+    effect: Effect | None = None
 
 
 Demand = Action | Look | Scene
@@ -39,8 +41,8 @@ def demand_to_json(demand: Demand) -> list[Any]:
     return ["Scene" if isinstance(demand, Scene) else "Parameters", *demand]
 
 
-def demand_from(kind: str, numbers: Any = (), fade_s: float = 0.0) -> Demand:
+def demand_from(kind: str, numbers: Any = (), fade_s: float = 0.0, effect: Any = None) -> Demand:
     """The reverse of `demand_to_json`."""
     if kind == "Scene":
-        return Scene(tuple(numbers), fade_s)
+        return Scene(tuple(numbers), fade_s, effect and Effect(*effect))
     return Look(tuple(numbers)) if kind == "Parameters" else Action(kind)

@@ -10,6 +10,7 @@ from lumend.config import Config
 from lumend.config.presets import SavedLook
 
 from ..clock import Wakeup
+from ..fixture.take import Effect
 from .arbiter import Arbiter, Layer, Rank
 from .demands import DARK, Action, Answer, Demand, Scene
 
@@ -129,7 +130,12 @@ class Failsafe(Layer):
         shown_s = math.inf if isinstance(failsafe.scene_s, str) else failsafe.scene_s
         until = min(self._scene_since, now) + failsafe.fade_s + shown_s
         if levels and now < until:
-            return Scene(levels, failsafe.fade_s), f"going to the stored {failsafe.mode}", until
+            preset = self.config.presets.get(failsafe.preset) if failsafe.mode == "scene" else None
+            return (
+                Scene(levels, failsafe.fade_s, Effect.of(preset)),
+                f"going to the stored {failsafe.mode}",
+                until,
+            )
         return Scene(DARK.levels, failsafe.fade_s), "fading to black", math.inf
 
 

@@ -9,6 +9,7 @@ from lumend.config.presets import LOOK, SavedLook
 
 from ..clock import Wakeup
 from ..fixture.renderer import Overlay
+from ..fixture.take import Effect
 from .arbiter import Arbiter, Layer, Rank
 from .demands import Answer
 
@@ -41,6 +42,11 @@ class Manual(Layer):
         """Each string's level; None unless the faders have the light."""
         return self._levels_of(self.look) if self.look else self._levels
 
+    @property
+    def left_s(self) -> float | None:
+        """How long until the faders let go, if they will."""
+        return round(self._until - self.clock.now, 1) if self._until < math.inf else None
+
     def set(self, levels: Sequence[float] | None, seconds: float = math.inf) -> None:
         """Show a level for each string, for so long."""
         self.look, self._levels = None, list(levels) if levels else None
@@ -58,7 +64,11 @@ class Manual(Layer):
     def wants(self, now: float) -> Answer:
         if not (levels := self.levels):
             return None
-        return Overlay(lambda now: levels, mixed=bool(self.look and "levels" not in self.look))
+        return Overlay(
+            lambda now: levels,
+            mixed=bool(self.look and "levels" not in self.look),
+            effect=Effect.of(self.look),
+        )
 
     def remember(self) -> _Memo | None:
         if not (self.look or self._levels):

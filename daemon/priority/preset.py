@@ -9,6 +9,7 @@ from lumend.config.presets import SavedLook
 
 from ..clock import Wakeup
 from ..fixture.renderer import Overlay
+from ..fixture.take import Effect
 from ..inputs.merger import Merger, Values
 from .arbiter import Arbiter, Layer, Rank
 from .demands import Answer
@@ -72,7 +73,7 @@ class RecalledPreset(Layer):
         if not (look := self._stored):
             return None
         levels = [level * self.level for level in self._levels_of(look)]
-        return Overlay(lambda now: levels, mixed="levels" not in look)
+        return Overlay(lambda now: levels, mixed="levels" not in look, effect=Effect.of(look))
 
     def remember(self) -> _Memo | None:
         return _Memo(self.number, self.level, self._hidden, self.plays_all) if self.number else None

@@ -49,6 +49,7 @@ class ShowReader:
         # Who may send, and which protocol a console has selected, are rules for live sources.
         config = replace(
             config,
+            osc=replace(config.osc, console=True),
             merge=replace(config.merge, allow=()),
             artnet=replace(config.artnet, levels=True),
             sacn=replace(config.sacn, levels=True),

@@ -11,10 +11,10 @@ from lumend.config.personalities import Personality
 def channel_names(config: Config) -> dict[Channel, str]:
     """A name for each distinct channel. In QLC+ and OFL, modes share channels by name."""
     names: dict[Channel, str] = {}
-    for personality in config.personalities:
+    for personality in config.own_personalities:
         for channel in personality.channels:
             # OFL's validator takes a name with "8-bit" in it for a misplaced fine channel.
-            variant = " coarse" if channel.slots == 1 and not channel.is_stepped else " mix"
+            variant = " coarse" if channel.slots == 1 and not channel.has_ranges else " mix"
             choices = (channel.label + end for end in ("", variant, f" {personality.name}"))
             if channel not in names:
                 names[channel] = next(name for name in choices if name not in names.values())

@@ -24,7 +24,7 @@ _STROBES = {
     kind: GdtfAttribute(
         f"Shutter1Strobe{ending}", f"{ending or 'Strobe'}1", "Beam.Beam", "Frequency"
     )
-    for kind, ending in zip(STROBES, ("", "Random", "Pulse"), strict=True)
+    for kind, ending in zip(STROBES[:3], ("", "Random", "Pulse"), strict=True)
 }
 
 
@@ -50,7 +50,7 @@ def build(config: Config) -> bytes:
     _physical_descriptions(fixture, config)
     _geometry(fixture, config)
     modes = add(fixture, "DMXModes")
-    for personality in config.personalities:
+    for personality in config.own_personalities:
         _mode(modes, personality, config)
     rdm = add(
         add(fixture, "Protocols"),
@@ -59,7 +59,7 @@ def build(config: Config) -> bytes:
         DeviceModelID=f"0x{model_id_of(config):04X}",
     )
     version = add(rdm, "SoftwareVersionID", Value=f"0x{VERSION_NUMBER:X}")
-    for number, personality in enumerate(config.personalities, 1):
+    for number, personality in enumerate(config.own_personalities, 1):
         add(version, "DMXPersonality", Value=f"0x{number:X}", DMXMode=personality.name)
 
     archive = io.BytesIO()
@@ -79,7 +79,7 @@ def _colour(string: String, config: Config) -> str:
 
 
 def _attribute_definitions(fixture: Element, config: Config) -> None:
-    channels = [_DIMMER, *(p for each in config.personalities for p in each.channels)]
+    channels = [_DIMMER, *(p for each in config.own_personalities for p in each.channels)]
     strobes = [
         _STROBES[f.attribute] for p in channels for f in p.functions if f.attribute in STROBES
     ]
@@ -225,5 +225,5 @@ def _channel(
     whole = function(attribute.name, attribute, first, attribute.physical or channel.main.physical)
     if channel.attribute is Attribute.EMITTER and channel.main.target in config.output.strings:
         whole.set("Emitter", channel.main.target)
-    for each in channel.functions_with_gaps() if channel.is_stepped else ():
+    for each in channel.functions_with_gaps() if channel.has_ranges else ():
         add(whole, "ChannelSet", Name=_name(range_label(config, each)), DMXFrom=f"{each.first}/1")

@@ -46,7 +46,7 @@ def build(config: Config) -> bytes:
         fixture["templateChannels"] = {n: _channel(config, c, n) for n, c in templates.items()}
     fixture["modes"] = [
         {"name": p.name, "rdmPersonalityIndex": number, "channels": _mode_channels(names, p)}
-        for number, p in enumerate(config.personalities, 1)
+        for number, p in enumerate(config.own_personalities, 1)
     ]
     return (json.dumps(fixture, indent=2, ensure_ascii=False) + "\n").encode()
 
@@ -73,7 +73,7 @@ def _mode_channels(names: dict[Channel, str], personality: Personality) -> list[
 def _channel(config: Config, channel: Channel, name: str) -> dict[str, Any]:
     entry: dict[str, Any] = {"fineChannelAliases": [f"{name} fine"]} if channel.slots == 2 else {}
     entry["defaultValue"] = channel.home
-    if not channel.is_stepped:
+    if not channel.has_ranges:
         return entry | {"capability": _capability(config, channel)}
     return entry | {
         "capabilities": [
@@ -88,6 +88,7 @@ def _capability(config: Config, channel: Channel) -> dict[str, str]:
     if capability["type"] == "ColorIntensity":
         string = channel.main.target
         capability["color"] = EMITTERS[string][2] if string else channel.attribute.title()
+        capability |= {} if string else {"comment": f"Linear, in {config.colour.space}"}
     elif capability["type"] == "ColorTemperature":
         start, end = (f"{kelvin}K" for kelvin in channel.main.physical)
         capability |= {"colorTemperatureStart": start, "colorTemperatureEnd": end}
@@ -108,5 +109,7 @@ def _of_range(config: Config, channel: Channel, each: Function) -> dict[str, Any
         return {"type": kind, "shutterEffect": "Open"}
     if each.attribute is Attribute.NONE:
         return {"type": "NoFunction"}
+    if each.attribute is Attribute.EFFECT:
+        return {"type": kind, "effectName": each.label}
     hold = {"hold": f"{HOLD_S:g}s"} if channel.attribute is Attribute.SETTING else {}
     return {"type": kind, "comment": range_label(config, each)} | hold

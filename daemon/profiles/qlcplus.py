@@ -4,13 +4,14 @@ from itertools import count
 from xml.etree.ElementTree import Element
 
 from lumend.config import Config
-from lumend.config.channels import Attribute, Channel
+from lumend.config.channels import OF_AN_EFFECT, STROBES, Attribute, Channel
 
 from ..identity import MANUFACTURER, VERSION, model_of
 from .common import add, channel_names, lumens, power_w, range_label, slot_channels, xml_of
 from .vocabulary import terms_of
 
 _GROUPS = {Attribute.OPEN: "Shutter", Attribute.SETTING: "Maintenance"}
+_GROUPS |= dict.fromkeys((Attribute.EFFECT, *OF_AN_EFFECT), "Effect")
 _STROBES = {
     Attribute.STROBE: "StrobeFreqRange",
     Attribute.RANDOM_STROBE: "StrobeRandomSlowToFast",
@@ -31,9 +32,9 @@ def build(config: Config) -> bytes:
     for channel, name in names.items():
         for byte in range(channel.slots):
             _channel(root, config, channel, name + " fine" * byte, byte)
-    for number in range(max(p.slots.count(None) for p in config.personalities)):
+    for number in range(max(p.slots.count(None) for p in config.own_personalities)):
         add(root, "Channel", Name=f"Unused {number + 1}", Preset="NoFunction")
-    for personality in config.personalities:
+    for personality in config.own_personalities:
         mode, unused = add(root, "Mode", Name=personality.name), count(1)
         for number, slot in enumerate(slot_channels(names, personality)):
             add(mode, "Channel", slot or f"Unused {next(unused)}", Number=number)
@@ -54,11 +55,12 @@ def _channel(root: Element, config: Config, channel: Channel, name: str, byte: i
         # QLC+ pairs a preset with the one of the same name and "Fine".
         return element.set("Preset", preset + "Fine" * byte)
     add(element, "Group", _GROUPS.get(channel.attribute, "Colour"), Byte=byte)
-    if not channel.is_stepped:
+    if not channel.has_ranges:
         add(element, "Capability", channel.meaning, Min=0, Max=255)
         return
     for each in channel.functions_with_gaps():
         label = range_label(config, each)
+        label += ", {:g} to {:g} Hz".format(*each.physical) * (each.attribute in STROBES)
         capability = add(element, "Capability", label, Min=each.first, Max=each.last)
         if channel.attribute is Attribute.OPEN:
             capability.set("Preset", _STROBES.get(each.attribute, "ShutterOpen"))

@@ -50,6 +50,10 @@ TERMS = {
     Attribute.PRESET: Terms(
         GdtfAttribute("ColorMacro1", "Color Macro1", "Color.RGB"), ofl="ColorPreset"
     ),
+    Attribute.EFFECT: Terms(GdtfAttribute("Effects1", "FX1", "Beam.Beam"), ofl="Effect"),
+    Attribute.RATE: Terms(GdtfAttribute("Effects1Rate", "FX1 Rate", "Beam.Beam")),
+    Attribute.DEPTH: Terms(GdtfAttribute("Effects1Depth", "FX1 Depth", "Beam.Beam")),
+    Attribute.SEED: Terms(GdtfAttribute("Effects1Seed", "FX1 Seed", "Beam.Beam")),
     Attribute.SETTING: Terms(
         GdtfAttribute("Control1", "Ctrl1", "Control.Control"), ofl="Maintenance"
     ),

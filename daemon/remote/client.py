@@ -71,9 +71,11 @@ class Client:
             raise ConfigError(answer["error"])
         return answer["result"]
 
-    def config(self) -> Config:
-        """The config in force."""
-        return build_config(layer_of(self.ask("config"), "the running daemon"))
+    def config(self, *, with_looks: bool = False) -> Config:
+        """The config in force. `with_looks` first saves any own look that has just been set."""
+        return build_config(
+            layer_of(self.ask("config", with_looks=with_looks), "the running daemon")
+        )
 
     def close(self) -> None:
         self.socket.close()

@@ -8,16 +8,18 @@ from typing import Any
 from lumend.config import ConfigError
 from lumend.config.channels import PRESETS, Attribute
 from lumend.config.errors import Refused
-from lumend.config.head_keys import MAX_HEADS, key_for
+from lumend.config.head_keys import MAX_HEADS
 from lumend.config.kinds import Choice, Either, Kind, ListOf, Number, Text, Whole
-from lumend.config.presets import LOOK
+from lumend.config.schema import is_carried
 
+from ..fixture.curves import CURVES
 from ..inputs.source import Source
 from ..jobs import outcome_of
 from ..node import Node, Selection
 from ..output.recalibration import Tuning, tuning_for
 from ..state.settings import Plan
 from ..state.settings_file import MOST_COPIES
+from .lamp_control import MAX_FADE_S, LampControl, changed, checked
 from .status import status_of
 
 log = logging.getLogger(__name__)
@@ -37,6 +39,16 @@ def _who(request: Request) -> str:
     return str(_field(request, "who", _WHO, "a local program"))
 
 
+def _fade_s(request: Request) -> float:
+    return float(_field(request, "fade_s", Number(0, MAX_FADE_S), 0))
+
+
+def _change_of(request: Request) -> dict[str, Any]:
+    if not isinstance(change := request["change"], dict) or not change:
+        raise ConfigError('give the parts of the look to change, such as {"intensity": 0.5}')
+    return change
+
+
 def _values_of(request: Request) -> dict[str, object]:
     if not isinstance(values := request.get("values"), dict):
         raise ConfigError('give an object of keys and values, such as {"dmx.address": 17}')
@@ -44,8 +56,8 @@ def _values_of(request: Request) -> dict[str, object]:
 
 
 class Operations:
-    def __init__(self, node: Node) -> None:
-        self._node = node
+    def __init__(self, node: Node, control: LampControl) -> None:
+        self._node, self._control = node, control
         self.table: dict[str, Callable[[Request], object]] = {
             "status": lambda request: status_of(node, self._lamp(request).number),
             "config": self._config,
@@ -54,11 +66,13 @@ class Operations:
             "reset": self._reset,
             "manual": self._manual,
             "release": self._release,
+            "look": self._look,
+            "trigger": lambda request: control.trigger(self._lamp(request)),
             "keep": self._keep,
             "recall": self._recall,
             "store": self._store,
             "ble-level": self._ble_level,
-            "ble-release": lambda request: self.release_ble(_WHO.read(request.get("who"))),
+            "ble-release": self._ble_release,
             "report": self._report,
         }
 
@@ -80,6 +94,7 @@ class Operations:
         """The worker makes the calibration. `answer` gets None, or a `ConfigError`."""
         node, who = self._node, _who(request)
         node.settings.admit_change(node.clock.now)
+        self._control.save()
         make_plan, timer = (
             node.settings.planner(_values_of(request), who),
             node.output.backend.timer,
@@ -109,18 +124,26 @@ class Operations:
         return self._node.select(_field(request, "head", Whole(1, MAX_HEADS)) if is_named else None)
 
     def _config(self, request: Request) -> object:
+        """A profile or a gel goes as what was read from it, since its file may have gone."""
+        if request.get("with_looks"):
+            self._control.save()
         config = self._node.config
-        return {name: config.get(name) for name in config.origins}
+        names = (
+            n for n in config.origins if is_carried(n) or not n.startswith(("personality.", "gel."))
+        )
+        return {name: config.get(name) for name in names}
 
     def _identify(self, request: Request) -> None:
         for head in self._lamp(request).heads:
             head.identify.pulse(_field(request, "seconds", Number(0, 3600), 10))
 
     def _settings(self, request: Request) -> None:
+        self._control.save()  # so that this change comes after it
         self._lamp(request).change(_values_of(request), _who(request))
 
     def _reset(self, request: Request) -> list[str]:
         """Whoever may use the socket may do this, even on a locked fixture."""
+        self._control.save()
         names = _field(request, "names", ListOf(Text(100), 0, 1000), [])
         undo = _field(request, "undo", Whole(0, MOST_COPIES), 0)
         return self._node.settings.reset(names, undo, self._node.configure)
@@ -133,31 +156,51 @@ class Operations:
         if is_polite and any(head.merger.has_signal and not head.manual.levels for head in heads):
             raise Refused("a console has the light; take control first.")
         counts = Either(*(ListOf(_SHARE, n, n) for n in sorted({count, count * len(heads)})))
+        fade_s = _fade_s(request)
         for k, head in enumerate(heads):
-            if "look" in request:
-                head.manual.show(_field(request, "look", LOOK), seconds)
+            if "change" in request:
+                head.manual.show(changed(head, head.look_to_save(), _change_of(request)), seconds)
+            elif "look" in request:
+                head.manual.show(checked(head, request["look"]), seconds)
             else:
                 levels = _field(request, "levels", counts)
                 head.manual.set(levels[k * count % len(levels) :][:count], seconds)
             head.manual.yields = is_polite and not head.merger.has_signal
+            head.note_gesture(fade_s)
 
     def _release(self, request: Request) -> None:
+        fade_s = _fade_s(request)
         for head in self._lamp(request).heads:
-            head.manual.release()
+            if head.manual.levels:
+                head.manual.release()
+                head.note_gesture(fade_s)
+
+    def _look(self, request: Request) -> None:
+        """Set the lamp's own look, or some parts of it. With `polite`, only if no console sends."""
+        lamp, fade_s, who = self._lamp(request), _fade_s(request), _who(request)
+        heads = [
+            head for head in lamp.heads if not (request.get("polite") and head.merger.has_signal)
+        ]
+        if not heads:
+            raise Refused("a console has the light; take control first.")
+        if "change" in request:
+            self._control.change(heads, _change_of(request), fade_s, who)
+        else:
+            self._control.set(lamp, request.get("look"), fade_s, who)
 
     def _keep(self, request: Request) -> None:
-        """Make the light as it is the stand-alone look, and let go of it."""
+        """Make the light as it is the lamp's own look, and let go of it."""
         heads = self._lamp(request).heads
-        looks = {key_for(head.number, "standalone.look"): head.look_to_save() for head in heads}
-        self._node.change(looks, _who(request))
+        self._control.set_each(heads, [head.look_to_save() for head in heads], 0, _who(request))
+        self._control.save()
         for head in heads:
-            head.show_kept_look()
+            head.manual.release()
+            head.preset.show(0)
 
     def _recall(self, request: Request) -> None:
         number = _field(request, "number", Whole(0, PRESETS[-1]))
-        for head in self._lamp(request).having_preset(number):
-            head.preset.show(number, _field(request, "level", _SHARE, 1))
-            head.manual.release()
+        level = _field(request, "level", _SHARE, 1)
+        self._control.recall(self._lamp(request), number, level, _fade_s(request), _who(request))
 
     def _store(self, request: Request) -> None:
         number = _field(request, "number", Whole(PRESETS[0], PRESETS[-1]))
@@ -165,9 +208,15 @@ class Operations:
         self._lamp(request).store(number, _who(request), name)
 
     def _ble_level(self, request: Request) -> None:
-        """Set a phone's level: the intensity; or without one the white; or else every string."""
+        """Set a phone's level. With no console, that is the own look's intensity.
+
+        In a merge it is the intensity; or without one the white; or else every string.
+        """
         node = self._node
         level, address = _field(request, "level", _SHARE), _field(request, "who", _WHO)
+        if not (node.universe.has_signal or node.config.node.locked):
+            share = CURVES[node.config.dmx.curve](level)
+            return self._control.change(node.heads, {"intensity": share}, 0, f"BLE {address}")
         source = node.universe.sources.get(BLE) or Source(BLE, BLE, address, math.inf)
         if BLE not in node.universe.sources and not node.universe.add(source):
             raise Refused("there are too many sources")
@@ -183,9 +232,15 @@ class Operations:
             for index in merger.personality.indices_of(Attribute.INTENSITY) or white or emitters:
                 merger.set_value(source, index, round(level * channels[index].top))
 
+    def _ble_release(self, request: Request) -> None:
+        """With no `who`, the phone has chosen daylight control, which an own look would hide."""
+        self.release_ble(who := _WHO.read(request.get("who")))
+        if not (who or self._node.config.node.locked):
+            self._control.set_each(self._node.heads, [{}] * len(self._node.heads), 0, BLE)
+
     def _report(self, request: Request) -> None:
         """Record a child process's fault, or that it works."""
-        part = _field(request, "part", Choice("panel", "mdns", "ble"))
+        part = _field(request, "part", Choice("panel", "mdns", "ble", "mqtt"))
         self._node.health.fault(part, Text(400).read(request.get("fault")))
         if news := Text(400).read(request.get("news")):
             log.info("%s: %s", part, news)

@@ -16,7 +16,7 @@ else:
 
 __all__ = ["MAX_REQUEST_BYTES", "Listener", "connect_to", "socket_path"]
 
-MAX_REQUEST_BYTES = 65536
+MAX_REQUEST_BYTES = 256 << 10
 
 
 def socket_path(config: Config) -> Path:

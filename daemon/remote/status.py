@@ -14,8 +14,9 @@ from ..identity import VERSION, uid_of, uid_text
 from ..inputs.source import ARTNET, SACN, Source
 from ..inputs.universe import universes_of
 from ..node import Node, Selection
-from ..state.settings import REMOTE_KEYS
+from ..state.settings import REMOTE_KEYS, UPLOADED, mark_of
 from .fault_codes import faults_of
+from .lamp_control import look_at_hand
 
 HEARD_RECENTLY_S = 30.0
 MAX_HEARD_SHOWN = 64
@@ -44,12 +45,16 @@ def status_of(node: Node, number: int | None = None) -> dict[str, Any]:
         for (protocol, universe), (sender, when) in sorted(node.universe.others.items())
         if now - when < HEARD_RECENTLY_S
     ]
+    is_unsaved = any(each.standalone.unsaved is not None for each in node.heads)
+    of_config, look = _of_config(config), head.look_to_save()
+    at_hand = look if manual or merger.has_signal else look_at_hand(head)
+    of_config["settings"]["standalone.look"] = head.standalone.setting or None
     return {
-        **_of_config(config),
+        **of_config,
         "pid": os.getpid(),
         "uptime_s": round(now, 3),
         "clock_s": round(node.clock.origin_s + now, 3),
-        "saving": node.settings.saving,
+        "saving": "waiting" if is_unsaved and node.settings.store else node.settings.saving,
         "overridden": node.settings.overridden,
         "in_use": node.universe.in_use(),
         "head": lamp.number,
@@ -57,11 +62,15 @@ def status_of(node: Node, number: int | None = None) -> dict[str, Any]:
         "is_one_fixture": len(node.config.fixtures) == 1,
         "state": lamp.state,
         "owner": lamp.owner.rank.value,
-        "preset": head.preset.number or None,
+        "preset": _preset_of(head),
         "identifying": any(each.identify.is_on for each in lamp.heads),
         "signal": any(each.merger.has_signal for each in lamp.heads),
         "faders": manual and {"levels": manual, "look": head.manual.look},
-        "look": head.look_to_save(),
+        "look": look,
+        "at_hand": at_hand,
+        "at_full": head.renderer.levels_of(at_hand | {"intensity": 1, "on": True}),
+        "in_gamut": not head.renderer.palette.misses(look),
+        "faders_left_s": head.manual.left_s,
         "steady": [level for each in lamp.heads for level in each.renderer.steady],
         "limited_by": _limited_by(node),
         "level": lamp.levels,
@@ -97,6 +106,12 @@ def status_of(node: Node, number: int | None = None) -> dict[str, Any]:
     }
 
 
+def _preset_of(head: Head) -> int | None:
+    """The preset that has been recalled, or that is the own look and shows."""
+    own = head.standalone.setting if head.decision.owner is head.standalone else None
+    return head.preset.number or (own if isinstance(own, int) else None)
+
+
 def _head(lamp: Selection) -> dict[str, Any]:
     head, config = lamp.first, lamp.first.config
     return {
@@ -110,6 +125,9 @@ def _head(lamp: Selection) -> dict[str, Any]:
         "signal": head.merger.has_signal,
         "level": lamp.levels,
         "colour": swatch(lamp),
+        "look": head.look_to_save(),
+        "preset": _preset_of(head),
+        "presets": {number: look.get("name") for number, look in config.presets.items()},
     }
 
 
@@ -123,6 +141,8 @@ def _of_config(config: Config) -> dict[str, Any]:
         "method": config.output.method,
         "locked": config.node.locked,
         "settings": {name: config.get(name) for name in sorted(REMOTE_KEYS)},
+        "uploads": {n: mark_of(config.get(n)) for n in config.named if n.endswith(UPLOADED)},
+        "frequency_range_hz": (config.board.pwm.min_hz, config.board.pwm.max_hz),
         "inputs": [name for name, on in inputs.items() if on.enabled],
         "universes": universes_of(config),
         "personalities": {p.name: p.footprint for p in config.personalities},
@@ -144,7 +164,7 @@ def _cct_range_k(config: Config) -> tuple[float, float]:
 
 
 def _undimmed(head: Head) -> list[float]:
-    intensity = (head.manual.look or {}).get("intensity", 1)
+    intensity = (head.manual.look or head.standalone.look or {}).get("intensity", 1)
     return [level / (intensity or 1) for level in head.manual.levels or head.renderer.steady]
 
 

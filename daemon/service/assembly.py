@@ -21,6 +21,7 @@ from ..priority.daylight import Daylight, DaylightLoop
 from ..priority.show import Show, check_show
 from ..remote.artnet_management import ArtnetManagement
 from ..remote.control_channel import ControlChannel
+from ..remote.lamp_control import LampControl
 from ..remote.osc_commands import NodeOscCommands
 from ..state.output_lock import HARDWARE_KEYS, OutputLock
 from ..state.settings import Reading, Settings
@@ -51,12 +52,12 @@ class Assembly:
         With `only_levels`, no packet can identify the fixture or change a setting.
         """
         self.node = node = Node(settings, backend, clock)
-        self.watcher = Watcher(node)
+        self.watcher, self.lamp_control = Watcher(node), LampControl(node)
         if needs_show:
             check_show(node.config)
         if not only_levels:
             node.receivers.artnet.manage = ArtnetManagement(node).handle
-            node.receivers.osc_commands = NodeOscCommands(node)
+            node.receivers.osc_commands = NodeOscCommands(node, self.lamp_control)
         self._shows = [Show(h.arbiter, h.failsafe, node.health, node.jobs) for h in node.heads]
         self.control_channels = [ControlChannel(node.select(h.number)) for h in node.heads]
         self.on_reloaded: Callable[[], None] = lambda: None
@@ -77,6 +78,7 @@ class Assembly:
             if adopting:
                 as_recorded = adopt(node, lock.read_snapshot())
                 log.info("adopted the running output%s", "" if as_recorded else ", as on the pins")
+                self.lamp_control.save_soon()
             lock.take_over(node.output.backend)
             keep_snapshots(node, lock)
         self._start_sensors()
@@ -90,6 +92,7 @@ class Assembly:
     def stop(self) -> None:
         """Black out every pin that was driven. Raises `HardwareError` if one of ours refuses."""
         lock, output = self._lock, self.node.output
+        self.lamp_control.save()
         if lock:  # first, so that no later start can bring the look back
             lock.forget_snapshot()
         self.watcher.stopping()

@@ -1,4 +1,4 @@
-"""The panel and Bluetooth each run in a process of their own, as clients of the control socket.
+"""The panel, Bluetooth and MQTT each run in their own process, as clients of the control socket.
 
 So they never share the interpreter's lock with a frame, their libraries stay out of the daemon's
 memory and start-up, and nothing that they do can stop the light. They end when the daemon does.

@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 def attach_control(daemon: Daemon, record: Callable[[Connection], None]) -> None:
     """`record` is given each client that asks for a recording."""
     node, loop = daemon.node, daemon.loop
-    operations = Operations(node)
+    operations = Operations(node, daemon.lamp_control)
     operations.table["survey"] = lambda request: daemon.network.survey()
     operations.table["history"] = lambda request: _history(daemon.history, request)
     known = Choice("record", "restore", *operations.table)
@@ -45,7 +45,8 @@ def attach_control(daemon: Daemon, record: Callable[[Connection], None]) -> None
         )
         ble = ChildProcess(node, loop, "ble", lambda c: c.ble.transport and c.ble, handle)
         ble.on_end = operations.release_ble
-        for child in (panel, ble):
+        mqtt = ChildProcess(node, loop, "mqtt", lambda c: c.mqtt.host and c.mqtt, handle)
+        for child in (panel, ble, mqtt):
             child.start()
             daemon.cleanups.callback(child.stop)
 

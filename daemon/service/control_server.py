@@ -66,7 +66,7 @@ class Connection:
 
     def _read(self) -> None:
         try:
-            data = self._socket.recv(1024)
+            data = self._socket.recv(1024 + len(self._received))
         except BlockingIOError:
             return
         except OSError:

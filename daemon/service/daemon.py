@@ -48,7 +48,7 @@ class Daemon:
             self._assembly = assembly = Assembly(
                 settings, self.backend, self.loop, needs_show=is_fresh
             )
-            self.node = assembly.node
+            self.node, self.lamp_control = assembly.node, assembly.lamp_control
             journal = Journal(history_dir(settings.config) if settings.store else None)
             self.history = Keeper(self.node, assembly.watcher, journal)
             self.network = InputSockets(self.node, self.loop)
@@ -90,6 +90,7 @@ class Daemon:
         loop.catch_up()
         if self.handed_over:
             self._count_hours()
+            self.lamp_control.save()
             assembly.watcher.settle()
             self.node.health.emit(Stopped(handed_over=True))
             return

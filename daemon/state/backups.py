@@ -5,6 +5,7 @@ docs/rig.md describes the format. It holds no secret, path or device.
 
 import datetime
 import json
+import re
 import zlib
 from collections.abc import Sequence
 from pathlib import Path
@@ -33,8 +34,8 @@ MAX_FIXTURES = 1024
 
 _FORMAT = "lumend backup"
 _OF_THE_UNIT = ("colour.trim", "colour.gain", "emitter.")
-_MADE_BY_HAND = ("preset.", "standalone.look", "personality.")
-_SINCE_VERSION_2 = ("head.",)
+_MADE_BY_HAND = ("preset.", "standalone.look", "personality.", "gel.")
+_SINCE_VERSION_2 = re.compile(r"^(head|gel)\.|\.chart$")
 _SECTIONS = ("place", "unit", "file")
 
 
@@ -82,7 +83,7 @@ def entry_of(config: Config) -> Entry:
 def backup_text(entries: Sequence[Entry]) -> str:
     fixtures = [entry._asdict() for entry in entries]
     names = (name for entry in entries for name in (*entry.place, *entry.unit, *entry.calibrations))
-    version = VERSION if any(name.startswith(_SINCE_VERSION_2) for name in names) else 1
+    version = VERSION if any(map(_SINCE_VERSION_2.search, names)) else 1
     made = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
     head = {"format": _FORMAT, "version": version, "made": made, "lumend": LUMEND_VERSION}
     return json.dumps(head | {"crc32": _crc32(fixtures), "fixtures": fixtures}, indent=1) + "\n"

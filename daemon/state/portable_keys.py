@@ -13,7 +13,7 @@ _OF_THE_PATCH = (
     *("colour.", "preset.", "standalone.", "personality."),
     *("artnet.enabled", "artnet.universe", "artnet.port", "artnet.levels", "artnet.rdm"),
     *("sacn.enabled", "sacn.universe", "sacn.port", "sacn.levels", "sacn.priority_wait_s"),
-    *("osc.port", "osc.timeout_s", "serial.kind", "serial.on_change"),
+    *("osc.port", "osc.timeout_s", "osc.console", "serial.kind", "serial.on_change"),
 )
 PORTABLE_KEYS = tuple(name for name in KEYS if name.startswith(_OF_THE_PATCH + OF_THE_HARDWARE))
 """The keys that are carried, besides `Config.carried`. None names a secret, a file or a device."""

@@ -3,6 +3,7 @@
 import copy
 import json
 import logging
+import zlib
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -12,7 +13,7 @@ from lumend.config import Board, Config, ConfigError
 from lumend.config.errors import Refused, did_you_mean, may_be_secret, mistake, shown
 from lumend.config.head_keys import head_and_key, key_for
 from lumend.config.loader import ConfigLayer, build_config, file_layer, layer_of, override_layer
-from lumend.config.schema import KEYS, key_of
+from lumend.config.schema import KEYS, is_carried, key_of
 from lumend.hal import backend_class
 from lumend.hal.light.calibration import measurements_of
 
@@ -37,6 +38,7 @@ REMOTE_KEYS = frozenset(
 )
 """The keys that RDM, ArtAddress and the panel may change. None of them can harm the hardware."""
 
+UPLOADED = ".chart", ".transmission"
 _RESTORED = ("personality.", "emitter.", "output.calibration")
 """What a backup may bring besides. It is saved too, and RDM's factory defaults leave it."""
 
@@ -147,7 +149,7 @@ class Settings:
 
     @property
     def remote_keys(self) -> list[str]:
-        return [name for name in self.saved_keys if is_remote_key(name)]
+        return [name for name in self.saved_keys if head_and_key(name)[1] in REMOTE_KEYS]
 
     @property
     def saved_keys(self) -> list[str]:
@@ -313,13 +315,19 @@ class Settings:
 
 
 def is_remote_key(name: str) -> bool:
-    """Whether a remote user may set this key: one of `REMOTE_KEYS`, for any head."""
-    return head_and_key(name)[1] in REMOTE_KEYS
+    """Whether a remote user may set this key: one of `REMOTE_KEYS`, for any head; or an upload."""
+    return head_and_key(name)[1] in REMOTE_KEYS or (name.endswith(UPLOADED) and is_carried(name))
+
+
+def mark_of(upload: object) -> str:
+    """What the status gives in place of a chart or a gel's table, which are long."""
+    return f"{zlib.crc32(json.dumps(upload).encode()):08x}"
 
 
 def is_saved(name: str) -> bool:
     """Whether the saved state can hold this key."""
     is_restored = head_and_key(name)[1].startswith(_RESTORED) and key_of(name) is not None
+    is_restored = is_restored and not name.endswith((".profile", ".mode"))  # they name a file
     return is_remote_key(name) or is_restored
 
 

@@ -47,6 +47,10 @@ class LightState:
     scene_end: list[float] | None
     """None if the head showed a look."""
     scene_left_s: float
+    takes: list[Any] | None = None
+    """The effects of the look or scene, the overlay, and the start of each fade."""
+    fades: list[Any] | None = None
+    """The scene's fade, and that of all that is seen."""
 
 
 @dataclass

@@ -33,7 +33,7 @@ LONE = [name for name, each in PERSONALITIES.items() if not each.spans_heads]
 
 
 def ask(rig, op, **fields):
-    Operations(rig.node).table[op](fields)
+    Operations(rig.node, rig.whole.lamp_control).table[op](fields)
     rig.node.flush()
 
 

@@ -48,7 +48,7 @@ class Recorded(Rig):
         return self
 
     def ask(self, op, **fields):
-        Operations(self.node).table[op](fields)
+        Operations(self.node, self.whole.lamp_control).table[op](fields)
         self.node.flush()
 
     def saved_as(self, path):

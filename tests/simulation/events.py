@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from lumend.config import ConfigError
+from lumend.config.channels import EFFECTS
 from tests.support import calibrations, emitters, wire
 
 from .desks import PROTOCOLS, Desk
@@ -16,7 +17,7 @@ CHOICES = {
     "dmx.address": (1, 1, 2, 9, 505),
     "dmx.personality": (
         *("rgbw8", "rgbw8", "rgbw8", "rgbw16", "dimmer8", "hsi16", "full16"),
-        *("direct8", "studio16", "studio8", "own", "cells8"),
+        *("direct8", "studio16", "studio8", "own", "cells8", "film8"),
     ),
     "colour.mix": ("white", "brightest", "rendering"),
     "colour.output": ("brightest", "constant"),
@@ -57,6 +58,7 @@ def furnish(world):
     random, file = world.random, world.file
     file |= {name: random.choice(values) for name, values in (CHOICES | FILE_CHOICES).items()}
     file |= {"dmx.address": random.choice((1, 2)), "osc.port": 8000, "osc.timeout_s": 4}
+    file["osc.console"] = random.random() < 0.6
     file |= {"state_dir": "state", "runtime_dir": "run", "node.device_id": 1}
     file["output.method"] = "pwm" if world.is_plain else random.choice(("pwm", "hybrid", "analog"))
     file["output.method"] = file["output.method"] if file.get("dac.enabled", True) else "pwm"
@@ -139,6 +141,8 @@ def _new_desk(world, protocol):
 def desk_joins(world):
     protocol = world.random.choice(PROTOCOLS)
     alike = sum(desk.protocol == protocol for desk in world.desks)
+    if protocol == "OSC" and not world.file["osc.console"]:
+        return None
     if len(world.desks) < 4 and alike < {"Art-Net": 2, "serial": 1}.get(protocol, 3):
         return f"{_new_desk(world, protocol)} joins"
 
@@ -238,7 +242,7 @@ def art_address(world):
 @happens(1)
 def reset(world):
     world.watcher.saved.clear()
-    world.watcher.cleared |= bool(world.node.config.standalone.look)
+    world.watcher.own_look_may_go()
     _ask(world, "reset")
     return "all remote settings are forgotten"
 
@@ -292,9 +296,43 @@ def preset(world):
 @happens(2)
 def stand_alone(world):
     look = world.random.choice((None, None, 1, {"intensity": 0.25}))
-    world.watcher.cleared |= bool(world.node.config.standalone.look)  # it may go out
+    world.watcher.own_look_may_go()
     _ask(world, "settings", values={"standalone.look": look})
     return f"the stand-alone look is {look}"
+
+
+@happens(3, SMOOTH)
+def person_sets_a_look(world, look=None):
+    look = look or world.random.choice(({"intensity": 0.6}, {"intensity": 0.05}, {"on": False}))
+    fade_s = world.random.choice((0, 0, 0.2, 1))
+    if world.watcher.faders_until > world.time:
+        return None
+    world.watcher.own = None
+    if _ask(world, "look", look=look, fade_s=fade_s):
+        world.watcher.own, world.watcher.own_at = look, world.time
+    return f"a person sets {look} over {fade_s} s"
+
+
+@happens(1)
+def person_starts_an_effect(world):
+    """Most are ended soon, since they keep the fixture busy."""
+    effect = {"effect": world.random.choice(EFFECTS), "rate": world.random.choice((0, 0.5, 1))}
+    if line := person_sets_a_look(world, effect | {"intensity": 0.3}):
+        world.wait(0.3)
+        if world.daemon:
+            _ask(world, "trigger")
+        if world.daemon and world.random.random() < 0.8:
+            world.wait(0.3)
+            line += f"; then {world.daemon and person_sets_a_look(world)}"
+    return line
+
+
+@happens(1)
+def person_switches_by_osc(world):
+    if world.watcher.faders_until < world.time:
+        world.watcher.own = None
+        world.send("OSC", wire.osc("/lumend/toggle", "f", 0.1), "10.9.9.8")
+        return "a person toggles the lamp"
 
 
 @happens(3, SMOOTH)
@@ -394,6 +432,7 @@ def crash_and_other_heads(world):
         world.file["output.heads"] = heads
         world.write_config()
         world.watcher.saved.clear()  # an address may no longer fit
+        world.watcher.own = None
         world.hardware.repair()
         world.watcher.went_dark()
         world.watcher.hot_since_dark = False
@@ -431,6 +470,8 @@ def first_start(world):
 
 
 def restart(world, *overrides):
+    if world.time < world.watcher.own_at + 3:
+        world.watcher.own_at = world.time  # it may have had no time to be saved
     world.sensor_delay_s = world.random.choice((0, 0, 1))
     for _ in range(2):
         try:

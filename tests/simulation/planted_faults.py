@@ -12,6 +12,7 @@ from lumend.daemon.priority.demands import Action
 from lumend.daemon.priority.preset import RecalledPreset
 from lumend.daemon.priority.show import Show
 from lumend.daemon.remote.control_channel import ControlChannel
+from lumend.daemon.remote.lamp_control import LampControl
 from lumend.daemon.service import crash_recovery
 from lumend.daemon.state import settings
 from lumend.daemon.state.output_lock import OutputLock
@@ -90,6 +91,7 @@ FAULTS = {
     "A parked control value acts after a dropout or a new universe": _wrapped(
         ControlChannel, "_has_arrived", _any_new_value_acts
     ),
+    "What a person sets is never saved": _wrapped(LampControl, "save_soon", _nothing),
     "The history blames the desk for heat": _wrapped(
         FixtureWatcher, "_cause", _heat_is_blamed_on_the_desk
     ),

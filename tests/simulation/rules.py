@@ -64,6 +64,8 @@ class Watcher:
         self.faders, self.faders_until, self.identify_until = None, 0.0, 0.0
         self.show_is_there, self.power_on = True, None
         self.recalled, self.obeyed = {}, 0
+        self.own, self.own_at = None, -math.inf
+        """The look that a person last set, if that is known; and when."""
         self._controls = {}
         self.desks, self._patched_at = {}, {}
         """Every desk so far, by address; and when each protocol's slots last had a new meaning."""
@@ -76,6 +78,8 @@ class Watcher:
         def rendered():
             self.power_on = self.power_on or node.config.failsafe.power_on
             self._most_sources = max(self._most_sources, len(node.universe.sources))
+            if None in self._dark_since.values() and 0 in node.output.levels:
+                note_darkness()  # a gap between flashes can become a darkness with no write
             for head in node.heads:
                 _, _, layer, demand = head.decision
                 if layer.rank in _ARMING and demand is not Action.HOLD:
@@ -108,7 +112,7 @@ class Watcher:
             self._was_repatched |= node.config.named.keys() != before.named.keys()
             if len(node.config.fixtures) != len(before.fixtures):
                 self._told, self._dark_since = defaultdict(list), {}
-                self._regrouped = True
+                self._regrouped, fixtures[:] = True, node.fixtures
             for protocol, universe in ("Art-Net", "artnet.universe"), ("sACN", "sacn.universe"):
                 names = "dmx.address", "dmx.personality", universe
                 if all(any(a.get(name) != b.get(name) for name in names) for a, b in pairs):
@@ -134,10 +138,24 @@ class Watcher:
         self._was_repatched = self._regrouped = False
         node.health.on_event.append(emitted)
 
-        def written():
-            for lamp in node.fixtures:
+        def note_darkness():
+            for lamp in fixtures:
+                is_lit = any(lamp.levels) or (
+                    node.output.heat_scale
+                    and any(h.renderer.is_between_flashes for h in lamp.heads)
+                )
                 since = self._dark_since.get(lamp.number) or self._world.time
-                self._dark_since[lamp.number] = None if any(lamp.levels) else since
+                self._dark_since[lamp.number] = None if is_lit else since
+
+        fixtures = node.fixtures
+
+        def written():
+            note_darkness()
+            for head in node.heads:
+                if head.renderer.effect and not head.renderer.fading(node.clock.now):
+                    look = head.decision.owner is head.standalone and head.standalone.look
+                    most = look.get("intensity", 1) if look else 1
+                    require(max(head.light.levels) <= most + 1e-9, "an effect is too bright:", look)
             self.brightest = list(map(max, self.brightest, node.output.levels))
             self.turn_ended()
 
@@ -147,13 +165,19 @@ class Watcher:
     def recall(self, operations, number, level):
         with suppress(ConfigError):
             operations["release"]({})
+            self.own_look_may_go(goes_out=not number)
             self.faders_until = 0
             heads = self._world.node.select().having_preset(number)
             operations["recall"]({"number": number, "level": level})
             self.recalled |= {head.number: number for head in heads}
 
+    def own_look_may_go(self, goes_out=True):
+        self.own = None
+        self.cleared |= goes_out and any(head.standalone.setting for head in self._world.node.heads)
+
     def went_dark(self):
         """The next start is a fresh one."""
+        self.own = self.own if self._world.time > self.own_at + 1 else None
         self.had_owner, self.cleared = set(), False
         self.power_on, self.recalled = None, {}
         self.faders_until = self.identify_until = 0.0
@@ -238,7 +262,10 @@ class Watcher:
         """Whether nothing is due to move the light for some time."""
         world, now = self._world, self._world.time
         timed = self.identify_until > now - 1 or now - 1 < self.faders_until < now + 60
-        runs_alone = any(head.decision.owner.rank is Rank.DAYLIGHT for head in world.node.heads)
+        runs_alone = any(
+            head.decision.owner.rank is Rank.DAYLIGHT or head.renderer.effect
+            for head in world.node.heads
+        )
         has_settled = now > self.changed_at + 5 + self.follow_s / 2
         return self.is_calm and has_settled and not (timed or runs_alone)
 
@@ -249,6 +276,7 @@ class Watcher:
 
     def _check_head(self, number, config, status):
         now = self._world.time
+        require(self.own in (None, config.standalone.look), "the own look is lost:", self.own)
         if min(abs(now - self.identify_until), abs(now - self.faders_until)) < 0.5:
             return
         if now > max(self.identify_until, self.faders_until + 3 * (now > self.faders_until)):
@@ -263,8 +291,10 @@ class Watcher:
             )
         if offers := self._offers(config):
             return self._check_consoles(config, status, offers)
-        if isinstance(look := config.standalone.look, dict) and not self.cleared:
-            return self._expect(status, "stand-alone", [look["intensity"]])
+        look = config.standalone.look
+        if isinstance(look, dict) and look.keys() <= {"intensity", "on"} and not self.cleared:
+            level = look.get("intensity", 1) * look.get("on", True)
+            return self._expect(status, "stand-alone", [level])
         if isinstance(look, dict) or look in config.presets:
             return require(
                 status["state"] == "stand-alone", "no stand-alone look:", status["state"]

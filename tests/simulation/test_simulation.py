@@ -15,7 +15,7 @@ def test_no_rule_is_broken_and_everything_has_happened(built):
     counts = sum((Episode(seed, built / "core.so").run().counts for seed in SEEDS), Counter())
     checks = "checked for no change", "checked for overshoot", "killed in mid-write"
     everything = {*(event.__name__ for event in LOUD), *checks, "pwm", "c2000"}
-    everything |= {"control values", "other boards", "compensated"}
+    everything |= {"control values", "other boards", "compensated", "pico"}
     assert not everything - counts.keys()
 
 
@@ -36,6 +36,7 @@ def test_a_seed_always_tells_the_same_story(built):
         ("One run with --set loses a saved setting", "a saved setting is lost", 128),
         ("A crash brings a recalled preset back at full", "the light moved, unasked: crash", 5),
         ("A parked control value acts after a dropout or a new universe", "parked control", 9),
+        ("What a person sets is never saved", "the own look is lost", 0),
         ("The history blames the desk for heat", "the wrong cause", 7),
     ],
 )

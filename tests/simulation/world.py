@@ -70,7 +70,7 @@ class Daemon:
         is_fresh = recorded_hardware(world.folder / "run") is None
         self.whole = Assembly(settings, backend, self.loop, needs_show=is_fresh)
         self.node, inputs = self.whole.node, self.whole.node.receivers
-        self.operations = Operations(self.node).table
+        self.operations = Operations(self.node, self.whole.lamp_control).table
         self.receivers = {"Art-Net": inputs.artnet, "sACN": inputs.sacn, "OSC": inputs.osc}
         self.lock = world.open_lock(self.loop)
 

@@ -63,7 +63,7 @@ def install(arguments: Namespace) -> None:
     _show_signals(arguments, pi, config, is_new)
 
     service.set_up_service(tree, program, arguments.completion_script)
-    mode = 0o640 if config.web.token or config.ble.transport else 0o644
+    mode = 0o640 if config.web.token or config.ble.transport or config.mqtt.password else 0o644
     for name, data in beside.items():
         tree.write(_CONFIG.with_name(name), data)
     if (tree.root / _CONFIG).exists():

@@ -39,8 +39,9 @@ def starting_config(arguments: Namespace) -> Start:
     if arguments.heads is not None:
         document.setdefault("output", tomlkit.table())["heads"] = arguments.heads
     found: dict[str, bytes] = {}
-    for table in document.get("head", {}).values():
-        _bring_along(table, "calibration", folder, found)
+    for section, key in (("head", "calibration"), ("personality", "profile"), ("gel", "spectrum")):
+        for table in document.get(section, {}).values():
+            _bring_along(table, key, folder, found)
     for section, key in (("output", "board"), ("output", "calibration"), ("show", "file")):
         if section in document:
             _bring_along(document[section], key, folder, found)

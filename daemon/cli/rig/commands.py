@@ -12,12 +12,15 @@ from dataclasses import replace
 from lumend.config import ConfigError
 from lumend.config.errors import shown
 from lumend.config.files import write_atomically
+from lumend.config.kinds import Word
 from lumend.config.loader import override_layer
+from lumend.config.profiles.charts import chart_of
+from lumend.config.profiles.reader import name_for, read_profile
 from lumend.protocols.dmx import UNIVERSE_SLOTS
 
 from ...errors import Failure
 from ...state.backups import MAX_BYTES, Entry, backup_text, entries_in, read_backup
-from ...state.settings import REMOTE_KEYS
+from ...state.settings import UPLOADED, is_remote_key, mark_of
 from .fixtures import Fixture, natural, pick
 from .link import Refused
 from .listing import as_csv, as_json, as_table
@@ -117,14 +120,36 @@ def apply_(arguments: Namespace) -> None:
 
 def set_(arguments: Namespace) -> None:
     values = {name: entry.value for name, entry in override_layer(arguments.settings).items()}
-    if forbidden := values.keys() - REMOTE_KEYS:
+    if forbidden := [name for name in values if not is_remote_key(name)]:
         raise ConfigError(f"{min(forbidden)} can be set only in a fixture's config file")
+    if numbered := [name for name in values if name.startswith("head.")]:
+        raise ConfigError(
+            f"{numbered[0]}: name the head with --only, and give a lone fixture's key"
+        )
+    _set(arguments, values)
 
+
+def profile_(arguments: Namespace) -> None:
+    found = read_profile(arguments.file)
+    if not (mode := found.mode_called(arguments.mode)).personality:
+        raise ConfigError(f"{arguments.file}: {mode.name}: {mode.problem}")
+    name = Word().check("--name", "name", arguments.name or name_for(found.model, mode.footprint))
+    values: dict[str, object] = {f"personality.{name}.chart": chart_of(mode.personality)}
+    _set(arguments, values | ({} if arguments.store_only else {"dmx.personality": name}))
+    if not arguments.store_only:
+        print(f'{name} takes {mode.footprint} slots; "lumend rig list" shows any overlaps')
+
+
+def _set(arguments: Namespace, values: dict[str, object]) -> None:
     async def change(fixture: Fixture) -> list[str]:
         before = status = await rig.panels.status(fixture)
         if not arguments.dry_run:
             status = await rig.panels.json(fixture, "PATCH", "/api/settings", values)
-        wanted, was, now = json.loads(json.dumps(values)), before["settings"], status["settings"]
+        was, now = (each["settings"] | each.get("uploads", {}) for each in (before, status))
+        wanted = {
+            n: mark_of(v) if n.endswith(UPLOADED) else v
+            for n, v in json.loads(json.dumps(values)).items()
+        }
         if not arguments.dry_run:
             if unlike := [name for name in wanted if now.get(name) != wanted[name]]:
                 raise Refused(f"it reads back {unlike[0]} = {shown(now.get(unlike[0]))}")

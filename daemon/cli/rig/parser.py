@@ -77,6 +77,18 @@ def declare(commands: Commands) -> None:
     sub.add_argument("--dry-run", action="store_true", help="only show what would change")
 
     sub = add(
+        "profile", "make lumends answer to a maker's profile", "par.gdtf --mode 5ch --only Cyc"
+    )
+    sub.add_argument("file", type=Path, help="an OFL .json, a .gdtf or a .qxf")
+    sub.add_argument("--mode", metavar="NAME", help="needed if it has several")
+    sub.add_argument("--name", help="the personality's; else made from the model")
+    sub.add_argument(
+        "--store-only", action="store_true", help="do not patch it; a sheet can, later"
+    )
+    _only(sub)
+    sub.add_argument("--dry-run", action="store_true", help="only show what would change")
+
+    sub = add(
         "history", "say what happened to all the lumends, on this clock", "--at 21:14", "--since 2h"
     )
     times(sub)

@@ -25,6 +25,7 @@ WATCHED = (
 FOR_THE_MAILBOX = Pid.QUEUED_MESSAGE, Pid.STATUS_MESSAGES, Pid.CLEAR_STATUS_ID
 """Their handlers are given the mailbox, in place of the node."""
 
+_MOST_BYTES, _PART_BYTES = 231, 225  # whole records of 3 bytes, and of 5
 _CLEARED = 0x10  # added to a status's type
 
 
@@ -41,12 +42,23 @@ class Mailbox:
         self.known = dict(watched())
         self._reported: list[_Condition] = []
         self._missed: list[_Condition] = []
+        self._overflow = 0, 0  # a parameter, and how much of its answer has been sent
         self._last_statuses = b""
         self._last_queued = Answer(Pid.STATUS_MESSAGES, b"")
 
     @property
     def count(self) -> int:
         return len(self._changed()) + bool(self._news())
+
+    def next_part(self, pid: int, data: bytes) -> tuple[bytes, bool]:
+        """The next part of a long answer, and whether it is the last."""
+        if len(data) <= _MOST_BYTES:
+            self._overflow = 0, 0
+            return data, True
+        start = self._overflow[1] if self._overflow[0] == pid else 0
+        is_last = start + _PART_BYTES >= len(data)
+        self._overflow = (0, 0) if is_last else (pid, start + _PART_BYTES)
+        return data[start : start + _PART_BYTES], is_last
 
     def note(self, fault: FaultRaised) -> None:
         condition = self._condition(fault.part, fault.way)

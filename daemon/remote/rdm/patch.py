@@ -22,6 +22,10 @@ _SLOT_IDS = {
     Attribute.Y: 0x021A,
     Attribute.TINT: 0x021B,
     Attribute.OPEN: 0x0404,
+    Attribute.CLOSED: 0x0404,
+    Attribute.STROBE: 0x0404,
+    Attribute.COLOUR: 0x0201,
+    Attribute.EFFECT: 0x0304,
     Attribute.SETTING: 0x0502,
     Attribute.PRESET: 0x0504,
 }
@@ -96,7 +100,7 @@ def _slot_info(lamp: Selection) -> bytes:
 @gets(Pid.SLOT_DESCRIPTION, "H")
 def _slot_description(lamp: Selection, offset: int) -> bytes:
     channel, byte, _ = pick(_slots(lamp), offset, first=0)
-    return pack("H", offset, label=channel.label + " fine" * byte)
+    return pack("H", offset, label=channel.label + " fine" * bool(byte))
 
 
 @gets(Pid.DEFAULT_SLOT_VALUE)

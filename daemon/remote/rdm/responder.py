@@ -43,7 +43,10 @@ class Responder:
         mailbox, before = self._mailbox_of(request.source), self._watched()
         try:
             pid, data = self._carry_out(request, sender, mailbox)
-            response = request.answer(rdm.ACK, data)._replace(pid=pid)
+            data, is_last = mailbox.next_part(request.pid, data)
+            response = request.answer(rdm.ACK if is_last else rdm.ACK_OVERFLOW, data)._replace(
+                pid=pid
+            )
             now = self._watched()
             mailbox.known |= {p: v for p, v in now.items() if p == pid or v != before[p]}
         except Nack as nack:

@@ -35,7 +35,7 @@ def outranked(lives, rig, monkeypatch):
 
 
 def panel(lives, rig, monkeypatch):
-    Operations(rig.node).table["manual"]({"levels": [0] * 4, "seconds": 60})
+    Operations(rig.node, rig.whole.lamp_control).table["manual"]({"levels": [0] * 4, "seconds": 60})
     play(rig, 60, desk(rig))
 
 

@@ -33,7 +33,7 @@ def test_setting_the_power_on_scene_does_not_light_the_lamp():
 @pytest.mark.parametrize(("mode", "after"), [("hold", 13107), ("fade", 0)])
 def test_a_phones_level_is_lost_when_that_phone_leaves_and_the_failsafe_follows(mode, after):
     rig = Rig(f"failsafe.mode={mode}")
-    ask = Operations(rig.node).table
+    ask = Operations(rig.node, rig.whole.lamp_control).table
     ask["ble-level"]({"level": 0.2, "who": "the owner"})
     ask["ble-release"]({"who": "a passer-by"})
     rig.node.flush()

@@ -37,7 +37,7 @@ def test_each_way_of_storing_gives_back_the_same_light_after_a_restart(slots, ki
     look = rig.values
     assert desk.ask(SET, 0x1030, pairs(1)) == b""
     rig.osc(osc("/lumend/store", "i", 2))
-    Operations(rig.node).table["store"]({"number": 3, "name": "Act 1"})
+    Operations(rig.node, rig.whole.lamp_control).table["store"]({"number": 3, "name": "Act 1"})
     assert all(kind in rig.node.config.presets[number] for number in (1, 2, 3, 20))
     settings.store.close()
 

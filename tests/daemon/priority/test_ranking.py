@@ -15,7 +15,7 @@ FULL, DARK, LOOK = [65535] * 4, [0] * 4, [100, 20000, 300, 40000]
 
 def test_each_layer_has_the_light_in_its_turn(tmp_path):
     rig = Rig(show_of(tmp_path / "show", (0, 900)), "failsafe.mode=level", "failsafe.level=0.2")
-    ask, owners = Operations(rig.node).table, []
+    ask, owners = Operations(rig.node, rig.whole.lamp_control).table, []
     rig.artnet(art_dmx(pairs(*LOOK)))
     ask["manual"]({"levels": [1, 0, 0, 0], "seconds": 5})
     rig.node.heads[0].identify.pulse(2)
@@ -33,7 +33,7 @@ def test_a_trace_beside_a_bright_string_is_lit_only_if_they_are_apart(personalit
     levels = [0.5, 1e-6, 0, 0]
     rig = Rig(f"dmx.personality={personality}", *[f"failsafe.power_on={levels}"] * (how == "scene"))
     if how == "faders":
-        Operations(rig.node).table["manual"]({"levels": levels})
+        Operations(rig.node, rig.whole.lamp_control).table["manual"]({"levels": levels})
         rig.node.flush()
     assert [duty > 0 for duty in rig.node.output.drive.duty] == [1, personality == "direct16", 0, 0]
 
@@ -65,7 +65,9 @@ def test_asking_changes_nothing(waited_s):
 @pytest.mark.parametrize("polite", [False, True])
 def test_a_console_that_starts_takes_the_light_from_faders_that_did_not_take_control(polite):
     rig = Rig()
-    Operations(rig.node).table["manual"]({"levels": [1, 0, 0, 0], "polite": polite})
+    Operations(rig.node, rig.whole.lamp_control).table["manual"](
+        {"levels": [1, 0, 0, 0], "polite": polite}
+    )
     assert rig.artnet(art_dmx(pairs(0, 9, 0, 0))) == ([0, 9, 0, 0] if polite else [65535, 0, 0, 0])
 
 
@@ -73,7 +75,7 @@ def test_a_look_that_is_kept_while_the_failsafe_waits_stays():
     rig = Rig("failsafe.hold_s=60")
     rig.artnet(art_dmx(pairs(0, 9, 0, 0)))
     rig.wait(11)
-    operations = Operations(rig.node).table
+    operations = Operations(rig.node, rig.whole.lamp_control).table
     operations["manual"]({"levels": [1, 0, 0, 0]})
     operations["keep"]({})
     rig.node.flush()

@@ -1,0 +1,57 @@
+"""Makers' profiles, and a head that answers to one."""
+
+import functools
+import json
+import tarfile
+
+from lumend.config.profiles.charts import chart_of
+from lumend.config.profiles.reader import profile_in
+
+from . import needs
+from .rig import Rig
+from .wire import art_dmx
+
+
+@functools.cache
+def ofl_files():
+    """Each fixture's file, by a name such as "etc/colorsource-par"."""
+    with tarfile.open(needs.shared("profiles/ofl.tar.gz")) as archive:
+        return {
+            "/".join(each.name.removesuffix(".json").split("/")[-2:]): archive.extractfile(
+                each
+            ).read()
+            for each in archive
+            if each.name.endswith(".json")
+        }
+
+
+def ofl(*channels, **more):
+    """A profile of one mode. Each channel is a name and its capabilities."""
+    available = {
+        name: {"capabilities": own} if isinstance(own, list) else {"capability": own}
+        for name, own in channels
+    }
+    mode = {"name": "Only", "channels": list(available)}
+    return json.dumps(
+        {"name": "Par", "availableChannels": available, "modes": [mode]} | more
+    ).encode()
+
+
+def span(first, last, kind, **more):
+    return {"dmxRange": [first, last], "type": kind} | more
+
+
+DIMMER = "Dimmer", {"type": "Intensity"}
+RGB = [(name, {"type": "ColorIntensity", "color": name}) for name in ("Red", "Green", "Blue")]
+
+
+def patch_of(data, mode=None):
+    chart = chart_of(profile_in(data, "it").mode_called(mode).personality)
+    return f"personality.it.chart={chart}", "dmx.personality=it"
+
+
+def shown(data, mode, slots, *overrides):
+    """A rig that has been sent these slots, and zero in the rest."""
+    rig = Rig(*patch_of(data, mode), *overrides)
+    rig.artnet(art_dmx(bytes(slots).ljust(512, b"\0")))
+    return rig
