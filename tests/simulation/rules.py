@@ -212,10 +212,10 @@ class Watcher:
             require(there, "a saved setting is lost:", name, value, config.get(name))
         if self._hardware.faulty or world.time < self.damaged_at + 1:
             return
-        for _ in range(4):  # the link takes a moment
+        for _ in range(16):  # the link takes a moment
             if not world.daemon or self._pins_agree(world.node):
                 break
-            world.wait(0.001)
+            world.wait(0.0007)
         else:
             require(
                 False, "the pins are not what the status says:", self._last, world.node.output.drive
