@@ -83,8 +83,11 @@ def declare(commands: Commands) -> None:
         "report.command:report",
         "write a page on this fixture's colour, dimming and flicker",
         "--out report.html",
+        "--fps 120 --shutter 180",
     )
-    sub.add_argument("--out", type=Path, required=True, metavar="FILE", help="the HTML file")
+    sub.add_argument("--out", type=Path, metavar="FILE", help="the HTML file")
+    sub.add_argument("--fps", metavar="N", help="say whether a camera at this rate sees flicker")
+    sub.add_argument("--shutter", metavar="ANGLE|1/N", help="that camera's; 180 by default")
     head(sub, "the first")
 
     handler, examples = "design:design", map(" ".join, _EXAMPLES.items())

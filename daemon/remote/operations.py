@@ -205,7 +205,10 @@ class Operations:
     def _store(self, request: Request) -> None:
         number = _field(request, "number", Whole(PRESETS[0], PRESETS[-1]))
         name = _field(request, "name", Text(32, 0)) if "name" in request else None
-        self._lamp(request).store(number, _who(request), name)
+        lamp = self._lamp(request)
+        if request.get("if_empty") and any(number in head.config.presets for head in lamp.heads):
+            raise Refused(f"preset {number} has just been stored elsewhere; choose another.")
+        lamp.store(number, _who(request), name)
 
     def _ble_level(self, request: Request) -> None:
         """Set a phone's level. With no console, that is the own look's intensity.

@@ -7,7 +7,8 @@ from typing import Any
 from lumend.config import Config
 from lumend.config.channels import CCT_RANGE_K
 
-from ..fixture.colour import kelvin_of
+from ..fixture.colour import kelvin_of, xyz_of
+from ..fixture.gamut import mix_of
 from ..fixture.preview_colour import screen_rgb
 from ..head import Head
 from ..identity import VERSION, uid_of, uid_text
@@ -69,6 +70,7 @@ def status_of(node: Node, number: int | None = None) -> dict[str, Any]:
         "look": look,
         "at_hand": at_hand,
         "at_full": head.renderer.levels_of(at_hand | {"intensity": 1, "on": True}),
+        "is_flashing": any(each.renderer.is_between_flashes for each in lamp.heads),
         "in_gamut": not head.renderer.palette.misses(look),
         "faders_left_s": head.manual.left_s,
         "steady": [level for each in lamp.heads for level in each.renderer.steady],
@@ -112,8 +114,13 @@ def _preset_of(head: Head) -> int | None:
     return head.preset.number or (own if isinstance(own, int) else None)
 
 
+def _xy_of(config: Config, levels: list[float]) -> tuple[float, float] | None:
+    x, y, z = mix_of([xyz_of(*string.xy, string.flux_lm) for string in config.strings], levels)
+    return (round(x / (x + y + z), 4), round(y / (x + y + z), 4)) if y else None
+
+
 def _head(lamp: Selection) -> dict[str, Any]:
-    head, config = lamp.first, lamp.first.config
+    head, config, look = lamp.first, lamp.first.config, lamp.first.look_to_save()
     return {
         "number": head.number,
         "uid": uid_text(uid_of(config)),
@@ -125,9 +132,10 @@ def _head(lamp: Selection) -> dict[str, Any]:
         "signal": head.merger.has_signal,
         "level": lamp.levels,
         "colour": swatch(lamp),
-        "look": head.look_to_save(),
+        "look": look,
+        "xy": _xy_of(config, head.renderer.levels_of(look)),
         "preset": _preset_of(head),
-        "presets": {number: look.get("name") for number, look in config.presets.items()},
+        "presets": {number: each.get("name") for number, each in config.presets.items()},
     }
 
 
@@ -142,7 +150,7 @@ def _of_config(config: Config) -> dict[str, Any]:
         "locked": config.node.locked,
         "settings": {name: config.get(name) for name in sorted(REMOTE_KEYS)},
         "uploads": {n: mark_of(config.get(n)) for n in config.named if n.endswith(UPLOADED)},
-        "frequency_range_hz": (config.board.pwm.min_hz, config.board.pwm.max_hz),
+        "has_light_sensor": config.daylight.sensor != "none",
         "inputs": [name for name, on in inputs.items() if on.enabled],
         "universes": universes_of(config),
         "personalities": {p.name: p.footprint for p in config.personalities},

@@ -171,6 +171,8 @@ def differences(entry: Entry, config: Config, *, with_unit: bool) -> list[str]:
 
 
 def _section_of(name: str) -> str:
+    if name == "output.method":  # as in version 1; it goes with the wiring
+        return "file"
     is_measured = head_and_key(name)[1].startswith(_OF_THE_UNIT)
     return "unit" if is_measured else "place" if is_saved(name) else "file"
 

@@ -32,7 +32,7 @@ REMOTE_KEYS = frozenset(
         *("failsafe.mode", "failsafe.hold_s", "failsafe.scene", "failsafe.scene_s"),
         *("failsafe.level", "failsafe.preset"),
         *("failsafe.power_on", "output.frequency_hz", "daylight.mode", "daylight.lux"),
-        *("failsafe.fade_s", "standalone.look"),
+        *("failsafe.fade_s", "standalone.look", "output.method"),
         *(name for name in KEYS if name.startswith(("colour.", "preset."))),
     }
 )

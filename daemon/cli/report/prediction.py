@@ -96,9 +96,3 @@ class Prediction:
 
     def duties(self, levels: Sequence[float]) -> tuple[float, ...]:
         return self.calibration.drive(levels, mixed=True).duty
-
-
-def ripple(duty: float, period_s: float, shutter_s: float) -> float:
-    """How far two exposures can differ, as a share of their mean, with square pulses."""
-    part = shutter_s / period_s % 1
-    return min(part, 1 - part, duty, 1 - duty) * period_s / (duty * shutter_s) if duty else 0.0

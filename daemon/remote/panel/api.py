@@ -16,17 +16,20 @@ from aiohttp.typedefs import Handler
 from lumend.config import Config, ConfigError
 from lumend.config.errors import shown
 from lumend.config.head_keys import MAX_HEADS
-from lumend.config.kinds import ListOf, Number, Whole, quoted
+from lumend.config.kinds import ListOf, Number, Whole, Word, quoted
+from lumend.config.lamps import GEL
 
+from ...output.camera import Camera, verdict_for
 from ...profiles import FORMATS
 from ...state import backups
 from ..client import Client
 from ..mdns import Announcement, browse
-from . import history
+from . import history, uploads
 from .metrics import metrics_of
-from .views import curve_of, levels_for
+from .views import CHOICES, chart_of, curve_of, levels_for
 
 MAX_STREAMS = 16
+MAX_BODY_BYTES, MAX_SETTINGS_BYTES = 4096, 64 << 10
 REFRESH_S = 0.1
 STALL_S = 10.0
 BROWSE_S, BROWSE_EVERY_S = 2.0, 10.0
@@ -67,12 +70,12 @@ def _insist_on_json(request: web.Request) -> None:
         raise web.HTTPUnsupportedMediaType(reason="send application/json")
 
 
-async def _body(request: web.Request) -> dict[str, Any]:
+async def _body(request: web.Request, most_bytes: int = MAX_BODY_BYTES) -> dict[str, Any]:
     if not request.can_read_body:
         return {}
-    _insist_on_json(request)
+    data = await uploads.body_of(request, most_bytes, "application/json")
     try:
-        body = json.loads(await request.read())
+        body = json.loads(data)
     except (ValueError, RecursionError):
         body = None
     if not isinstance(body, dict):
@@ -111,6 +114,14 @@ class Api:
             web.post("/api/manual", self._manual),
             web.patch("/api/manual", self._manual),
             web.delete("/api/manual", self._release),
+            web.put("/api/look", self._look),
+            web.patch("/api/look", self._look),
+            web.post("/api/trigger", self._trigger),
+            web.get("/api/choices", _getter(lambda: web.json_response(CHOICES))),
+            web.get("/api/camera", self._camera),
+            web.get("/api/chart", self._chart),
+            web.post("/api/profile", self._read_profile),
+            web.put("/api/gels/{name}", self._gel),
             web.post("/api/keep", self._keep),
             web.get("/api/backup", _getter(self._backup)),
             web.post("/api/restore", self._restore),
@@ -190,23 +201,25 @@ class Api:
         )
 
     async def _settings(self, request: web.Request) -> web.Response:
-        return self._act(request, "settings", values=await _body(request))
+        return self._act(request, "settings", values=await _body(request, MAX_SETTINGS_BYTES))
 
     async def _identify(self, request: web.Request) -> web.Response:
         return self._act(request, "identify", **await _fields(request, "seconds"))
 
     async def _store(self, request: web.Request) -> web.Response:
-        body, number = await _fields(request, "name"), int(request.match_info["number"])
+        body, number = await _fields(request, "name", "if_empty"), int(request.match_info["number"])
         return self._act(request, "store", number=number, **body)
 
     async def _recall(self, request: web.Request) -> web.Response:
-        body, number = await _fields(request, "level"), int(request.match_info["number"])
+        body, number = await _fields(request, "level", "fade_s"), int(request.match_info["number"])
         return self._act(request, "recall", number=number, **body)
 
     async def _manual(self, request: web.Request) -> web.Response:
-        body = await _fields(request, "levels", "look", "rgb", "intensity", "seconds")
-        if len(body.keys() & {"levels", "look", "rgb"}) > 1:
-            raise ConfigError("give only one of levels, look and rgb.")
+        body = await _fields(
+            request, "levels", "look", "change", "rgb", "intensity", "seconds", "fade_s"
+        )
+        if len(body.keys() & {"levels", "look", "change", "rgb"}) > 1:
+            raise ConfigError("give only one of levels, look, change and rgb.")
         if "rgb" in body:
             rgb = ListOf(Number(0, 1), 3, 3).check("request", "rgb", body.pop("rgb"))
             body["levels"] = levels = levels_for(self._config(request), rgb)
@@ -218,13 +231,44 @@ class Api:
         return self._act(request, "manual", polite=request.method == "PATCH", **body)
 
     async def _release(self, request: web.Request) -> web.Response:
-        return self._act(request, "release", **await _fields(request))
+        return self._act(request, "release", **await _fields(request, "fade_s"))
+
+    async def _look(self, request: web.Request) -> web.Response:
+        """PUT sets the whole look. PATCH changes some parts, and only while no console sends."""
+        body = await _fields(request, "look", "fade_s")
+        if request.method == "PATCH":
+            body |= {"change": body.pop("look", None), "polite": True}
+        return self._act(request, "look", **body)
+
+    async def _trigger(self, request: web.Request) -> web.Response:
+        return self._act(request, "trigger", **await _fields(request))
+
+    async def _camera(self, request: web.Request) -> web.Response:
+        _refuse_others(query := request.query, "fps", "shutter", "head")
+        camera = Camera.of(query.get("fps", ""), query.get("shutter", "180"))
+        head = self._config(request).heads[0]
+        return web.json_response(await asyncio.to_thread(verdict_for, head, camera))
+
+    async def _chart(self, request: web.Request) -> web.Response:
+        return web.json_response(chart_of(self._config(request)))
+
+    async def _read_profile(self, request: web.Request) -> web.Response:
+        return web.json_response(await uploads.profile(request, self._config(request)))
+
+    async def _gel(self, request: web.Request) -> web.Response:
+        name = Word().check("request", "name", request.match_info["name"])
+        if GEL.read(name) != name:
+            raise ConfigError(
+                f"{name} is a correction gel that lumend has already; choose another name."
+            )
+        values = {f"gel.{name}.transmission": await uploads.gel(request)}
+        return self._act(request, "settings", values=values)
 
     async def _keep(self, request: web.Request) -> web.Response:
         return self._act(request, "keep", **await _fields(request))
 
     def _backup(self) -> web.Response:
-        entry = backups.entry_of(self._daemon.config())
+        entry = backups.entry_of(self._daemon.config(with_looks=True))
         disposition = f'attachment; filename="lumend-{entry.uid[5:]}.json"'
         return web.json_response(
             text=backups.backup_text([entry]), headers={"Content-Disposition": disposition}
@@ -239,7 +283,7 @@ class Api:
             )
         data = await request.clone(client_max_size=backups.MAX_BYTES + 1).read()
         entries = await asyncio.to_thread(backups.entries_in, data, "the backup")
-        own, config = self._status()["uid"], self._daemon.config()
+        own, config = self._status()["uid"], self._daemon.config(with_looks=True)
         uid = request.query.get("uid", entries[0].uid if len(entries) == 1 else own)
         if not (entry := next((each for each in entries if each.uid == uid), None)):
             raise ConfigError(f"the backup has no fixture {uid[:20]}; choose one with ?uid=")

@@ -8,11 +8,10 @@ from typing import Any
 from aiohttp import web
 
 from ..client import Client
-from .api import Api
+from .api import MAX_BODY_BYTES, Api
 from .guard import Guard
 
 MAX_CONNECTIONS = 64
-MAX_BODY_BYTES = 4096
 RETRY_S = 2.0
 
 

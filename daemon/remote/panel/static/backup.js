@@ -1,6 +1,6 @@
 // Restoring from a backup, which may hold a whole rig. The fixture checks it; this only reads names.
 import { $, confirmed, make, say } from "./dom.js";
-import { act, link, sayDone } from "./link.js";
+import { act, ask, link, sayDone } from "./link.js";
 
 const MAX_BYTES = 8 << 20;
 const PATIENCE_MS = 60000;
@@ -8,8 +8,18 @@ let text = "";
 
 export function showBackup(status) {
   $("backup-file").disabled = status.locked;
-  $("same-board").hidden = $("restore-from").value === status.uid;
+  $("same-board").hidden = $("restore-from").value === status.heads[0].uid;
 }
+
+$("download").onclick = async () => {
+  try {
+    const href = URL.createObjectURL(await ask("GET", "/api/backup", undefined, PATIENCE_MS, (response) => response.blob()));
+    Object.assign(make("a"), { href, download: `lumend-${link.status.heads[0].uid.slice(5)}.json` }).click();
+    say($("restore-note"), "");
+  } catch (error) {
+    say($("restore-note"), `No backup was made. ${error.message}`, true);
+  }
+};
 
 $("restore-from").onchange = () => showBackup(link.status);
 
@@ -23,7 +33,7 @@ $("backup-file").onchange = async ({ target }) => {
   try {
     text = await file.text();
     $("restore-from").replaceChildren(...JSON.parse(text).fixtures.map(({ uid, place }) =>
-      new Option(`${place["node.label"] || place["node.name"]} (${uid})`, uid, false, uid === link.status.uid)));
+      new Option(`${place["node.label"] || place["node.name"]} (${uid})`, uid, false, uid === link.status.heads[0].uid)));
     showBackup(link.status);
     $("restore-form").hidden = false;
   } catch {

@@ -17,6 +17,6 @@ export async function showCurve(status) {
     return element;
   };
   const drive = status.method === "analog" ? curve.iadj_v : curve.duty;
-  $("curve").replaceChildren(line("light", curve.level), ...status.string_colours.map((colour, s) =>
+  $("curve").replaceChildren(line("light", curve.level), ...status.string_colours.slice(0, drive[0].length).map((colour, s) =>
     tinted(line("drive", drive.map((row) => row[s] / drive.at(-1)[s])), colour)));
 }

@@ -32,6 +32,11 @@ export function tinted(element, colour) {
   return element;
 }
 
+// The names of the gels or personalities that have been given to the fixture.
+export function uploadsOf({ uploads }, section) {
+  return Object.keys(uploads).map((key) => key.split(".")).filter(([first]) => first === section).map(([, name]) => name);
+}
+
 // Asks in a dialog, and calls `action` only on a yes.
 export function confirmed(question, yes, action) {
   say($("question"), question);
@@ -49,7 +54,7 @@ const DOUBLE_TAP_MS = 400;
 const DOUBLE_TAP_PX = 30;
 let lastTap = null;
 document.addEventListener("click", (event) => {
-  if (!event.detail || !event.target.closest("button")) return; // a key is no tap
+  if (!event.detail || !event.target.closest("button:not(.nudge)")) return; // a key is no tap
   const isSecond = lastTap && event.timeStamp - lastTap.timeStamp < DOUBLE_TAP_MS
     && Math.hypot(event.pageX - lastTap.pageX, event.pageY - lastTap.pageY) < DOUBLE_TAP_PX;
   lastTap = isSecond ? null : { timeStamp: event.timeStamp, pageX: event.pageX, pageY: event.pageY };

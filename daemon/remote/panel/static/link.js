@@ -9,13 +9,26 @@ const AWAY_MS = 3500;
 const NO_ANSWER = "The fixture is not answering.";
 
 // `status` is the newest one. `away` is why the fixture cannot be reached, or null if it can.
-export const link = { status: null, away: null, onChange: () => {} };
+// `head` is the one that the page is about, or null for all.
+export const link = { status: null, away: null, head: null, onChange: () => {} };
+const OF_THE_NODE = /^\/api\/(backup|restore|fixtures|choices|curve)/;
+
+export function chooseHead(number) {
+  link.head = number;
+  ask("GET", "/api/status").then(take, () => {});
+}
+
+function forHead(path) {
+  return !link.head || OF_THE_NODE.test(path) ? path : `${path}${path.includes("?") ? "&" : "?"}head=${link.head}`;
+}
+
 let heardAt = 0;
 let awayTimer;
 
 function take(status) {
   const last = link.status;
-  if (!last || link.away || status.clock_s >= last.clock_s) link.status = status;
+  const isNewer = !last || link.away || status.clock_s >= last.clock_s;
+  if (isNewer && status.head === link.head) link.status = status;
   heardAt = performance.now();
   if (link.away) forgetAway();
   link.away = null;
@@ -36,19 +49,19 @@ function lose(why) {
   link.onChange();
 }
 
-export async function ask(method, path, body, patienceMs = PATIENCE_MS) {
-  const headers = { "Content-Type": "application/json" };
+export async function ask(method, path, body, patienceMs = PATIENCE_MS, read = (response) => response.json()) {
+  const headers = { "Content-Type": body instanceof Blob ? "application/octet-stream" : "application/json" };
   if (method !== "GET") {
     // The fixture refuses a request that reaches it after this page has given up on it.
     headers["Lumend-Before"] = link.status.clock_s + (performance.now() - heardAt + patienceMs) / 1000;
   }
-  const text = typeof body === "string" ? body : body && JSON.stringify(body);
+  const text = typeof body === "string" || body instanceof Blob ? body : body && JSON.stringify(body);
   const giveUp = new AbortController();
   const timer = setTimeout(() => giveUp.abort(), patienceMs);
   let response, answer;
   try {
-    response = await fetch(path, { method, headers, body: text, cache: "no-store", signal: giveUp.signal });
-    answer = await response.json();
+    response = await fetch(forHead(path), { method, headers, body: text, cache: "no-store", signal: giveUp.signal });
+    answer = await (response.ok ? read(response) : response.json());
   } catch {
     throw new Error(NO_ANSWER);
   } finally {
@@ -56,6 +69,7 @@ export async function ask(method, path, body, patienceMs = PATIENCE_MS) {
   }
   if (response.status === 401) location.replace("/");
   if (response.ok) return answer;
+  if (String(answer.error).startsWith("there is no head")) link.head = null; // it has restarted with fewer
   const reason = String(answer.error).replace(/^(panel at \S+|request): /gm, "");
   throw new Error(reason[0].toUpperCase() + reason.slice(1));
 }
@@ -73,16 +87,16 @@ export const isBusy = () => sending;
 
 // Resolves to the answer, or to null if there was none; an error is shown in `beside`.
 // An action takes the place of one of its `kind` that is still waiting at the end of the queue.
-export function act(beside, method, path, body, { kind, patienceMs } = {}) {
+export function act(beside, method, path, body, { kind, patienceMs, onError = (message) => message } = {}) {
   return new Promise((resolve) => {
     const finish = (outcome) => {
       const failed = outcome instanceof Error;
-      if (outcome) say(beside, failed ? outcome.message : "", failed);
+      if (outcome) say(beside, failed ? onError(outcome.message) : "", failed);
       resolve(failed ? null : outcome);
     };
     if (link.away) return finish(new Error(`${link.away} Nothing was done.`));
-    if (kind && waiting.at(-1)?.kind === kind) waiting.pop().finish(null);
-    waiting.push({ kind, finish, request: [method, path, body, patienceMs] });
+    if (kind && waiting.at(-1)?.kind === kind && waiting.at(-1).head === link.head) waiting.pop().finish(null);
+    waiting.push({ kind, finish, head: link.head, request: [method, path, body, patienceMs] });
     if (!sending) sendAll();
   });
 }
@@ -90,8 +104,9 @@ export function act(beside, method, path, body, { kind, patienceMs } = {}) {
 async function sendAll() {
   sending = true;
   while (waiting.length) {
-    const { request, finish } = waiting.shift();
-    const outcome = await ask(...request).catch((error) => error);
+    const { request, finish, head } = waiting.shift();
+    const sent = head === link.head ? ask(...request) : Promise.reject(new Error("Another head was chosen first."));
+    const outcome = await sent.catch((error) => error);
     sending = waiting.length > 0;
     if (!(outcome instanceof Error)) take(outcome);
     finish(outcome);

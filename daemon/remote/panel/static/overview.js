@@ -14,8 +14,8 @@ const OWNERS = {
 const STATES = {
   identify: "Pulsing, to identify itself.",
   manual: "The panel has the light.",
-  preset: "Showing a preset, until a console changes its look.",
-  "stand-alone": "Showing the kept look, until a console sends.",
+  preset: "Showing a preset, until a console sends something new.",
+  "stand-alone": "Showing its own look, until a console sends.",
   show: "Playing the stored show, until a console sends.",
   harvest: "Following the daylight.",
   constant: "Following the daylight.",
@@ -38,7 +38,7 @@ function shortfall(status, source) {
 function why(status) {
   const winners = status.sources.filter((source) => source.winning);
   const short = status.sources.find((source) => shortfall(status, source));
-  const isStrobing = status.state === "live" && status.steady.some(Boolean);
+  const isStrobing = status.is_flashing || (status.state === "live" && status.steady.some(Boolean));
   const isDark = !status.level.some(Boolean) && !status.identifying && !isStrobing;
   const dark = isDark ? "Dark. " : "";
   if (status.heat_scale === 0) return "Dark, because it is too hot.";
@@ -68,11 +68,14 @@ function showState(state) {
 
 function showLight(status) {
   $("swatch").style.backgroundColor = $("dot").style.backgroundColor = status.colour;
-  rebuild($("meters"), status.string_colours, () => status.strings.map((name, k) =>
-    tinted(make("div", "", make("span", "", name), make("div", "bar", make("div")), make("span", "figure")),
-      status.string_colours[k])));
-  status.level.forEach((level, k) => {
-    const meter = $("meters").children[k];
+  // Of several heads, each has a meter for its brightest string.
+  const isWhole = status.heads.length > 1 && !status.head;
+  const names = isWhole ? status.heads.map((head) => head.label || `Head ${head.number}`) : status.strings;
+  const colours = isWhole ? status.heads.map((head) => head.colour) : status.string_colours;
+  rebuild($("meters"), names, () => names.map((name) =>
+    make("div", "", make("span", "", name), make("div", "bar", make("div")), make("span", "figure"))));
+  (isWhole ? status.heads.map((head) => Math.max(0, ...head.level)) : status.level).forEach((level, k) => {
+    const meter = tinted($("meters").children[k], colours[k]);
     meter.querySelector(".bar div").style.width = `${100 * level}%`;
     say(meter.lastChild, percent(level));
   });
@@ -104,7 +107,8 @@ export function showOverview(status) {
   const { settings } = status;
   const winners = status.sources.filter((source) => source.winning);
   showState(status.state === "live" && winners.every(isSilent) ? "silent" : status.state);
-  document.title = settings["node.label"] || settings["node.name"];
+  const label = status.heads.length === 1 || status.head || status.is_one_fixture ? settings["node.label"] : "";
+  document.title = label || settings["node.name"] + (status.head ? `, head ${status.head}` : "");
   say($("name"), document.title);
   const universes = Object.entries(status.in_use).map((entry) => entry.join(" "));
   say($("patch"), [`${settings["dmx.personality"]} at ${settings["dmx.address"]}`, ...universes].join(" · "));

@@ -3,14 +3,20 @@ import { showBackup } from "./backup.js";
 import { showControls } from "./controls.js";
 import { showCurve } from "./curve.js";
 import { $ } from "./dom.js";
+import { showFilm } from "./film.js";
 import { findFixtures } from "./fixtures.js";
+import { showHeads } from "./heads.js";
 import { showHistory } from "./history.js";
 import { link, poll, showLasting } from "./link.js";
 import { showAway, showOverview } from "./overview.js";
 import { showPresets } from "./presets.js";
+import { showProfiles } from "./profiles.js";
 import { showSettings } from "./settings.js";
 
-const PARTS = [showOverview, showControls, showPresets, showSettings, showBackup, showLasting, showCurve, showHistory];
+const PARTS = [
+  showOverview, showHeads, showControls, showPresets, showFilm, showSettings, showProfiles, showBackup, showLasting,
+  showCurve, showHistory,
+];
 
 link.onChange = () => {
   $("controls").disabled = Boolean(link.away);

@@ -1,7 +1,7 @@
 // Recalling, storing and deleting presets.
-import { deliberately } from "./controls.js";
 import { $, confirmed, make, rebuild, say } from "./dom.js";
 import { act, link, sayDone } from "./link.js";
+import { deliberately, fadeS } from "./look.js";
 
 export function presetsOf({ settings }) {
   const numbers = Object.keys(settings).filter((key) => key.startsWith("preset.")).map((key) => Number(key.slice(7)));
@@ -12,9 +12,9 @@ export function presetsOf({ settings }) {
 }
 
 function recall(number) {
-  const send = (which) => act($("preset-note"), "POST", `/api/presets/${which}/recall`, undefined, { kind: "light" });
-  if (link.status.preset === number && !link.status.faders) send(0);
-  else deliberately("Show the preset", () => send(number));
+  const send = () => act($("preset-note"), "POST", `/api/presets/${number}/recall`, { fade_s: fadeS() }, { kind: "preset" });
+  if (link.status.owner === "preset") send();
+  else deliberately("Show the preset", send);
 }
 
 const chosen = () => presetsOf(link.status).find(([number]) => number === Number($("preset-number").value));
@@ -32,8 +32,8 @@ export function showPresets(status) {
   rebuild($("preset-number"), presets, () => presets.map(([number, name]) =>
     new Option(`${number}: ${name ?? "empty"}`, number, false, number === Number(before))));
   $("no-presets").hidden = stored.length > 0;
-  $("store").disabled = status.locked;
-  $("delete").disabled = status.locked || !chosen()[1];
+  $("preset-form").hidden = status.locked;
+  $("delete").hidden = !chosen()[1];
 }
 
 $("preset-form").onsubmit = (event) => {
@@ -41,7 +41,7 @@ $("preset-form").onsubmit = (event) => {
   const [number, name] = chosen();
   const typed = $("preset-name").value.trim();
   const store = async () => {
-    if (!await act($("preset-note"), "PUT", `/api/presets/${number}`, typed ? { name: typed } : {})) return;
+    if (!await act($("preset-note"), "PUT", `/api/presets/${number}`, { if_empty: !name, ...(typed ? { name: typed } : {}) })) return;
     if ($("preset-name").value.trim() === typed) $("preset-name").value = "";
     const [free] = presetsOf(link.status).find(([, taken]) => !taken) ?? [number];
     if (Number($("preset-number").value) === number) $("preset-number").value = free;
@@ -54,7 +54,9 @@ $("preset-form").onsubmit = (event) => {
 $("delete").onclick = () => {
   const [number, name] = chosen();
   confirmed(`Delete “${name}”?`, "Delete", async () => {
-    const status = await act($("preset-note"), "PATCH", "/api/settings", { [`preset.${number}`]: null });
+    const others = link.head ? [] : link.status.heads.slice(1).map((head) => `head.${head.number}.`);
+    const values = Object.fromEntries(["", ...others].map((start) => [`${start}preset.${number}`, null]));
+    const status = await act($("preset-note"), "PATCH", "/api/settings", values);
     if (status?.settings[`preset.${number}`]) say($("preset-note"), "The config file sets this preset.", true);
   });
 };

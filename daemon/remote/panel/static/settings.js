@@ -30,19 +30,39 @@ function follow(field) {
   field[field.type === "checkbox" ? "checked" : "value"] = value;
 }
 
+const labelOf = (field) => field.closest("label").querySelector("span").textContent;
+
+function problemWith(field) {
+  if (field.checkValidity() && !(field.type === "number" && field.value === "")) return "";
+  const [name, unit = ""] = labelOf(field).split(", ");
+  if (field.type !== "number") return `${name} cannot be empty.`;
+  return `${name} must be a ${field.step === "any" ? "" : "whole "}number from ${field.min} to ${field.max} ${unit}`.trim() + ".";
+}
+
+// The fixture names a key and its own units. The form has a label for it.
+function inFormsWords(message, fields) {
+  const [, key, problem] = message.match(/^(?:[^=]*: )?(\S+) = .*?: (.*)/s) ?? [];
+  const named = (field) => field.name === key?.toLowerCase() || (/^head\./i.test(key) && field.name.endsWith(key.slice(key.lastIndexOf("."))));
+  const field = fields.find(named);
+  field?.setAttribute("aria-invalid", "true");
+  return field ? `${labelOf(field)}: ${problem}` : message;
+}
+
 function editor(form) {
   const fields = [...form.querySelectorAll("[name]")];
   const [apply, undo, outcome] = [".primary", ".undo", "[role=status]"].map((part) => form.querySelector(part));
   const edited = new Set();
   const before = new Map(); // each field's setting, as the user last knew it
   let sent = new Map();
+  let head = null;
 
   function show() {
-    if (link.status.locked) edited.clear();
+    if (link.status.locked || link.status.head !== head) edited.clear();
+    head = link.status.head;
     for (const field of fields) {
+      if (!edited.has(field)) field.removeAttribute("aria-invalid");
       if (edited.has(field) && !sent.has(field) && differs(field) && before.get(field) !== shownAs(field)) {
-        const name = field.closest("label").querySelector("span").textContent;
-        say(outcome, `${name} has just been set to ${shownAs(field)} elsewhere. Apply would replace that.`, true);
+        say(outcome, `${labelOf(field)} has just been set to ${shownAs(field)} elsewhere. Apply would replace that.`, true);
       }
       before.set(field, shownAs(field));
       if (!differs(field) && !sent.has(field)) edited.delete(field);
@@ -56,6 +76,7 @@ function editor(form) {
 
   form.oninput = form.onchange = ({ target }) => {
     edited.add(target);
+    target.removeAttribute("aria-invalid");
     say(outcome, "");
     show();
   };
@@ -66,10 +87,13 @@ function editor(form) {
   };
   form.onsubmit = async (event) => {
     event.preventDefault();
+    const wrong = [...edited].filter(problemWith);
+    for (const field of wrong) field.setAttribute("aria-invalid", "true");
+    if (wrong.length) return say(outcome, wrong.map(problemWith).join(" "), true);
     const ours = (sent = new Map([...edited].map((field) => [field, valueOf(field)])));
     show();
     const values = Object.fromEntries([...ours].map(([field, value]) => [field.name, value]));
-    if (await act(outcome, "PATCH", "/api/settings", values)) {
+    if (await act(outcome, "PATCH", "/api/settings", values, { onError: (message) => inFormsWords(message, fields) })) {
       for (const [field, value] of ours) if (valueOf(field) === value) edited.delete(field);
       sayDone(outcome, "Applied.", Object.keys(values));
     }
@@ -94,10 +118,13 @@ export function showSettings(status) {
     if (isOff) return `${protocol} is off in the config file, so its universe does nothing.`;
     return protocol in status.universes ? "" : `${protocol}'s levels are ignored, as a console or the config file chose.`;
   });
+  if (status.heads.length > 1 && !status.is_one_fixture) {
+    notes.push(status.head ? "All heads share the universes." : "This is the first head's patch. The others follow it, unless they have their own.");
+  }
   say($("input-note"), notes.filter(Boolean).join(" "));
   const waitS = status.settings["failsafe.hold_s"];
   say($("loss-note"), status.settings["standalone.look"]
-    ? `The kept look comes first: it shows ${waitS} s after the signal is lost, whatever is chosen here.` : "");
+    ? `The lamp's own look comes first: it shows ${waitS} s after the signal is lost, whatever is chosen here. To change that, forget it under Control.` : "");
   field("colour.heat_compensation").closest("label").hidden = !status.has_heat_sensor;
   $("colour-settings").hidden = !status.mixes;
   editors.forEach((show) => show());

@@ -1,0 +1,1 @@
+"""Home Assistant, by MQTT discovery, in a process of its own."""
