@@ -142,6 +142,7 @@ class Watcher:
             for lamp in fixtures:
                 is_lit = any(lamp.levels) or (
                     node.output.heat_scale
+                    and self._dark_since.get(lamp.number, 0) is None  # a gap follows a flash
                     and any(h.renderer.is_between_flashes for h in lamp.heads)
                 )
                 since = self._dark_since.get(lamp.number) or self._world.time
