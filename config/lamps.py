@@ -19,7 +19,7 @@ LAMPS: dict[str, Xy] = {
     "fluorescent": (0.3721, 0.3751),  # CIE FL2
     "warm-fluorescent": (0.4402, 0.4031),  # CIE FL4
     "tungsten": (0.4476, 0.4074),  # CIE A
-    "candle": (0.5435, 0.4103),  # a black body at 1,850 K
+    "candle": (0.5435, 0.4098),  # a black body at 1,850 K
 }
 """Each one's CIE 1931 chromaticity."""
 
@@ -56,7 +56,7 @@ GEL = _Gel()
 
 def transmission_in(path: Path) -> tuple[float, ...]:
     """A gel's transmission at `WAVELENGTHS_NM`, with its peak at 1. Raises `ConfigError`."""
-    nm, columns, _ = read_spectra(path)
+    nm, columns, _ = read_spectra(path, largest_gap_nm=20)  # as swatch books have it
     if re.search(r"(?i)absorb|densit", "".join(read_lines(path))):
         raise ConfigError(f"{path}: it gives absorbance or density; give the transmission.")
     if len(columns) > 1:

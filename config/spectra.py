@@ -31,7 +31,7 @@ class Spectra(NamedTuple):
     """What a meter says that it saw."""
 
 
-def read_spectra(path: Path) -> Spectra:
+def read_spectra(path: Path, largest_gap_nm: float = _LARGEST_GAP_NM) -> Spectra:
     lines = read_lines(path)
     if _RAW.search(text := "".join(lines)):
         log.warning("%s seems to hold raw counts; export irradiance, or colours will be off", path)
@@ -57,7 +57,7 @@ def read_spectra(path: Path) -> Spectra:
     table = [(line, cells + [""] * width) for line, cells in lines_and_cells]
     used = [k for k in range(width) if any(_NUMBER.fullmatch(cells[k]) for _, cells in table)]
     columns = [[_value(path, line, cells[k]) for line, cells in table] for k in used]
-    _check_wavelengths(path, list(samples) if used else [])
+    _check_wavelengths(path, list(samples) if used else [], largest_gap_nm)
     # A row of units is no row of headings, since it says the same above each column.
     named = ([row[k] for k in used] for row in reversed(above) if len(row) > used[-1])
     headings = next((row for row in named if len(set(row)) == len(row)), [""])
@@ -128,7 +128,7 @@ def _value(path: Path, line: int, cell: str) -> float:
     return _number(cell)
 
 
-def _check_wavelengths(path: Path, nm: list[float]) -> None:
+def _check_wavelengths(path: Path, nm: list[float], largest_gap_nm: float) -> None:
     low, high = _COVERED_NM
     if not nm:
         raise ConfigError(
@@ -138,5 +138,5 @@ def _check_wavelengths(path: Path, nm: list[float]) -> None:
     if nm[0] > low or nm[-1] < high:
         raise ConfigError(f"{path}: it has {nm[0]:g} to {nm[-1]:g} nm, and needs {low} to {high}")
     for before, after in pairwise(nm):
-        if after - before > _LARGEST_GAP_NM and after > low and before < high:
+        if after - before > largest_gap_nm and after > low and before < high:
             raise ConfigError(f"{path}: there is no reading between {before:g} and {after:g} nm")

@@ -122,7 +122,7 @@ def verdict_for(head: Config, camera: Camera) -> dict[str, Any]:
     if seen != shows(rows):
         text += f" If the camera's clock is a little out, that is {max(worst):.2%}."
     if seen != "no":
-        text += f" It is clean from {clean[-1][0]:.1%} up." * (len(clean) > 1)
+        text += f" It is clean from {clean[-1][0]:.1%} up." if len(clean) > 1 else ""
         text += f" {_advice(cure)}"
     return {
         "fps": camera.fps,

@@ -12,17 +12,16 @@ from lumend.config import ConfigError, load_config
 from lumend.config.personalities import PERSONALITIES
 from lumend.daemon.history.asking import answer_at
 from lumend.daemon.history.reader import History
-from lumend.daemon.remote.operations import Operations
 from lumend.daemon.remote.status import status_of
 from lumend.daemon.state import backups, snapshot
 from lumend.daemon.state.settings import Settings
 from lumend.daemon.state.settings_file import SettingsFile
 from lumend.hal import backend_class
 from lumend.replay import Script, play
-from tests.replay.test_recordings import Recorded
 from tests.support import calibrations, needs
 from tests.support.controller import GET, SET, UID, Controller
 from tests.support.lives import Lives
+from tests.support.recorded import Recorded
 from tests.support.rig import Rig
 from tests.support.wire import art_dmx, osc, pairs
 
@@ -30,11 +29,6 @@ FOUR, FORMATS = "output.heads=4", needs.ROOT / "tests/formats"
 SECOND = bytes.fromhex("7ff010001234")
 ADDRESS, PERSONALITY, LABEL, IDENTIFY, CAPTURE, DEFAULTS = 0xF0, 0xE0, 0x82, 0x1000, 0x1030, 0x90
 LONE = [name for name, each in PERSONALITIES.items() if not each.spans_heads]
-
-
-def ask(rig, op, **fields):
-    Operations(rig.node, rig.whole.lamp_control).table[op](fields)
-    rig.node.flush()
 
 
 def changes(rig, first=0):
@@ -95,9 +89,9 @@ def test_a_new_patch_for_one_head_does_not_disturb_anothers_fade():
 def test_heads_follow_each_other_unless_told_and_a_change_for_all_moves_them_all():
     rig = Rig(FOUR, "dmx.address=11", "head.2.personality=dimmer8", "head.4.address=200")
     assert addresses(rig) == [11, 19, 20, 200]
-    ask(rig, "settings", values={"dmx.address": 21})
+    rig.ask("settings", values={"dmx.address": 21})
     assert addresses(rig) == [21, 29, 30, 200]
-    ask(rig, "settings", values={"dmx.address": 300, "node.label": "Two"}, head=2)
+    rig.ask("settings", values={"dmx.address": 300, "node.label": "Two"}, head=2)
     assert addresses(rig) == [21, 300, 30, 200]
     assert status_of(rig.node, 2)["settings"]["node.label"] == "Two"
     assert [head["label"] for head in status_of(rig.node)["heads"]] == ["", "Two", "", ""]
@@ -157,13 +151,13 @@ def test_a_request_that_names_no_head_means_all():
     assert rig.osc(osc("/lumend/head/2/blue", "f", 1)) == [65535, 0, 0, 0, 65535, 0, 65535, 0]
     rig.osc(osc("/lumend/head/3/blue", "f", 0))
     assert rig.dropped("OSC") == {"no such head": 1}
-    ask(rig, "store", number=1)
-    ask(rig, "manual", levels=[0, 1, 0, 0], head=1)
+    rig.ask("store", number=1)
+    rig.ask("manual", levels=[0, 1, 0, 0], head=1)
     assert rig.levels == [0, 1, 0, 0, 1, 0, 1, 0]
-    ask(rig, "recall", number=1)
+    rig.ask("recall", number=1)
     assert rig.levels == [1, 0, 0, 0, 1, 0, 1, 0]
     with pytest.raises(ConfigError, match="there is no head 3"):
-        ask(rig, "identify", head=3)
+        rig.ask("identify", head=3)
     trace = play(Script().set(green=1).wait(1), settings={"output.heads": 2})
     assert trace[-1].level == (0, 1, 0, 0) * 2 and trace.strings[5] == "green 2"
     assert trace[-1].lm == pytest.approx(2 * play(Script().set(green=1).wait(1))[-1].lm, rel=0.01)
@@ -197,7 +191,7 @@ def test_a_backup_brings_back_each_head(measured, tmp_path):
     values = backups.values_to_restore(entry, spare.node.config, with_unit=True)
     spare.node.settings.restore(values, "a test", spare.node.configure)
     assert backups.entry_of(spare.node.config)[:-1] == entry[:-1]
-    ask(spare, "manual", levels=[0.25] * 4)
+    spare.ask("manual", levels=[0.25] * 4)
     assert spare.node.output.drive.duty[::4] == pytest.approx((0.25, 0.5), abs=0.03)
     assert json.loads(backups.backup_text([backups.entry_of(load_config())]))["version"] == 1
 

@@ -4,68 +4,29 @@ import json
 import logging
 import time
 from random import Random
-from types import SimpleNamespace
 
 import pytest
 
 from lumend.config.schema import KEYS
 from lumend.daemon.captures.embedded_config import PORTABLE_KEYS
 from lumend.daemon.captures.playback import opening_of
-from lumend.daemon.captures.recorder import Recorder
 from lumend.daemon.inputs.capture_files import records_of
-from lumend.daemon.remote.operations import Operations
 from lumend.daemon.state.settings import Settings
 from lumend.protocols.captures import Note, recording
-from lumend.replay import ConfigError, NoLightWarning, Row, Trace, play
+from lumend.replay import ConfigError, NoLightWarning, Row, play
 from tests.support import calibrations, needs, tshark
 from tests.support.captures import events_of
 from tests.support.control import ask
 from tests.support.manual import OWN_BOARD
 from tests.support.panel import Panel
 from tests.support.process import LUMEND, lumend, sets, until, values_of
+from tests.support.recorded import Recorded, as_replayed
 from tests.support.rig import DESK, Rig
 from tests.support.wire import art_address, art_dmx, art_rdm, enttec, osc, pairs, sacn
 
 UID, SET = bytes.fromhex("7ff000000001"), 0x30
 ADDRESS, PERSONALITY, IDENTIFY, FREQUENCY = 0x00F0, 0x00E0, 0x1000, 0x0347
 FORMATS = needs.ROOT / "tests/formats"
-
-
-class Recorded(Rig):
-    """A node in this process, with the daemon's own tap on it."""
-
-    def __init__(self, *overrides, settings=None):
-        super().__init__("node.device_id=1", *overrides, settings=settings)
-        self.data, self._network = bytearray(), SimpleNamespace(on_datagram=None)
-        receivers = self.whole.node.receivers
-        parts = {"network": self._network, "serial": SimpleNamespace(receiver=receivers.serial)}
-        self._tap = Recorder(
-            SimpleNamespace(node=self.node, loop=self.clock, receivers=receivers, **parts)
-        )
-
-    def record(self):
-        self._tap.add(SimpleNamespace(send=self.data.extend, on_close=[]))
-        return self
-
-    def ask(self, op, **fields):
-        Operations(self.node, self.whole.lamp_control).table[op](fields)
-        self.node.flush()
-
-    def saved_as(self, path):
-        self._tap.flush()
-        path.write_bytes(self.data)
-        return path
-
-    def _deliver(self, receiver, data, sender):
-        if self._network.on_datagram:
-            self._network.on_datagram(receiver.protocol, data, sender)
-        return super()._deliver(receiver, data, sender)
-
-
-def as_replayed(points, path):
-    """A live fixture's times and levels, on the clock of its recording."""
-    began = opening_of(records_of(path))[0].note["state"]["clock_s"]
-    return Trace(Row(max(round(t - began, 9), 0), tuple(v), tuple(v), tuple(v)) for t, v in points)
 
 
 def test_a_live_fixture_that_is_repatched_taken_over_and_handed_to_a_backup(processes, tmp_path):
@@ -336,7 +297,7 @@ def test_a_version_1_recording_plays_as_before_and_obeys_its_packets(saved):
         (0.5, [9, 10, 11, 12]),
         (0.75, [5, 6, 7, 8]),
     ]
-    head = recording.header().replace(b"recording 3", b"recording 1")
+    head = recording.header().replace(b"recording 4", b"recording 1")
     packets = art_address(out=0x85), art_dmx(pairs(9), 5)
     moved = head + b"".join(recording.datagram(0, DESK, 6454, packet) for packet in packets)
     assert values_of(play(saved(moved))[-1])[0] == 9

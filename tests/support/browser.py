@@ -97,9 +97,27 @@ class Phone:
     def type(self, name, text):
         self.find(f"[name='{name}']").send_keys("\ue009a\ue000", text)  # Ctrl-A first
 
+    def enter(self, selector, text):
+        self.box(selector)
+        self.find(selector).send_keys("\ue009a\ue000", text, ENTER)
+
+    def pick(self, selector, value):
+        until(lambda: self._soon(_CAN_BE_TAPPED, selector), selector)
+        self.box(selector)
+        until(
+            lambda: self.js("document.querySelector(arguments[0])", f"{selector} [value='{value}']")
+        )
+        self.find(f"{selector} [value='{value}']").click()
+
+    def holds(self, selector, value):
+        until(lambda: self.find(selector).get_property("value") == value, f"{value} in {selector}")
+
+    def resize(self, width=WIDTH, height=HEIGHT):
+        size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": width < 600}
+        self.cdp("Emulation.setDeviceMetricsOverride", size)
+
     def choose(self, name, value):
-        self.box(f"[name='{name}']")
-        self.find(f"[name='{name}'] [value='{value}']").click()
+        self.pick(f"[name='{name}']", value)
 
     def value(self, name):
         return self.find(f"[name='{name}']").get_attribute("value")

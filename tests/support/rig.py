@@ -2,6 +2,7 @@
 
 from lumend.daemon.clock import Clock
 from lumend.daemon.inputs.receiver import ReturnPath
+from lumend.daemon.remote.operations import Operations
 from lumend.daemon.service.assembly import Assembly
 from lumend.daemon.state.settings import Settings
 from lumend.hal.backends.sim import SimBackend
@@ -52,6 +53,12 @@ class Rig:
 
     def osc(self, data, sender=DESK):
         return self._deliver(self._osc, data, sender)
+
+    def ask(self, op, **fields):
+        """As a client of the control socket does."""
+        Operations(self.node, self.whole.lamp_control).table[op](fields)
+        self.node.flush()
+        return self.values
 
     def serial(self, data):
         self._serial.feed(data)

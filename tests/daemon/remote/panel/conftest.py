@@ -20,6 +20,7 @@ def phone(one_phone):
     one_phone.browser.get_log("browser")
     yield one_phone
     one_phone.slow(0)
+    one_phone.resize()
     one_phone.browser.get("about:blank")
     assert not [
         line for line in one_phone.browser.get_log("browser") if "Uncaught" in line["message"]
@@ -27,10 +28,16 @@ def phone(one_phone):
 
 
 @pytest.fixture
+def other_phone():
+    with chromium(WIDTH, HEIGHT) as browser:
+        yield Phone(browser)
+
+
+@pytest.fixture
 def opened(phone, processes):
     def opened(*overrides):
         panel = Panel(processes, *overrides)
-        phone.open(panel.url)
+        phone.open(panel.url, " at ")
         return panel
 
     return opened

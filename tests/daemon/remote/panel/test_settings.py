@@ -126,7 +126,63 @@ def test_backup_and_restore(phone, opened, tmp_path):
     phone.shows("keeps its own calibration")
 
     for width, height in ((1280, 800), (320, 568), (WIDTH, HEIGHT)):
-        size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": width < 600}
-        phone.cdp("Emulation.setDeviceMetricsOverride", size)
+        phone.resize(width, height)
         assert phone.js("document.documentElement.scrollWidth") <= width
         assert phone.violations() == []
+
+
+def test_a_wrong_value_is_marked_in_the_forms_own_words_and_never_sent(phone, opened):
+    panel = opened("standalone.look={cct = 3200}", "failsafe.hold_s=3")
+    phone.shows("The lamp's own look comes first: it shows 3 s after", "#loss-note")
+    phone.type("failsafe.level", "150")
+    phone.tap(BEHAVIOUR)
+    phone.shows("That level must be a number from 0 to 100 %.", "#behaviour")
+    assert phone.find("[name='failsafe.level']").get_attribute("aria-invalid") == "true"
+    phone.type("dmx.address", "511")
+    phone.tap("#apply")
+    phone.shows("Address: ", "#outcome")
+    phone.tap("#settings .undo")
+    phone.type("node.label", "Cyc")
+    phone.tap("#apply")
+    phone.shows("Applied.", "#outcome")
+    assert panel.status["settings"]["dmx.address"] == 1
+
+
+def test_an_edit_is_dropped_when_the_fixture_is_locked_meanwhile(phone, processes, tmp_path):
+    (config := tmp_path / "lumend.toml").write_text("")
+    panel = Panel(processes, arguments=("--config", config))
+    phone.open(panel.url)
+    phone.type("dmx.address", "5")
+    config.write_text("node.locked = true")
+    panel.daemon.signal("SIGHUP")
+    phone.shows("Locked in the config file", "#apply")
+    assert phone.value("dmx.address") == "1" and not phone.text(".edited")
+
+
+def test_a_restore_names_the_fixture_and_says_when_the_board_differs(phone, opened, tmp_path):
+    panel = opened("output.board=tida-01095")
+    entry = entry_of(load_config(None, ["node.label=Cyc left", "dmx.personality=hsi16"]))
+    (tmp_path / "b.json").write_text(backup_text([entry]))
+    phone.find("#backup-file").send_keys(str(tmp_path / "b.json"))
+    phone.double_tap("#restore")
+    phone.shows("with those of Cyc left", "dialog")
+    assert phone.js("dialog.open")
+    phone.tap("#yes")
+    phone.shows("This backup is of a ", "#restore-note")
+    panel.daemon.stop()
+    phone.js("download.onclick()")
+    phone.shows("No backup was made.", "#restore-note")
+
+
+def test_no_choice_is_cut_off_on_a_small_phone(phone, opened):
+    opened("heat.sensor=mcp3008")
+    phone.resize(320, 568)
+    too_narrow = """[...document.querySelectorAll("select")].filter((select) => {
+      const pen = document.createElement("canvas").getContext("2d");
+      const style = getComputedStyle(select);
+      pen.font = `${style.fontSize} ${style.fontFamily}`;
+      const room = select.clientWidth - 2 * parseFloat(style.paddingLeft) - 16;
+      const isCut = (option) => pen.measureText(option.text).width > room;
+      return select.checkVisibility() && [...select].some(isCut);
+    }).map((select) => select.name || select.id)"""
+    assert phone.js(too_narrow) == []
