@@ -45,7 +45,7 @@ _COMMANDS = (
     "trigger",
     "fade",
 )
-_MOST_SENDERS, _MAX_FADE_S = 64, 3600
+_MOST_SENDERS, _MAX_FADE_S, _SLOWEST_FADER_S = 64, 3600, 0.1
 _BY_CHART = Attribute.PRESET, Attribute.SETTING
 """For channels with these attributes, an integer is the slot's own value, as in the chart."""
 _GROUPS = {
@@ -109,6 +109,20 @@ class _Sender:
     xy: Sequence[float] = 0.3127, 0.329
     by_hand: dict[tuple[Merger, str], float] = field(default_factory=dict)
     """The positions that it gave channels while they set the own look. They count if it merges."""
+    moves: dict[str, tuple[float, list[Any]]] = field(default_factory=dict)
+    """When each address last set the own look, and to what."""
+
+    def smoothing_s(self, name: str, arguments: list[Any], now: float, setting: str | int) -> float:
+        """The fade for a message that gives none. With `auto`, a fader's steps are filled in."""
+        (at, before), self.moves[name] = self.moves.get(name, (now, [])), (now, arguments)
+        if setting != "auto":
+            return 0.0 if isinstance(setting, str) else setting / 1000
+        numbers = [each for each in (*before, *arguments) if not isinstance(each, str)]
+        if not numbers or len(numbers) != 2 * len(before) or now - at > _SLOWEST_FADER_S:
+            return 0.0
+        scale = 1 if max(numbers) <= 1 else max(255, *numbers)
+        is_a_step = all(abs(a - b) <= scale / 10 for a, b in zip(before, arguments, strict=True))
+        return (now - at) * is_a_step
 
 
 class OscReceiver(Receiver):
@@ -279,6 +293,8 @@ class OscReceiver(Receiver):
             self._set(sender, merged)
         if looks and self._commands is None:
             return self.drop(ONLY_LEVELS)
+        if looks and not fade_s:
+            fade_s = known.smoothing_s(name, arguments, self.clock.now, config.dmx.smoothing)
         try:
             for number, change in looks.items():
                 assert self._commands

@@ -58,12 +58,15 @@ def is_on(look: SavedLook) -> bool:
     )
 
 
-def look_at_hand(head: Head) -> SavedLook:
-    """What a person's next change starts from: the light as it is, or else the own look."""
+def look_at_hand(head: Head, *, at_full: bool = True) -> SavedLook:
+    """What a person's next change starts from: the light as it is, or else the own look.
+
+    With `at_full`, plain levels are split into an intensity and a colour.
+    """
     own, shown = head.standalone.own_look, head.look_to_save()
     if head.merger.has_signal or not (is_on(shown) or shown is own):
         return own or head.renderer.home_look() | {"on": False}
-    if shown is not own and (top := max(shown.get("levels", {"": 0}).values())):
+    if at_full and shown is not own and (top := max(shown.get("levels", {"": 0}).values())):
         at_full = {name: level / top for name, level in shown["levels"].items()}
         return shown | {"levels": at_full, "intensity": top * shown.get("intensity", 1)}
     return shown
@@ -86,9 +89,16 @@ class LampControl:
         self.set_each(lamp.heads, looks, fade_s, who)
 
     def change(
-        self, heads: Sequence[Head], change: dict[str, Any], fade_s: float, who: str
+        self,
+        heads: Sequence[Head],
+        change: dict[str, Any],
+        fade_s: float,
+        who: str,
+        *,
+        at_full: bool = True,
     ) -> None:
-        self.set_each(heads, [changed(h, look_at_hand(h), change) for h in heads], fade_s, who)
+        looks = [changed(head, look_at_hand(head, at_full=at_full), change) for head in heads]
+        self.set_each(heads, looks, fade_s, who)
 
     def toggle(self, lamp: Selection, fade_s: float, who: str) -> None:
         self.change(

@@ -29,9 +29,10 @@ class NodeOscCommands:
         curve = CURVES[lamp.config.dmx.curve]
         if "intensity" in change:
             change["intensity"] = curve(change["intensity"])
-        if "levels" in change and "intensity" not in lamp.config.personality.names:
+        is_direct = "levels" in change and "intensity" not in lamp.config.personality.names
+        if is_direct:
             change["levels"] = {name: curve(level) for name, level in change["levels"].items()}
-        self._control.change(lamp.heads, change, fade_s, who)
+        self._control.change(lamp.heads, change, fade_s, who, at_full=not is_direct)
 
     def toggle(self, head: int | None, fade_s: float, who: str) -> None:
         self._control.toggle(self._node.select(head), fade_s, who)

@@ -135,6 +135,9 @@ def values_to_restore(entry: Entry, config: Config, *, with_unit: bool) -> dict[
     values: dict[str, object] = {n: None for n in config.carried if _section_of(n) in sections}
     for section in sections:
         values |= {name: v for name, v in getattr(entry, section).items() if key_of(name)}
+    method = entry.file.get("output.method", config.output.method)
+    if with_unit and method != config.output.method and method in config.board.methods:
+        values["output.method"] = method  # the panel can set it, as a cure for flicker
     if config.heat.sensor == "none":  # `differences` says so
         values["colour.heat_compensation"] = None
     for key in now.calibrations | entry.calibrations if now else ():

@@ -24,6 +24,10 @@ FOOTPRINTS |= {
     "studio8": 10,
     "cells16": 11,
     "cells8": 6,
+    "rgb8": 3,
+    "drgb8": 4,
+    "film16": 21,
+    "film8": 14,
 }
 OWN = 'personality.par.slots=["red.fine", "unused", "red", "strobe", "unused"]'
 
@@ -112,7 +116,7 @@ def test_a_mode_with_no_intensity_has_a_virtual_dimmer_for_the_grand_master(tmp_
     for mode in gdtf_of(tmp_path).iter("DMXMode"):
         (dimmer,) = mode.xpath(".//DMXChannel[LogicalChannel/@Master='Grand']")
         followers = mode.xpath(".//Relation[@Type='Multiply'][@Master='Beam_Dimmer']/@Follower")
-        assert (dimmer.get("Offset") == "None") == mode.get("Name").startswith(("rgbw", "direct"))
+        assert (dimmer.get("Offset") == "None") == mode.get("Name").startswith(("rgb", "direct"))
         assert followers == (
             mode.xpath(".//@InitialFunction")[:4] if dimmer.get("Offset") == "None" else []
         )

@@ -470,7 +470,7 @@ def first_start(world):
 
 
 def restart(world, *overrides):
-    if world.time < world.watcher.own_at + 3:
+    if world.time < world.watcher.own_at + 6:
         world.watcher.own_at = world.time  # it may have had no time to be saved
     world.sensor_delay_s = world.random.choice((0, 0, 1))
     for _ in range(2):

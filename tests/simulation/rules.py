@@ -48,6 +48,12 @@ def _close(these, those, within=1e-6):
     return all(abs(a - b) <= within for a, b in zip(these, those, strict=True))
 
 
+def _pulses(head):
+    """A very dim pulse moves the pins only now and then."""
+    value = dict(zip(head.config.personality.names, head.merger.values, strict=True))
+    return head.merger.has_signal and 176 <= value.get("shutter", value.get("strobe", 0)) < 240
+
+
 class Watcher:
     """Sees every state of the hardware, and knows what has been asked of the fixture."""
 
@@ -264,7 +270,7 @@ class Watcher:
         world, now = self._world, self._world.time
         timed = self.identify_until > now - 1 or now - 1 < self.faders_until < now + 60
         runs_alone = any(
-            head.decision.owner.rank is Rank.DAYLIGHT or head.renderer.effect
+            head.decision.owner.rank is Rank.DAYLIGHT or head.renderer.effect or _pulses(head)
             for head in world.node.heads
         )
         has_settled = now > self.changed_at + 5 + self.follow_s / 2

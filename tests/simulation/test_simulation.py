@@ -8,7 +8,7 @@ from .episode import Episode
 from .events import LOUD
 from .planted_faults import hunt
 
-SEEDS = range(4, 14)
+SEEDS = range(4, 16)
 
 
 def test_no_rule_is_broken_and_everything_has_happened(built):
@@ -28,7 +28,7 @@ def test_a_seed_always_tells_the_same_story(built):
     ("fault", "rule", "seed"),
     [
         ("After a crash, the first desk to be heard takes over", "the light moved, unasked", 1),
-        ("Pins of an earlier config stay lit", "the pins are not what the status says", 0),
+        ("Pins of an earlier config stay lit", "a pin is lit", 1),
         ("A start above the cut-off gives light", "above the cut-off", 7),
         ("A new sACN source does not wait for its priorities", "the light moved, unasked", 0),
         ("A missing show leaves the light on", "not failsafe but show", 7),

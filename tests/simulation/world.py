@@ -126,7 +126,8 @@ class World:
 
     def stop(self):
         """Whether the daemon said that the light is out."""
-        whole = self.daemon.whole
+        whole, loop = self.daemon.whole, self.daemon.loop
+        loop.now = max(loop.now, self.time - loop.origin_s)
         try:
             whole.node.settings.store.close()
             whole.stop()

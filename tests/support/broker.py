@@ -37,7 +37,9 @@ class Listener(dict):
         client.username_pw_set(USER, PASSWORD)
         client.reconnect_delay_set(1, 1)
         client.on_connect = lambda *_: client.subscribe("#")
-        client.on_message = lambda _, __, got: self.update({got.topic: got.payload.decode()})
+        client.on_message = lambda _, __, got: self.update(
+            {got.topic: got.payload.decode("latin-1")}
+        )
         client.connect("127.0.0.1", broker.port)
         client.loop_start()
 

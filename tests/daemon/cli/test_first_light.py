@@ -25,6 +25,7 @@ class Builder:
         self.config = load_config(None, ["output.backend=pwm", f"output.wiring={wiring}", *more])
         self.backend = PwmBackend(self.config, StandInSysfs(self.kernel))
         self.backend.start()
+        self.write = self.backend.write
 
     def light(self, string):
         """As a share of full. TI measured 14 to 25 mA of 700 with a shunt and no I_ADJ."""

@@ -170,7 +170,8 @@ def test_the_report_is_one_page_that_says_where_each_figure_comes_from(tmp_path,
     assert page.findtext(".//h1").startswith("<script>&") and not page.findall(".//script")
     assert all(link.startswith(("#", "data:")) for link in page.xpath("//@href | //@src"))
     sections = {s.findtext("h2"): s for s in page.iter("section")}
-    assert all(s.findtext("p").startswith("Predicted") for s in list(sections.values())[1:])
+    assert next(iter(sections)) == "In short" and sections.pop("Emitters") is not None
+    assert all(s.findtext("p").startswith("Predicted") for s in sections.values())
     assert ("Gamut" in sections) == (board == "tida-01415") and len(sections) >= 5
     assert "a model spectrum" in sections["Colour rendering"].findtext("p")
 

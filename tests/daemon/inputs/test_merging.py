@@ -52,6 +52,7 @@ def test_one_console_on_both_protocols_does_not_flicker(mode, values):
 )
 def test_a_source_leaves_the_merge_after_its_protocols_time_out(rig, send, timeout_s):
     desk = Desk(rig)
+    desk.hold(5, 2)
     send(rig)
     assert desk.hold(5, timeout_s - 0.15) == 900 and desk.hold(5, 0.3) == 5
 

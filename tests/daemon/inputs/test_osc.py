@@ -36,7 +36,7 @@ def test_cct_takes_kelvin_or_a_fader():
         (osc("/lumend/red", "f", 256), "out of range"),
         (osc("/lumend/red", "f", 1.02), "out of range"),
         (osc("/lumend/rgb", "fff", 1, 1, math.nan), "not finite"),
-        (osc("/lumend/cct", "f", 3200), "not in this personality"),
+        (osc("/lumend/strobe", "f", 1), "not in this personality"),
         (osc("/other/red", "f", 1), "unknown address"),
         (osc_bundle(osc("/lumend/red", "f", 1))[:-4], "bad bundle"),
     ],
@@ -56,7 +56,7 @@ def test_no_truncation_of_a_message_moves_the_light(tags):
 
 
 def test_the_status_query():
-    rig = Rig()
+    rig = Rig("osc.console=true")
     rig.osc(osc("/lumend/blue", "f", 1))
     rig.osc(osc("/lumend/status"))
     assert OscMessage(rig.replies[0]).params == ["lumend", "rgbw16", 1, "live", 0, 0, 1, 0]
@@ -123,6 +123,6 @@ def test_a_sender_is_judged_by_the_scale_that_it_has_shown(address, sent, shown)
 def test_the_log_says_what_was_guessed_and_what_was_dropped(caplog):
     rig = Rig()
     rig.osc(osc("/lumend/red", "i", 1))
-    rig.osc(osc("/lumend/cct", "f", 3200))
+    rig.osc(osc("/lumend/strobe", "f", 1))
     assert "taken as 1 of 255" in caplog.text
-    assert '"/lumend/cct", which is dropped: not in this personality' in caplog.text
+    assert '"/lumend/strobe", which is dropped: not in this personality' in caplog.text

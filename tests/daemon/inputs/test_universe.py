@@ -17,7 +17,7 @@ def test_two_mergers_share_the_sources_and_each_has_its_own_values_and_signal():
         for patch, to in zip(patches, handed, strict=True)
     ]
     universe = Universe(load_config(), clock, Health(), mergers)
-    receive = Receivers(universe, mergers[0]).sacn.datagram
+    receive = Receivers(universe).sacn.datagram
     receive(sacn(bytes([1, 2, 3, 4, 5, 6])), "10.0.0.1")
     receive(sacn(bytes([1, 2, 3, 4, 5, 7]), sequence=2), "10.0.0.1")
     assert handed == ([(1, 2, 3, 4)], [(0x0506,), (0x0507,)]) and len(universe.sources) == 1

@@ -30,9 +30,15 @@ def test_setting_the_power_on_scene_does_not_light_the_lamp():
     assert rig.wait(9) == DARK and status_of(rig.node)["owner"] == "power-on"
 
 
+def test_with_no_console_a_phones_level_is_the_lamps_own_and_stays():
+    rig = Rig("failsafe.mode=fade")
+    lit = rig.ask("ble-level", level=0.2, who="the owner")
+    assert any(lit) and rig.ask("ble-release", who="the owner") == rig.wait(60) == lit
+
+
 @pytest.mark.parametrize(("mode", "after"), [("hold", 13107), ("fade", 0)])
-def test_a_phones_level_is_lost_when_that_phone_leaves_and_the_failsafe_follows(mode, after):
-    rig = Rig(f"failsafe.mode={mode}")
+def test_on_a_locked_fixture_it_is_lost_when_that_phone_leaves(mode, after):
+    rig = Rig(f"failsafe.mode={mode}", "node.locked=true")
     ask = Operations(rig.node, rig.whole.lamp_control).table
     ask["ble-level"]({"level": 0.2, "who": "the owner"})
     ask["ble-release"]({"who": "a passer-by"})

@@ -84,7 +84,7 @@ def test_a_preset_that_is_stored_onto_itself_does_not_move(by):
         rig.node.flush()
     before = rig.levels
     for number in (1, 2):
-        rig.node.presets.store(number, "a test")
+        rig.node.select().store(number, "a test")
         rig.node.flush()
         assert rig.levels == before and rig.node.config.presets[number]["cct"] == 5600
     assert rig.node.config.presets[2]["intensity"] == pytest.approx(0.5, abs=0.01)

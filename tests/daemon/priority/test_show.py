@@ -33,7 +33,7 @@ def read(data):
 def test_a_version_1_recording_opens_whole_and_a_newer_one_is_named():
     assert list(read(VERSION_1)) == EVENTS
     with pytest.raises(CaptureError, match="newer lumend"):
-        list(read(VERSION_1.replace(b"recording 1", b"recording 4")))
+        list(read(VERSION_1.replace(b"recording 1", b"recording 9")))
 
 
 @pytest.mark.parametrize("zeros", [0, 4096])
@@ -113,7 +113,7 @@ def test_a_change_of_settings_does_not_start_the_show_again(tmp_path):
 
 
 def test_a_look_that_a_show_has_replaced_does_not_come_back(tmp_path):
-    rig = Rig(show_of(tmp_path / "show", (0, 900)))
+    rig = Rig(show_of(tmp_path / "show", (0, 900)), "osc.console=true")
     rig.artnet(art_dmx(pairs(*FULL)))
     assert rig.wait(11) == [900, 5, 5, 5]
     assert rig.osc(osc("/lumend/red", "f", 0.2)) == [13107, 0, 0, 0]

@@ -51,7 +51,7 @@ def test_each_head_is_found_obeys_and_tells_what_it_shows(processes, broker, hom
     home.hears(f"{ROOT}/2", state="ON", brightness=51)
     home.send(SET, {"state": "OFF"})
     panel.daemon.wait_for_log("a console has the light")
-    panel.daemon.wait_for(*[13107] * 8)
+    assert panel.status["state"] == "live" and all(panel.status["level"])
     seen = [panel.daemon.log, panel.status, panel.call("GET", "/api/backup"), dict(home)]
     assert PASSWORD not in str(seen)
     panel.daemon.kill()

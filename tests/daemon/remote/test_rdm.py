@@ -20,7 +20,7 @@ def test_the_table_of_devices_has_our_uid_until_rdm_is_switched_off():
 def test_patching_from_the_desk():
     desk = Controller()
     assert desk.ask(SET, 0x00F0, pairs(17)) == desk.ask(SET, 0x00E0, b"\2") == b""
-    assert struct.unpack(">10xHBBHH", desk.ask(GET, 0x0060)[:18]) == (4, 2, 12, 17, 0)
+    assert struct.unpack(">10xHBBHH", desk.ask(GET, 0x0060)[:18]) == (4, 2, 18, 17, 0)
     assert desk.rig.artnet(art_dmx(bytes(16) + b"\xff\0\0\1")) == [65535, 0, 0, 257]
     assert desk.ask(GET, 0x0090) == b"\0" and desk.ask(SET, 0x0090) == b""
     assert desk.ask(GET, 0x00F0) == pairs(1) and desk.ask(GET, 0x0090) == b"\1"
@@ -65,7 +65,7 @@ def test_output_response_time_chooses_the_smoothing():
         (SET, 0x0060, b"", {}, 5),
         (SET, 0x00F0, pairs(506), {}, 6),
         (SET, 0x00F0, pairs(0), {}, 6),
-        (SET, 0x00E0, b"\x0d", {}, 6),
+        (SET, 0x00E0, b"\x13", {}, 6),
         (GET, 0x0060, b"", {"sub_device": 1}, 9),
         (GET, 0x0060, b"", {"sub_device": 0xFFFF}, 9),
     ],

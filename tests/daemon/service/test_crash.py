@@ -80,7 +80,7 @@ def test_a_crash_under_the_test_faders_keeps_them_and_what_is_beneath(start, boa
     daemon = lit(start, look=FULL)
     ask("manual", levels=[0.1, 0, 0, 0])
     daemon.send(art_dmx(pairs(0, 0, 0, 0)))
-    until(lambda: not any(unpack((tmp_path / "run/lumend/look").read_bytes()).head.values))
+    until(lambda: not any(unpack((tmp_path / "run/lumend/look").read_bytes()).heads[0].values))
     daemon.kill()
     before, board.states = board.state, []
     start()

@@ -3,7 +3,14 @@ import json
 import pytest
 
 from lumend.config import ConfigError, load_config
-from lumend.daemon.state.backups import MAX_BYTES, backup_text, entries_in, entry_of, read_backup
+from lumend.daemon.state.backups import (
+    MAX_BYTES,
+    backup_text,
+    entries_in,
+    entry_of,
+    read_backup,
+    values_to_restore,
+)
 from lumend.daemon.state.settings import REMOTE_KEYS
 from tests.support.needs import ROOT
 from tests.support.panel import Panel
@@ -144,7 +151,7 @@ def test_a_sound_checksum_does_not_excuse_a_bad_fixture(change, message):
 
 def test_newer_and_oversized_backups_are_refused_by_the_command(tmp_path):
     path = tmp_path / "rig.json"
-    path.write_text(json.dumps(json.loads(backup_of()) | {"version": 2}))
+    path.write_text(json.dumps(json.loads(backup_of()) | {"version": 3}))
     assert "newer lumend" in lumend("rig", "restore", path, "--to", "127.0.0.1").stderr
     path.write_bytes(backup_of() + b" " * MAX_BYTES)
     assert "limit of 8 MiB" in lumend("rig", "restore", path, "--to", "127.0.0.1").stderr
@@ -158,4 +165,6 @@ def test_a_version_1_backup_opens():
 
 def test_every_setting_that_can_be_made_remotely_is_in_a_backup():
     entry = entry_of(load_config())
-    assert entry.place.keys() | entry.unit.keys() >= REMOTE_KEYS
+    assert entry.place.keys() | entry.unit.keys() >= REMOTE_KEYS - {"output.method"}
+    entry = entry_of(load_config(None, ["output.method=hybrid"]))
+    assert values_to_restore(entry, load_config(), with_unit=True)["output.method"] == "hybrid"
