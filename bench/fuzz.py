@@ -14,6 +14,7 @@ import re
 import subprocess
 import sys
 import tempfile
+import zipfile
 import zlib
 from collections.abc import Callable
 from contextlib import redirect_stderr, suppress
@@ -23,6 +24,9 @@ import atheris
 
 with atheris.instrument_imports(include=["lumend"]), redirect_stderr(io.StringIO()):
     from lumend.config import ConfigError, load_board, load_config, loader
+    from lumend.config.profiles.charts import chart_of
+    from lumend.config.profiles.fit import summary_of
+    from lumend.config.profiles.reader import profile_in
     from lumend.config.quantities import quantity
     from lumend.config.readings import read_readings
     from lumend.config.sweeps import load_measurements
@@ -30,6 +34,7 @@ with atheris.instrument_imports(include=["lumend"]), redirect_stderr(io.StringIO
     from lumend.daemon.cli.install.pi import with_block
     from lumend.daemon.cli.rig.sheet import read_sheet
     from lumend.daemon.inputs.capture_files import records_of
+    from lumend.daemon.profiles import FORMATS
     from lumend.daemon.remote import rdm  # noqa: F401  (the node would import it too late)
     from lumend.daemon.remote.operations import Operations
     from lumend.daemon.service.control_server import answer_to
@@ -41,12 +46,15 @@ with atheris.instrument_imports(include=["lumend"]), redirect_stderr(io.StringIO
     from lumend.replay import Trace
     from tests.support import wire
     from tests.support.needs import ROOT
+    from tests.support.profiles import DIMMER, RGB, ofl, span
     from tests.support.rig import Rig
 
 logging.disable()
 loader.load_board = functools.cache(load_board)
 RIG = Rig("node.device_id=1", "output.calibration=none", "artnet.universe=0")
 OPERATIONS = Operations(RIG.node, RIG.whole.lamp_control).table
+_SMALL = load_config(None, ["output.board=tunable-white"])
+_DESCRIPTION = zipfile.ZipFile(io.BytesIO(FORMATS["gdtf"].build(_SMALL))).read("description.xml")
 SCRATCH = Path(f"/proc/self/fd/{os.memfd_create('input')}")
 LOOK, UID = wire.pairs(1, 2, 3, 4), b"\x7f\xf0\0\0\0\1"
 
@@ -126,6 +134,24 @@ def _backup(data: bytes) -> None:
         entries_in(data, "backup")
 
 
+def _profile(data: bytes) -> None:
+    with suppress(ConfigError):
+        for mode in profile_in(data, "profile").modes:
+            summary_of(mode, RIG.node.config)
+
+
+def _zipped(description: bytes) -> bytes:
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        archive.writestr("description.xml", description)
+    return file.getvalue()
+
+
+def _chart(data: bytes) -> None:
+    with suppress(ConfigError):
+        chart = data.decode(errors="replace")
+        Rig(f"personality.it.chart={chart}", "dmx.personality=it").artnet(wire.art_dmx(LOOK * 9))
+
+
 def _quantity(data: bytes) -> None:
     with suppress(ValueError):
         assert abs(quantity(data.decode(errors="replace"), "Hz")) < float("inf")
@@ -199,6 +225,10 @@ TARGETS: dict[str, tuple[Callable[[bytes], object], list[bytes]]] = {
     "state": (_file(_state), _files("tests/formats/state-*")),
     "sheet": (_file(read_sheet), [b"uid;label;address;personality\n7ff0:00000001;'=1;9;rgbw8\n"]),
     "backup": (_backup, [(ROOT / "tests/formats/backup-1.json").read_bytes()]),
+    "ofl": (_profile, [ofl(DIMMER, *RGB, ("Strobe", [span(0, 255, "ShutterStrobe")]))]),
+    "qlcplus": (_profile, [FORMATS["qlcplus"].build(_SMALL)]),
+    "gdtf": (lambda data: _profile(_zipped(data)), [_DESCRIPTION]),
+    "chart": (_chart, [chart_of(profile_in(ofl(DIMMER, *RGB), "").modes[0].personality).encode()]),
     "quantity": (_quantity, [b"4k7", b"1,5e3 kHz"]),
     "boot": (_boot, [with_block("a=1\r\n", ["y"]).encode()]),
 }

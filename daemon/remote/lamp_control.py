@@ -61,15 +61,20 @@ def is_on(look: SavedLook) -> bool:
 def look_at_hand(head: Head, *, at_full: bool = True) -> SavedLook:
     """What a person's next change starts from: the light as it is, or else the own look.
 
-    With `at_full`, plain levels are split into an intensity and a colour.
+    Without `at_full`, plain levels stay as they are.
     """
     own, shown = head.standalone.own_look, head.look_to_save()
     if head.merger.has_signal or not (is_on(shown) or shown is own):
         return own or head.renderer.home_look() | {"on": False}
-    if at_full and shown is not own and (top := max(shown.get("levels", {"": 0}).values())):
-        at_full = {name: level / top for name, level in shown["levels"].items()}
-        return shown | {"levels": at_full, "intensity": top * shown.get("intensity", 1)}
-    return shown
+    return with_intensity(shown) if at_full and shown is not own else shown
+
+
+def with_intensity(look: SavedLook) -> SavedLook:
+    """The same light, with plain levels split into an intensity and a colour at full."""
+    if not (top := max(look.get("levels", {"": 0}).values())):
+        return look
+    colour = {name: level / top for name, level in look["levels"].items()}
+    return look | {"levels": colour, "intensity": top * look.get("intensity", 1)}
 
 
 class LampControl:

@@ -19,7 +19,7 @@ from ..node import Node, Selection
 from ..output.recalibration import Tuning, tuning_for
 from ..state.settings import Plan
 from ..state.settings_file import MOST_COPIES
-from .lamp_control import MAX_FADE_S, LampControl, changed, checked
+from .lamp_control import MAX_FADE_S, LampControl, changed, checked, with_intensity
 from .status import status_of
 
 log = logging.getLogger(__name__)
@@ -159,7 +159,8 @@ class Operations:
         fade_s = _fade_s(request)
         for k, head in enumerate(heads):
             if "change" in request:
-                head.manual.show(changed(head, head.look_to_save(), _change_of(request)), seconds)
+                look = head.manual.look or with_intensity(head.look_to_save())
+                head.manual.show(changed(head, look, _change_of(request)), seconds)
             elif "look" in request:
                 head.manual.show(checked(head, request["look"]), seconds)
             else:

@@ -17,7 +17,7 @@ from ..inputs.universe import universes_of
 from ..node import Node, Selection
 from ..state.settings import REMOTE_KEYS, UPLOADED, mark_of
 from .fault_codes import faults_of
-from .lamp_control import look_at_hand
+from .lamp_control import look_at_hand, with_intensity
 
 HEARD_RECENTLY_S = 30.0
 MAX_HEARD_SHOWN = 64
@@ -48,7 +48,10 @@ def status_of(node: Node, number: int | None = None) -> dict[str, Any]:
     ]
     is_unsaved = any(each.standalone.unsaved is not None for each in node.heads)
     of_config, look = _of_config(config), head.look_to_save()
-    at_hand = look if manual or merger.has_signal else look_at_hand(head)
+    is_own = not (manual or merger.has_signal)
+    at_hand = (
+        look_at_hand(head) if is_own else (manual and head.manual.look) or with_intensity(look)
+    )
     of_config["settings"]["standalone.look"] = head.standalone.setting or None
     return {
         **of_config,

@@ -118,7 +118,7 @@ def test_a_mode_with_no_intensity_has_a_virtual_dimmer_for_the_grand_master(tmp_
         followers = mode.xpath(".//Relation[@Type='Multiply'][@Master='Beam_Dimmer']/@Follower")
         assert (dimmer.get("Offset") == "None") == mode.get("Name").startswith(("rgb", "direct"))
         assert followers == (
-            mode.xpath(".//@InitialFunction")[:4] if dimmer.get("Offset") == "None" else []
+            mode.xpath(".//@InitialFunction")[:-1] if dimmer.get("Offset") == "None" else []
         )
 
 

@@ -46,13 +46,12 @@ def test_one_console_on_both_protocols_does_not_flicker(mode, values):
         (lambda rig: rig.artnet(art_dmx(pairs(900))), 10),
         (lambda rig: rig.sacn(sacn(pairs(900), cid=OTHER)), 2.5),
         (lambda rig: rig.serial(enttec(pairs(900))), 1.25),
-        (lambda rig: rig.osc(osc("/lumend/red", "f", 900 / 65535)), 60),
+        (lambda rig: rig.osc(osc("/lumend/slot/1", "ii", 3, 132)), 60),
     ],
     ids=["Art-Net", "sACN", "serial", "OSC"],
 )
 def test_a_source_leaves_the_merge_after_its_protocols_time_out(rig, send, timeout_s):
     desk = Desk(rig)
-    desk.hold(5, 2)
     send(rig)
     assert desk.hold(5, timeout_s - 0.15) == 900 and desk.hold(5, 0.3) == 5
 

@@ -74,7 +74,8 @@ function showLook(status) {
   intensity.show(isOn(look) ? 100 * (look.intensity ?? 1) : 0);
   cct.show(isWhite ? look.cct ?? HOME_K : null);
   tint.show(isWhite ? 100 * (look.tint ?? 0) : null);
-  status.at_full.forEach((level, k) => $("faders").children[k].show(isOn(look) || look.levels ? 100 * level : 0));
+  namesOf(status).forEach((name, k) =>
+    $("faders").children[k].show(100 * (look.levels ? look.levels[name] ?? 0 : isOn(look) * status.at_full[k])));
   for (const button of $("whites").children) {
     button.setAttribute("aria-pressed", isOn(look) && look.cct === Number(button.value) && !look.tint && !look.gel);
   }

@@ -38,6 +38,7 @@ def opened(phone, processes):
     def opened(*overrides):
         panel = Panel(processes, *overrides)
         phone.open(panel.url, " at ")
+        phone.shows("started", "#events")  # they move what is below them
         return panel
 
     return opened

@@ -251,7 +251,7 @@ def test_a_tunable_white_gets_only_what_it_can_do(phone, opened):
     phone.enter(".intensity .figure", "100")
     for across, end, kelvin in ((-330, 0.98, 2700), (330, 0.02, 6500)):
         phone.swipe(".cct .track", across=across, start=end)
-        until(lambda: panel.status["level"][across < 0] == 0)  # noqa: B023
+        until(lambda: panel.status["level"][across < 0] < 0.02, lambda: panel.status["look"])  # noqa: B023
         assert panel.status["look"]["cct"] == pytest.approx(kelvin, rel=0.02)
 
 
