@@ -512,9 +512,7 @@ class Config:
                 if chart and slots:
                     raise ValueError("give slots or a profile, not both.")
                 if chart and (personality := personality_in(chart, name)):
-                    imported[name] = (
-                        dataclasses.replace(personality, title=title) if title else personality
-                    )
+                    imported[name] = dataclasses.replace(personality, title=title or name)
                 else:
                     slots = [slot.strip().lower() for slot in slots]
                     found[name] = declared(name, title or name, slots, strings)

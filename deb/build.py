@@ -61,7 +61,8 @@ def build(arch: str, out: Path) -> Path:
         for source, target in _COPIED.items():
             _put(tree / target, (_ROOT / source).read_bytes())
         shutil.copytree(_ROOT / "docs", tree / _DOCS / "docs", ignore=_not_for_reading)
-        _put(tree / "usr/share/lumend/lumend-pico.uf2", pico_firmware().read_bytes())
+        for image in (pico_firmware(), pico_firmware("rp2350", "pico2")):
+            _put(tree / "usr/share/lumend" / image.name, image.read_bytes())
         _put(tree / "usr/share/bash-completion/completions/lumend", completion_script("bash"))
         _put(tree / "usr/share/zsh/vendor-completions/_lumend", completion_script("zsh"))
         _put(tree / "usr/share/man/man1/lumend.1.gz", manpage())
@@ -78,13 +79,13 @@ def build(arch: str, out: Path) -> Path:
     return package
 
 
-def pico_firmware() -> Path:
+def pico_firmware(chip: str = "rp2040", board: str = "pico") -> Path:
     """Builds the UF2, in a folder that is kept so that the next time is quick."""
     folder = _ROOT / "firmware/build"
     folder.mkdir(parents=True, exist_ok=True)
-    make = "make", "-s", "-j2", "-C", _ROOT / "firmware", "rp2040"
+    make = "make", "-s", "-j2", "-C", _ROOT / "firmware", chip
     subprocess.run(["flock", folder, *make], check=True)
-    return folder / "lumend-pico.uf2"
+    return folder / f"lumend-{board}.uf2"
 
 
 def _libraries(arch: str, scratch: Path, private: Path) -> None:

@@ -11,7 +11,7 @@ from lumend.config.board import Board
 from lumend.config.channels import CHANNELS, STROBES, Attribute
 from lumend.config.kinds import Table, keys_of
 from lumend.config.personalities import PERSONALITIES
-from lumend.config.schema import KEYS, OwnPersonality
+from lumend.config.schema import KEYS, Gel, OwnPersonality
 
 _MARKED = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 _HEAD = "| Key | Default | Allowed | Meaning |\n| --- | --- | --- | --- |"
@@ -43,6 +43,8 @@ def keys() -> Iterator[str]:
             yield _row(name.replace("emitter.red", "emitter.STRING").replace(".1", ".N"), field)
     for name, field in keys_of(OwnPersonality).items():
         yield _row(f"personality.NAME.{name}", field)
+    for name, field in keys_of(Gel).items():
+        yield _row(f"gel.NAME.{name}", field)
 
 
 def board(declaration: type = Board, prefix: str = "") -> Iterator[str]:

@@ -57,6 +57,25 @@ PICTURES = {
         ],
         "With shunt wiring, the 4.7 kΩ go to the board's 3.3 V.",
     ),
+    "heads": (
+        "Raspberry Pi Pico",
+        "Up to four TIDA-01415s",
+        [
+            Wire("GP0, 2, 4, 6", "Head 1: red, green, blue, white", pull="4.7 kΩ each"),
+            Wire("GP8, 10, 12, 14", "Head 2", pull="4.7 kΩ each"),
+            Wire("GP1, 3, 5, 7", "Head 3", pull="4.7 kΩ each"),
+            Wire("GP9, 11, 13, 15", "Head 4", pull="4.7 kΩ each"),
+            Wire("GP18", "Every DAC's SCLK"),
+            Wire("GP19", "Every DAC's DIN"),
+            *(
+                Wire(f"GP{pin}", f"Head {n}'s DAC SYNC")
+                for n, pin in enumerate((20, 21, 22, 28), 1)
+            ),
+            Wire("GP26", "One LMT84, on the heat sink", pull="470 kΩ"),
+            Wire("Ground", "Every ground, ENABLE and LDAC", "#000"),
+        ],
+        "With shunt wiring, the 4.7 kΩ go to each board's 3.3 V.",
+    ),
     "tida-01095": (
         "Any Raspberry Pi",
         "TIDA-01095",

@@ -16,7 +16,7 @@ class PicoBackend(C2000Backend):
 
     @classmethod
     def firmware(cls, config: Config) -> str:
-        return "lumend-pico.uf2, which the package has in /usr/share/lumend (docs/coprocessor.md)"
+        return "lumend-pico.uf2, or on a Pico 2 lumend-pico2.uf2, from /usr/share/lumend"
 
     @classmethod
     def nominal_timer(cls, config: Config, frequency_hz: int) -> Timer:

@@ -1,6 +1,9 @@
 import sys
 import time
 
+import pytest
+
+from lumend.config import load_config
 from tests.interop.ola import olad
 from tests.interop.qlcplus import OURS, painted, qlcplus, running
 from tests.support import needs, tshark
@@ -147,3 +150,21 @@ def test_qlcpluss_pixel_mapper_drives_single_cells(lab, processes, tmp_path):
     running(processes, desk, tmp_path / "home", *cells, fixture=(*OURS[:2], "cells8"))
     until(lambda: daemon.trace[-1]["level"][4:7] == [1, 0, 0] == daemon.trace[-1]["level"][12:15])
     assert daemon.trace[-1]["level"][:3] == daemon.trace[-1]["level"][8:11] != [1, 0, 0]
+
+
+@pytest.mark.parametrize(("rgb", "xy"), [(0xFFFFFF, "white"), (0x0000FF, "blue")])
+def test_qlcplus_drives_us_as_a_fixture_of_its_own_library(lab, processes, tmp_path, rgb, xy):
+    desk, lamp = lab.host("10.0.0.1/24"), lab.host("10.0.0.2/24")
+    fixture = "ETC", "ColorSource PAR", "5-channel"
+    given = {
+        "profile": "/usr/share/qlcplus/fixtures/ETC/ETC-ColorSource-PAR.qxf",
+        "mode": fixture[2],
+    }
+    own = [f"personality.par.{key}={value}" for key, value in given.items()]
+    daemon = processes.daemon(*own, "dmx.personality=par", host=lamp)
+    running(processes, desk, tmp_path / "home", painted(rgb, [0]), fixture=fixture)
+    wanted = {"white": (0.3127, 0.329), "blue": load_config().strings[2].xy}[xy]
+    until(
+        lambda: daemon.trace[-1]["xy"] == pytest.approx(wanted, abs=0.01), lambda: daemon.trace[-1]
+    )
+    assert max(daemon.trace[-1]["level"]) > 0.5

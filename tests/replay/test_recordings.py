@@ -335,3 +335,10 @@ def test_a_version_3_recording_opens_whole():
     """It began at address 3 under a console, which then sent one more look."""
     trace = play(FORMATS / "recording-3.pcapng")
     assert [values_of(row) for row in (trace[0], trace[-1])] == [[1, 2, 3, 4], [50000, 6, 7, 8]]
+
+
+def test_a_version_4_recording_opens_whole():
+    """Of two heads, the second was faded to blue in 1 s; then a console took both."""
+    trace = play(FORMATS / "recording-4.pcapng")
+    assert [0] * 6 + [65535, 0] in map(values_of, trace) and len(trace) > 50
+    assert values_of(trace[-1]) == [*range(1, 9)]

@@ -47,7 +47,7 @@ def test_it_installs_and_replays_on_arm64_with_no_network_or_compiler(
     if way == "package":
         shutil.copy(package("arm64"), root / "root/lumend.deb")
         install = "dpkg -i /root/lumend.deb; test -f /usr/lib/lumend/lumend/systemd/lumend-pwm.dtbo"
-        install += "; ls /usr/share/lumend/lumend-pico.uf2"
+        install += "; ls /usr/share/lumend/lumend-pico.uf2 /usr/share/lumend/lumend-pico2.uf2"
         install += "; lumend report --out /root/report.html; grep -q TM-30 /root/report.html"
     else:
         pip = builds.install_by_pip(builds.checkout(None, tmp_path / "c"), release, "arm64", root)

@@ -99,7 +99,8 @@ def _in_short(prediction: Prediction, camera: Camera | None) -> Iterator[_Sectio
             f"{c.fps:g} fps",
             f"{pulses.between_frames(c):.2%}",
             f"{pulses.between_rows(c):.2%}",
-            shows(max(pulses.at_worst(c))),
+            (seen := shows(max(pulses.at_worst(c))))
+            + ", if the clocks differ a little" * (seen != shows(pulses.between_rows(c))),
         )
         for c in cameras
     ]

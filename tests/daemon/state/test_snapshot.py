@@ -39,11 +39,11 @@ def test_the_snapshot_follows_a_source_that_gives_no_signal(tmp_path):
     assert after.sacn(sacn(pairs(*FULL), sequence=1)) == [0] * 4
 
 
-@pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.parametrize("version", [2, 4])
 def test_a_snapshot_that_is_cut_or_garbled_anywhere_is_not_used(version):
     before = Rig()
     before.artnet(art_dmx(pairs(*LOOK)))
-    data = pack(snapshot_of(before.node)) if version == 3 else (SAMPLES / "look-2.bin").read_bytes()
+    data = pack(snapshot_of(before.node)) if version == 4 else (SAMPLES / "look-2.bin").read_bytes()
     assert unpack(data + b"left over from a longer one")
     for at in range(len(data) - 1):
         assert not unpack(data[:at]) and not unpack(
@@ -55,7 +55,7 @@ def test_a_snapshot_that_is_cut_or_garbled_anywhere_is_not_used(version):
     assert after.wait(9) == [0] * 4 and after.wait(2) == [13107] * 4
 
 
-@pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.parametrize("version", [2, 3, 4])
 def test_every_layer_comes_back_from_a_stored_snapshot(version):
     """Identify for 2 s, over green faders for 4 s, over preset 1 at half, over a console."""
     own = "preset.1={levels={blue=1}}", "failsafe.mode=level", "failsafe.level=0.25"

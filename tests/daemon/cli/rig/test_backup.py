@@ -15,6 +15,7 @@ from lumend.daemon.state.settings import REMOTE_KEYS
 from tests.support.needs import ROOT
 from tests.support.panel import Panel
 from tests.support.process import lumend, sets, until
+from tests.support.rig import Rig
 from tests.support.wire import art_dmx, art_rdm, pairs
 
 CALIBRATION = ROOT / "tests/formats/calibration-1.toml"
@@ -168,3 +169,13 @@ def test_every_setting_that_can_be_made_remotely_is_in_a_backup():
     assert entry.place.keys() | entry.unit.keys() >= REMOTE_KEYS - {"output.method"}
     entry = entry_of(load_config(None, ["output.method=hybrid"]))
     assert values_to_restore(entry, load_config(), with_unit=True)["output.method"] == "hybrid"
+
+
+def test_a_version_2_backup_opens_with_its_heads_its_gel_and_its_profile():
+    (entry,) = read_backup(ROOT / "tests/formats/backup-2.json")
+    spare = Rig("output.heads=2")
+    values = values_to_restore(entry, spare.node.config, with_unit=False)
+    spare.node.settings.restore(values, "a test", spare.node.configure)
+    first, second = spare.node.config.heads
+    assert first.personality.footprint == 4 and second.standalone.look["gel"] == "straw"
+    assert spare.artnet(art_dmx(b"\xff\xff\0\0"))[0] == 65535 and any(spare.wait(5)[4:])
