@@ -112,7 +112,9 @@ class _Sender:
     moves: dict[str, tuple[float, list[Any]]] = field(default_factory=dict)
     """When each address last set the own look, and to what."""
 
-    def smoothing_s(self, name: str, arguments: list[Any], now: float, setting: str | int) -> float:
+    def smoothing_s(
+        self, name: str, arguments: list[Any], now: float, setting: str | float
+    ) -> float:
         """The fade for a message that gives none. With `auto`, a fader's steps are filled in."""
         (at, before), self.moves[name] = self.moves.get(name, (now, [])), (now, arguments)
         if setting != "auto":
