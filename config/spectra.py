@@ -55,6 +55,9 @@ def read_spectra(path: Path, largest_gap_nm: float = _LARGEST_GAP_NM) -> Spectra
     # A column with no number in it is one of notes.
     width = max((len(cells) for _, cells in lines_and_cells), default=0)
     table = [(line, cells + [""] * width) for line, cells in lines_and_cells]
+    for k in range(width):
+        for _, cells in table if all(cells[k].endswith("%") for _, cells in table) else ():
+            cells[k] = cells[k][:-1].rstrip()
     used = [k for k in range(width) if any(_NUMBER.fullmatch(cells[k]) for _, cells in table)]
     columns = [[_value(path, line, cells[k]) for line, cells in table] for k in used]
     _check_wavelengths(path, list(samples) if used else [], largest_gap_nm)
