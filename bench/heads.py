@@ -71,12 +71,12 @@ def together(processes, folder):
     daemons = [start(processes, folder, FILM) for _ in range(2)]
     for effect, seconds in ((None, 2), ("paparazzi", TOGETHER_S)):
         play(seconds, dict.fromkeys(daemons, lambda _, effect=effect: film(65535, effect, 7)))
-    flashes = []
+    flashes, ended = [], time.monotonic() - 1
     for daemon in daemons:
         status = json.loads(lumend("status", "--json", *sets(*daemon.places)).stdout)
         origin_s = status["clock_s"] - status["uptime_s"]
-        rows = [row for row in daemon.trace if row["t"] > 5 and any(row["level"])]
-        flashes.append({tuple(row["level"]): origin_s + row["t"] for row in rows})
+        times = {tuple(row["level"]): origin_s + row["t"] for row in daemon.trace}
+        flashes.append({level: t for level, t in times.items() if any(level) and t < ended})
     first, second = flashes
     apart_ms = sorted(1000 * abs(first[level] - second[level]) for level in first.keys() & second)
     figures = [f"{apart_ms[k]:.1f}" for k in (len(apart_ms) // 2, -1)]

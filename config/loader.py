@@ -17,7 +17,8 @@ from .kinds import FileName
 from .lamps import transmission_in
 from .profiles.charts import chart_of
 from .rules import check_heads, check_together
-from .schema import KEYS, VERSION, Config, is_named, key_of
+from .schema import KEYS, Config, is_named, key_of
+from .sections import VERSION
 
 T = TypeVar("T")
 MAX_KEYS = 5000

@@ -8,7 +8,8 @@ from .lamps import CORRECTIONS
 from .personalities import PERSONALITIES
 from .presets import SavedLook
 from .profiles.fit import why_dark
-from .schema import ADC_CHANNELS, COPROCESSORS, RECORDED, Config
+from .schema import Config
+from .sections import ADC_CHANNELS, COPROCESSORS, RECORDED
 
 _UNIVERSE_SLOTS = 512
 _MAY_BE_IDLE = "failsafe.mode", "standalone.look", "heat.start_c", "heat.cutoff_c"

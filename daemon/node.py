@@ -216,7 +216,7 @@ class Selection:
         """One head's keys; and those that keep the heads which followed it where they are."""
         config, number = self.node.config, self.first.number
         wanted = config.all_personalities.get(str(values.get("dmx.personality")))
-        if config.personality.spans_heads or (wanted and wanted.spans_heads):
+        if config.personality.spans_heads or (number == 1 and wanted and wanted.spans_heads):
             return {k if k[:4] == "dmx." else key_for(number, k): v for k, v in values.items()}
         kept = [(head, "dmx.address") for head in config.heads[number : number + 1]]
         kept *= "dmx.address" in values or "dmx.personality" in values

@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from lumend.config import load_config
 from lumend.config.board import Board
 from lumend.config.channels import CHANNELS, STROBES, Attribute
 from lumend.config.kinds import Table, keys_of
-from lumend.config.personalities import PERSONALITIES
-from lumend.config.schema import KEYS, Gel, OwnPersonality
+from lumend.config.schema import KEYS
+from lumend.config.sections import Gel, OwnPersonality
 
 _MARKED = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 _HEAD = "| Key | Default | Allowed | Meaning |\n| --- | --- | --- | --- |"
@@ -59,7 +60,7 @@ def board(declaration: type = Board, prefix: str = "") -> Iterator[str]:
 
 def charts() -> Iterator[str]:
     yield "| Number | Personality | Slots |\n| --- | --- | --- |"
-    for number, personality in enumerate(PERSONALITIES.values(), 1):
+    for number, personality in enumerate(load_config().personalities, 1):
         slots = (
             f"{'–'.join(str(place + 1) for place in places)} {channel.label}"
             for channel, places in zip(personality.channels, personality.places, strict=True)

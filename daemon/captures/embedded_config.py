@@ -13,7 +13,8 @@ from lumend.config.errors import shown
 from lumend.config.head_keys import head_and_key, key_for
 from lumend.config.kinds import table_of
 from lumend.config.loader import ConfigLayer, Entry, build_config, layer_of
-from lumend.config.schema import RECORDED, is_carried
+from lumend.config.schema import is_carried
+from lumend.config.sections import RECORDED
 from lumend.config.sweeps import Measurements, measurements_from
 from lumend.hal import Timer
 from lumend.hal.drive import C2000_CLOCK_HZ, PICO_CLOCK_HZ

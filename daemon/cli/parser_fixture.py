@@ -4,7 +4,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 
 from lumend.config.board import built_in_boards
-from lumend.config.schema import ADC_CHANNELS, COPROCESSORS
+from lumend.config.sections import ADC_CHANNELS, COPROCESSORS
 
 from .grammar import Commands, head, seconds, times
 from .rig import parser as rig

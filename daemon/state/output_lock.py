@@ -16,7 +16,8 @@ from typing import Any
 from lumend.config import Config, ConfigError
 from lumend.config.files import write_atomically
 from lumend.config.loader import build_config, layer_of
-from lumend.config.schema import COPROCESSORS, KEYS
+from lumend.config.schema import KEYS
+from lumend.config.sections import COPROCESSORS
 from lumend.hal import Backend, HardwareError
 
 from ..system import file_lock

@@ -10,7 +10,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from lumend.config import Config, ConfigError
-from lumend.config.schema import COPROCESSORS
+from lumend.config.sections import COPROCESSORS
 from lumend.protocols import link
 
 from ..drive import LONGEST_LINK_PERIOD, Drive, Timer

@@ -1,7 +1,7 @@
 """The co-processor on a Raspberry Pi Pico. It speaks the same link as the C2000."""
 
 from lumend.config import Config
-from lumend.config.schema import COPROCESSORS
+from lumend.config.sections import COPROCESSORS
 from lumend.protocols import link
 
 from ..drive import Timer

@@ -4,7 +4,7 @@ import math
 import statistics
 from typing import Any, Protocol
 
-from lumend.config.schema import Heat
+from lumend.config.sections import Heat
 
 from ..errors import SensorError
 from .gauge import Sensor

@@ -115,7 +115,9 @@ def test_each_head_is_its_own_rdm_device():
 def test_with_cells_the_node_is_one_device_and_a_chase_is_one_write_a_step():
     desk = Controller(FOUR)
     names = [each.name for each in desk.rig.node.config.personalities]
-    assert desk.ask(SET, PERSONALITY, bytes([names.index("cells8") + 1]), SECOND) == b""
+    cells = bytes([names.index("cells8") + 1])
+    assert desk.ask(SET, PERSONALITY, cells, SECOND) == 6  # out of range: it would then vanish
+    assert desk.ask(SET, PERSONALITY, cells) == b""
     assert desk.ask(GET, ADDRESS, uid=SECOND) is None
     assert struct.unpack_from(">10xH", desk.ask(GET, 0x0060, uid=UID)) == (18,)
     for cell in range(4):

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from lumend.config import Config
-from lumend.config.schema import ADC_CHANNELS
+from lumend.config.sections import ADC_CHANNELS
 from lumend.hal import HardwareError, backend_class
 from lumend.hal.backends import pwm_class
 

@@ -12,7 +12,7 @@ from lumend.config import Config, ConfigError, load_board, load_config
 from lumend.config.board import built_in_boards
 from lumend.config.files import read_text, read_toml
 from lumend.config.kinds import quoted
-from lumend.config.schema import COPROCESSORS, VERSION
+from lumend.config.sections import COPROCESSORS, VERSION
 
 from ...state.paths import SERVICE_CONFIG
 

@@ -8,7 +8,7 @@ from bumble import att, gatt
 from bumble.device import Connection
 
 from lumend.config import ConfigError
-from lumend.config.schema import DAYLIGHT_MODES
+from lumend.config.sections import DAYLIGHT_MODES
 
 from ..client import Client
 

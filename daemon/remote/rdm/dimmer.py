@@ -1,7 +1,7 @@
 """E1.37-1's parameters: curve, response time, modulation frequency and loss of signal."""
 
 from lumend.config.channels import PRESETS
-from lumend.config.schema import CURVES, FOREVER
+from lumend.config.sections import CURVES, FOREVER
 from lumend.protocols.rdm import NackReason, Pid
 
 from ...node import Selection

@@ -1,0 +1,337 @@
+"""The config's sections, with each key's kind, default and meaning."""
+
+from dataclasses import dataclass
+
+from .board import (
+    CELSIUS,
+    FLUX_PER_K,
+    LIGHT_CURVE,
+    MAX_STRINGS,
+    METHODS,
+    NM_PER_K,
+    STRING_NAME,
+)
+from .channels import PRESETS
+from .head_keys import MAX_HEADS, MAX_OUTPUTS
+from .kinds import (
+    Choice,
+    Either,
+    FileName,
+    Flag,
+    Ipv4,
+    ListOf,
+    Network,
+    Number,
+    Text,
+    Whole,
+    Word,
+    key,
+)
+from .personalities import (
+    MAX_SLOTS,
+)
+from .presets import LOOK, SavedLook
+from .profiles.charts import CHART
+from .sweeps import WIRINGS, XY
+
+VERSION = 1
+CURVES = ("linear", "square", "s", "cie", "tungsten")
+RECORDED = "the recording"
+"""The origin of the settings that a recording carries."""
+FOREVER = "forever"
+DAYLIGHT_MODES = ("off", "harvest", "constant")
+COPROCESSORS = ("c2000", "pico")
+ADC_CHANNELS = {"mcp3002": 2, "mcp3004": 4, "mcp3008": 8, "mcp3202": 2, "mcp3204": 4, "mcp3208": 8}
+
+_PORT = Whole(1, 65535)
+_SCENE = ListOf(Number(0, 1), 1, MAX_OUTPUTS)
+_SECONDS = Number(0, 6553.4)  # the most that RDM can express
+
+
+@dataclass(frozen=True)
+class Node:
+    name: str = key(Text(17), "lumend", "Art-Net short name; left as it is, the label")
+    long_name: str = key(Text(63), "lumend LED fixture", "Art-Net long name")
+    label: str = key(Text(32, 0), "", "RDM device label")
+    device_id: int | None = key(
+        Whole(1, 0xFFFFFFFE), None, "Low half of the RDM UID; else made from the machine's ID"
+    )
+    locked: bool = key(Flag(), False, "Refuse every remote change of settings")
+    realtime_priority: int = key(Whole(0, 49), 0, "Run the loop under SCHED_FIFO; 0 does not")
+
+
+@dataclass(frozen=True)
+class Dmx:
+    address: int = key(Whole(1, 512), 1, "First slot; the footprint must fit in 512")
+    personality: str = key(
+        Word(), "rgbw16", "[One of these](personalities.md); the default suits the strings"
+    )
+    curve: str = key(Choice(*CURVES), "linear", "From fader to light")
+    smoothing: str | float = key(
+        Either(Choice("auto", "off"), Number(0, 10_000)), "auto", "A number is a fade time in ms"
+    )
+
+
+@dataclass(frozen=True)
+class Colour:
+    mix: str | None = key(
+        Choice("white", "brightest", "rendering"),
+        None,
+        "Which mix, of the many that make a colour; `white` for RGBW, else `brightest`",
+    )
+    output: str = key(
+        Choice("brightest", "constant"), "constant", "`constant` gives every white the same flux"
+    )
+    space: str = key(
+        Choice("rec709", "rec2020", "e1.54"), "rec709", "Of the studio personalities' colour"
+    )
+    heat_compensation: bool = key(
+        Flag(),
+        False,
+        "Hold the colour as the LEDs warm; on with a `heat.sensor`, but not in `direct16` or `8`",
+    )
+    trim: tuple[float, float] = key(
+        ListOf(Number(-0.05, 0.05), 2, 2), (0.0, 0.0), "Added to every mixed colour's x and y"
+    )
+    gain: float = key(Number(0.2, 1), 1.0, "Scales every mixed colour, to match a dimmer fixture")
+
+
+@dataclass(frozen=True)
+class Standalone:
+    look: int | SavedLook | None = key(
+        Either(Whole(PRESETS[0], PRESETS[-1]), LOOK),
+        None,
+        "The lamp's own look, or a preset, for when no console sends",
+    )
+
+
+@dataclass(frozen=True)
+class OwnPersonality:
+    slots: tuple[str, ...] = key(ListOf(Text(32), 1, MAX_SLOTS), (), "The parameter in each slot")
+    title: str = key(Text(32), "", "What consoles call it; else its name")
+    profile: str | None = key(
+        FileName(), None, "In place of slots, a [maker's profile](profiles.md)"
+    )
+    mode: str | None = key(Text(200), None, "Which of that profile's modes")
+    chart: str | None = key(CHART, None, "That mode, as the panel and `lumend rig` store it")
+
+
+@dataclass(frozen=True)
+class Gel:
+    spectrum: str | None = key(FileName(), None, "A file of wavelengths and its transmission")
+    transmission: tuple[float, ...] | None = key(
+        ListOf(Number(0, 1), 81, 81), None, "That, from 380 to 780 nm, as the panel stores it"
+    )
+
+
+@dataclass(frozen=True)
+class Artnet:
+    enabled: bool = key(Flag(), True, "Listen for Art-Net")
+    universe: int = key(Whole(0, 32767), 0, "The 15-bit Port-Address")
+    bind: str = key(Ipv4(), "0.0.0.0", "Listen on one address, and its broadcasts, only")
+    port: int = key(_PORT, 6454, "UDP port")
+    levels: bool = key(Flag(), True, "Take levels from Art-Net, not only polls and RDM")
+    rdm: bool = key(Flag(), True, "Answer RDM")
+
+
+@dataclass(frozen=True)
+class Sacn:
+    enabled: bool = key(Flag(), True, "Listen for sACN")
+    universe: int = key(Whole(1, 63999), 1, "The universe")
+    bind: str = key(Ipv4(), "0.0.0.0", "Listen on one address's interface only")
+    port: int = key(_PORT, 5568, "UDP port")
+    ipv6: bool = key(Flag(), True, "Listen on IPv6 as well")
+    levels: bool = key(Flag(), True, "Take levels from sACN; a console can select Art-Net alone")
+    priority_wait_s: float = key(
+        Number(0, 10), 1.5, "Wait for a new source's slot priorities; 0 takes its levels at once"
+    )
+
+
+@dataclass(frozen=True)
+class Osc:
+    port: int | None = key(_PORT, None, "UDP port; OSC is off until this is set")
+    bind: str = key(Ipv4(), "0.0.0.0", "Listen on one address only")
+    timeout_s: float = key(Number(1, 86_400), 60.0, "A silent sender leaves the merge after this")
+    console: bool = key(Flag(), False, "Senders always merge as consoles, and set no own look")
+
+
+@dataclass(frozen=True)
+class Serial:
+    device: str | None = key(FileName(), None, "The DMX input's serial port")
+    kind: str = key(Choice("enttec", "uart"), "enttec", "DMX USB Pro protocol, or a raw UART")
+    on_change: bool = key(Flag(), False, "Ask an Enttec widget for changes, not whole frames")
+
+
+@dataclass(frozen=True)
+class Merge:
+    mode: str = key(Choice("htp", "ltp"), "htp", "Among sources of equal priority")
+    allow: tuple[str, ...] = key(
+        ListOf(Network(), 0, 64), (), "Who may send; an empty list allows all"
+    )
+
+
+@dataclass(frozen=True)
+class Failsafe:
+    mode: str = key(
+        Choice("hold", "fade", "scene", "level"), "hold", "When the last source is lost"
+    )
+    hold_s: float = key(_SECONDS, 0.0, "Wait this long before the fade, scene or level")
+    fade_s: float = key(_SECONDS, 3.0, "Time to reach black, the scene or the level")
+    preset: int = key(Whole(0, PRESETS[-1]), 0, "The preset that is the scene; 0 for none")
+    scene: tuple[float, ...] | None = key(
+        _SCENE, None, "The scene with no preset: a level for each string, or one for all"
+    )
+    scene_s: str | float = key(
+        Either(Choice(FOREVER), _SECONDS), FOREVER, "Fade the scene or level out after this long"
+    )
+    power_on: tuple[float, ...] = key(_SCENE, (0.0,), "The scene until a source is heard")
+    level: float = key(Number(0, 1), 1.0, "For all strings, in mode `level`; the scene is kept")
+
+
+@dataclass(frozen=True)
+class Output:
+    backend: str = key(Choice("sim", "pwm", *COPROCESSORS), "sim", "What makes the PWM")
+    board: str = key(FileName(), "tida-01415", "A built-in board, or a board description")
+    strings: tuple[str, ...] = key(
+        ListOf(STRING_NAME, 1, MAX_STRINGS), (), "The strings that are fitted; all by default"
+    )
+    heads: int = key(Whole(1, MAX_HEADS), 1, "How many [lamps](heads.md) have those strings")
+    wiring: str = key(
+        Choice(*WIRINGS), "enable", "Where the jumpers send the PWM; `pwm` has no default"
+    )
+    method: str = key(Choice(*METHODS), "pwm", "How to dim")
+    frequency_hz: int = key(Whole(1, 1_000_000), 30_000, "The board sets the range and default")
+    calibration: str | None = key(
+        FileName(), None, 'A calibration file, or `"none"` for duty = level; else the board\'s own'
+    )
+
+
+@dataclass(frozen=True)
+class Pwm:
+    device: str | None = key(Text(), None, "The PWM's device name; found by itself on a Pi")
+    channels: tuple[int, ...] = key(
+        ListOf(Whole(0, 63), 1, 32), (), "For each string, then each filtered I_ADJ; from 0 up"
+    )
+    sysfs: str = key(FileName(), "/sys/class/pwm", "Where the PWM class is")
+    inverter: bool = key(Flag(), False, "There is an inverter between each PWM pin and its string")
+
+
+@dataclass(frozen=True)
+class Dac:
+    enabled: bool = key(Flag(), True, "Turn off only if I_ADJ is left open or set by hand")
+    device: str = key(FileName(), "/dev/spidev0.0", "The DAC7564's SPI device")
+    full_scale_v: float | None = key(
+        Number(0.5, 5), None, "A filtered PWM's measured voltage at 100 %"
+    )
+
+
+@dataclass(frozen=True)
+class C2000:
+    device: str | None = key(FileName(), None, "The co-processor's serial port")
+
+
+@dataclass(frozen=True)
+class Pico:
+    device: str | None = key(
+        FileName(), None, 'Its serial port: `"/dev/lumend-pico"`, or such as `"COM3"`'
+    )
+
+
+@dataclass(frozen=True)
+class Sim:
+    timer: str = key(Choice("pi5", *COPROCESSORS), "pi5", "Whose resolution the simulator has")
+    ambient_c: float = key(Number(-30, 120), 25.0, "The air round the simulated heat sink")
+    cooling: float = key(Number(0, 10), 1.0, "As a share of the board's; 0.1 is a stopped fan")
+    lamp_lux: float = key(Number(0, 1e5), 1000.0, "At the simulated sensor, from the LEDs at full")
+    daylight_lux: float = key(Number(0, 1e5), 0.0, "At the simulated sensor, from elsewhere")
+    drift: float = key(
+        Number(0, 3), 1.0, "How far heat moves the emitters, against the board's data"
+    )
+
+
+@dataclass(frozen=True)
+class Heat:
+    sensor: str = key(Choice("none", *COPROCESSORS, *ADC_CHANNELS), "none", "What reads the LMT84")
+    channel: int = key(Whole(0, 7), 0, "The ADC's input")
+    chip_select: int = key(Whole(0, 1), 1, "The ADC's CE line on SPI 0")
+    reference_v: float = key(Number(1.5, 5.5), 3.3, "The ADC's reference")
+    start_c: float = key(CELSIUS, 70.0, "Foldback starts, and a cut-off ends; set by the board")
+    cutoff_c: float = key(CELSIUS, 85.0, "The light goes out; set by the board")
+    safe_level: float = key(Number(0, 1), 0.1, "Share of the light allowed if the sensor fails")
+
+
+@dataclass(frozen=True)
+class Daylight:
+    sensor: str = key(Choice("none", "opt3001"), "none", "The light sensor")
+    bus: int = key(Whole(0, 255), 1, "Its I²C bus")
+    address: int = key(Whole(0x44, 0x47), 0x44, "Its I²C address")
+    mode: str = key(Choice(*DAYLIGHT_MODES), "off", "The closed loop, while no source sends")
+    lux: float = key(Number(1, 80_000), 500.0, "The reading to hold")
+    full_lux: float = key(Number(1, 80_000), 1000.0, "The reading from this fixture alone at full")
+
+
+@dataclass(frozen=True)
+class Ble:
+    transport: str | None = key(
+        Text(200, 0),
+        None,
+        'The controller, such as `"hci-socket:0"`; Bluetooth is off until this is set',
+    )
+    passkey: int | None = key(Whole(0, 999_999), None, "What a phone must give to pair")
+
+
+@dataclass(frozen=True)
+class Mqtt:
+    host: str | None = key(Text(253), None, "Home Assistant's broker; off until this is set")
+    port: int | None = key(_PORT, None, "1883, or 8883 with TLS")
+    username: str | None = key(Text(200), None, "For the broker")
+    password: str | None = key(Text(200), None, "For the broker; it is kept like `web.token`")
+    tls: bool = key(Flag(), False, "Encrypt, and check the broker's certificate")
+
+
+@dataclass(frozen=True)
+class Show:
+    file: str | None = key(FileName(), None, "A recording to loop while no source sends")
+
+
+@dataclass(frozen=True)
+class Web:
+    enabled: bool = key(Flag(), True, "Serve the panel, its API and the metrics")
+    bind: str = key(Ipv4(), "127.0.0.1", "Any but a loopback address needs `web.token`")
+    port: int = key(_PORT, 8654, "TCP port")
+    token: str | None = key(Text(200, 8), None, "What every request must carry")
+    hosts: tuple[str, ...] = key(ListOf(Text(253), 0, 16), (), "More names that the panel goes by")
+    mdns: bool = key(Flag(), True, "Announce a panel that is open to the LAN")
+
+    @property
+    def on_lan(self) -> bool:
+        return not self.bind.startswith("127.")
+
+
+@dataclass(frozen=True)
+class Limits:
+    current_a: float | tuple[float, ...] | None = key(
+        Either(Number(0.001, 50), ListOf(Number(0.001, 50), 1, MAX_STRINGS)),
+        None,
+        "Cap on mean current, for all strings or for each",
+    )
+    power_w: float | None = key(Number(0.01, 10_000), None, "Cap on all strings' power together")
+
+
+@dataclass(frozen=True)
+class Emitter:
+    xy: tuple[float, float] | None = key(XY, None, "Measured CIE 1931 chromaticity")
+    flux_lm: float | None = key(Number(0.001, 1e6), None, "Measured flux at full")
+    light: tuple[tuple[float, float], ...] | None = key(
+        LIGHT_CURVE, None, "Pairs of steady amperes and light"
+    )
+    flux_per_k: float | None = key(FLUX_PER_K, None, "As on a board's string")
+    nm_per_k: float | None = key(NM_PER_K, None, "As on a board's string")
+
+
+@dataclass(frozen=True)
+class Emitters:
+    red: Emitter = Emitter()
+    green: Emitter = Emitter()
+    blue: Emitter = Emitter()
+    white: Emitter = Emitter()
