@@ -1,6 +1,7 @@
 """With no console, what a person sets is the lamp's own look; and it can take a fade time."""
 
 import math
+import shutil
 from contextlib import closing, contextmanager
 from itertools import pairwise
 
@@ -12,6 +13,7 @@ from lumend.daemon.service.crash_recovery import adopt, snapshot_of
 from lumend.daemon.state.settings import Settings
 from lumend.daemon.state.settings_file import SettingsFile
 from lumend.daemon.state.snapshot import pack, unpack
+from tests.support import needs
 from tests.support.rig import Rig
 from tests.support.wire import art_dmx, osc, pairs
 
@@ -45,6 +47,18 @@ def test_off_remembers_the_look_through_a_power_cut(tmp_path):
         assert rig.ask("look", change={"on": False}) == rig.wait(1) == [0] * 4
     with powered(tmp_path) as rig:
         assert rig.wait(5) == [0] * 4 and rig.ask("look", change={"on": True}) == white
+
+
+def test_looks_that_an_earlier_release_stored_show_as_they_did_there(tmp_path):
+    """The levels are that release's. It judged each string's flux less exactly."""
+    shutil.copy(needs.ROOT / "tests/formats/state-1-looks.json", tmp_path / "state.json")
+    presets = [0.3186, 0.3017, 0, 0.1503], [1, 0, 0.2, 0], [0.2872, 0.1726, 0, 0.0524]
+    with powered(tmp_path) as rig:
+        rig.wait(5)
+        assert rig.levels == pytest.approx([0.0275, 0.0223, 0, 0.2224], rel=0.1)
+        for number, levels in enumerate(presets, 1):
+            rig.ask("recall", number=number)
+            assert rig.levels == pytest.approx(levels, rel=0.1)
 
 
 def test_taking_the_light_from_a_console_times_out_and_leaves_the_own_look():

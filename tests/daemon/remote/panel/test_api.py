@@ -1,5 +1,6 @@
 import socket
 import sys
+import threading
 from contextlib import ExitStack, suppress
 
 import psutil
@@ -178,3 +179,20 @@ def test_merge_allow_covers_the_panel_but_for_loopback(lab, processes, tmp_path)
     stage.start({2: [*ON_THE_LAN, 'merge.allow=["10.0.0.7"]']})
     for number, ip, wanted in (200, "10.0.0.2", 403), (7, "10.0.0.2", 200), (2, "127.0.0.1", 200):
         assert call((ip, 8654), TOKEN, "GET", "/api/status", host=stage.host(number))[0] == wanted
+
+
+@pytest.mark.linux
+def test_a_daemon_that_goes_in_mid_request_is_an_error_in_json(processes):
+    panel = Panel(processes)
+    panel.daemon.signal("SIGSTOP")
+    threading.Timer(1, panel.daemon.kill).start()
+    code, answer = panel.call("POST", "/api/identify", {"seconds": 1})
+    assert code == 503 and "daemon" in answer["error"] and "Traceback" not in panel.daemon.log
+
+
+def test_a_look_is_set_with_a_fade(processes):
+    panel = Panel(processes)
+    code, status = panel.call("PUT", "/api/look", {"look": {"levels": {"red": 1}}, "fade_s": 0.5})
+    assert code == 200 and status["settings"]["standalone.look"] == {"levels": {"red": 1}}
+    panel.daemon.wait_for(65535, 0, 0, 0)
+    assert panel.daemon.trace[-1]["t"] - panel.daemon.trace[1]["t"] > 0.3

@@ -1,6 +1,7 @@
 """What the page says of the fixture, and who may see it."""
 
 import socket
+import time
 from contextlib import ExitStack
 
 from tests.support.browser import ENTER, HEIGHT, WIDTH
@@ -53,8 +54,19 @@ def test_it_says_when_a_console_is_short_of_slots_overridden_or_silent(phone, op
     assert "frames/s" not in phone.text()
 
 
+def test_a_strobe_is_not_called_dark_nor_an_idle_desk_silent(phone, opened):
+    panel = opened("dmx.personality=full16")
+    panel.daemon.send(art_dmx(b"\xff" * 10 + b"\x10\0"))  # at 1 Hz
+    phone.shows("Following", "#why")
+    while (silent_s := panel.status["sources"][0]["silent_s"]) < 3.5:
+        assert phone.text("#why").startswith("Following") or silent_s > 3
+        time.sleep(0.2)
+
+
 def test_it_says_when_heat_has_put_it_out(phone, opened, console):
-    console(opened("heat.sensor=mcp3008", "sim.ambient_c=100"))
+    console(panel := opened("heat.sensor=mcp3008", "sim.ambient_c=100"))
+    panel.call("POST", "/api/identify", {"seconds": 60})
+    phone.shows("identify", "#state")
     phone.shows("Dark, because it is too hot", "#why")
     phone.shows("heat: too hot", "#faults")
     assert phone.violations() == []
@@ -72,6 +84,7 @@ def test_a_daemon_that_is_away_is_in_view_and_gets_no_late_command(phone, opened
     panel.daemon.signal("SIGCONT")
     phone.shows("waiting", "#state")
     assert phone.is_on("#identify") and len(panel.daemon.trace) == 1
+    assert "not answering" not in phone.text()
 
 
 def test_more_tabs_than_a_browser_has_connections_and_a_17th_viewer(phone, processes):
@@ -98,11 +111,14 @@ def test_signing_in_gives_reasons_and_leaves_no_token_in_the_history(phone, proc
     panel = Panel(processes, port=free_port(), token=TOKEN)
     phone.open(panel.url + "?token=incorrect-1", "That token is wrong")
     assert phone.violations() == []
-    phone.open(panel.url, "Open the panel")
+    phone.open(panel.url + "login", "Open the panel")
     phone.find("[name=token]").send_keys("incorrect-2" + ENTER)
     phone.shows("That token is wrong")
-    phone.find("[name=token]").send_keys(TOKEN + ENTER)
-    phone.shows("waiting", "#state")
+    phone.find("[name=token]").send_keys(f"{TOKEN} {ENTER}")
+    phone.shows("started", "#events")
+    phone.tap("#sign-out button")
+    phone.open(panel.url, "Open the panel")
+    phone.open(f"{panel.url}?token={TOKEN}")
 
     panel.daemon.stop()
     phone.shows("offline", "#state")
