@@ -1,5 +1,6 @@
 import logging
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -19,6 +20,12 @@ settings.load_profile("seeded")
 def pytest_xdist_auto_num_workers():
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
     return cores + 2  # some are always waiting for a daemon
+
+
+def pytest_configure():
+    """A shell's background job ignores Ctrl-C, and so would the programs that we start."""
+    if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_runtest_setup(item):

@@ -55,7 +55,8 @@ def test_anyone_reads_but_only_a_paired_phone_writes(central, with_phone):
                 await phone.write(uuid, data)
 
         await phone.connection.disconnect()
-        await asyncio.to_thread(daemon.wait_for_log, "source released: BLE")
+        await asyncio.sleep(0.5)
+        daemon.wait_for(0x1234)  # it is the lamp's own look
         await phone.connect()
         await phone.connection.encrypt()
         await phone.write(MODE, b"\1")
