@@ -84,7 +84,8 @@ class History:
         """Raises `OSError` if the folder is there and cannot be read."""
         texts = []
         with suppress(FileNotFoundError, NotADirectoryError):
-            texts = [text_of(segment) for segment in segments_in(folder)] if folder else []
+            if folder and not folder.is_file():
+                texts = [text_of(segment) for segment in segments_in(folder)]
         boots = defaultdict[int, list[Line]](list)
         for line in dict.fromkeys(
             lines_in(b"\n".join([*texts, live.unwritten.encode() if live else b""]))

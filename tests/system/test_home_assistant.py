@@ -29,7 +29,7 @@ def python():
         subprocess.run([*create.split(), kept], check=True)
         install = UV, "pip", "install", "-q", "--python", kept / "bin/python"
         subprocess.run([*install, f"homeassistant=={VERSION}"], check=True)
-        for name in ("mqtt", "http"):
+        for name in ("mqtt", "http", "hassio"):
             (manifest,) = kept.glob(f"lib/*3.14/*/homeassistant/components/{name}/manifest.json")
             if wanted := json.loads(manifest.read_text()).get("requirements"):
                 subprocess.run([*install, *wanted], check=True)
@@ -39,6 +39,7 @@ def python():
 
 class Home:
     def __init__(self, processes, host, python, folder, broker):
+        (folder / "configuration.yaml").write_text("")
         script = Path(__file__).with_name("home_assistant.py")
         command = python, "-P", script, folder, broker.port, USER, PASSWORD
         self.process = processes.start(command, host)
