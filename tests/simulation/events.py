@@ -417,6 +417,8 @@ def crash_and_other_strings(world):
         world.file["output.strings"] = strings
         world.write_config()
         world.watcher.saved.pop("failsafe.scene", None)
+        if world.watcher.saved.get("dmx.personality") == "cells8":  # it may no longer fit
+            world.watcher.saved.clear()
         world.hardware.repair()
         world.watcher.went_dark()
         world.watcher.hot_since_dark = False  # the old light is still on

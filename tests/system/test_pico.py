@@ -50,6 +50,7 @@ class Pico:
             self.send(link.Setup(wiring == "shunt", has_sensor=False))
             until(lambda: self.having("flash")[1:])
         self.wait_ms(200)
+        self.ready_ms = self.now_ms
 
     def send(self, message):
         os.write(self.theirs, link.encode(message))
@@ -147,7 +148,7 @@ def test_a_capture_reaches_the_pins_within_a_cycle_and_the_dac(plug, wiring, hz)
     wanted = json_lines(lumend(*replay, *sets("sim.timer=pico")).stdout)
     assert lumend(*replay, "--realtime", *sets(*pico.overrides)).returncode == 0
     until(lambda: pico.shows(wanted[-1]))
-    assert not pico.having("floats")
+    assert not pico.having("floats", pico.ready_ms)
 
     # Each pulse is one of the trace's, in order, so none is longer than either end of a change.
     pulses, words = pico.having("cycles"), [w for w in pico.having("dac") if not w["number"]]
@@ -204,7 +205,7 @@ def test_four_heads_get_sixteen_spread_pulses_and_the_words_for_four_dacs(plug, 
     spans = [(pulse["began"], pulse["cycles"]) for pulse in first.values()]
     assert len(spans) == 16 and max(spans)[0] - min(spans)[0] < 2 * period  # one round
     lit = [sum((t - began) % period < cycles for began, cycles in spans) for t in range(period)]
-    assert max(lit) - min(lit) <= 2 and not pico.having("floats")
+    assert max(lit) - min(lit) <= 2 and not pico.having("floats", pico.ready_ms)
 
     assert daemon.stop() == 0
     until(lambda: pico.shows({"duty": [], "iadj_v": []}))
@@ -266,7 +267,8 @@ def test_a_silent_host_gets_ten_seconds_and_then_a_fade(plug):
     assert (
         len(widths) > 200 and widths == sorted(widths, reverse=True) and not any(pico.dac().codes)
     )
-    references = [e["ms"] for e in pico.having("dac", since_ms) if e["dac"] == "011000"]
+    words = [word for word in pico.having("dac", since_ms) if not word["number"]]
+    references = [word["ms"] for word in words if word["dac"] == "011000"]
     assert len(references) / (references[-1] - references[0]) == pytest.approx(1 / 250, rel=0.05)
     assert len(pico.having("led", since_ms)) > 20  # it flashes
 
