@@ -45,7 +45,7 @@ _COPIED = {
 _UNUSED = (
     *("bin", ".lock", "**/tests", "**/__pycache__", "numpy/_core/include", "numpy/_core/lib"),
     *("colour/htmlcov", "colour/examples", "share", "matplotlib/mpl-data/sample_data"),
-    *("numpy/random/_examples", "numpy/random/lib", "numpy/distutils", "numpy/f2py"),
+    *("numpy/random/_examples", "numpy/random/lib", "numpy/distutils"),
     *(f"**/*.{ending}" for ending in ("pyi", "pyx", "pxd", "pxi", "c", "h")),
     *(f"*.dist-info/{name}" for name in ("RECORD", "direct_url.json", "uv_*.json")),
 )
