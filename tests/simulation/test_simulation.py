@@ -8,7 +8,7 @@ from .episode import Episode
 from .events import LOUD
 from .planted_faults import hunt
 
-SEEDS = range(4, 16)
+SEEDS = range(3, 16)
 
 
 def test_no_rule_is_broken_and_everything_has_happened(built):
@@ -31,10 +31,10 @@ def test_a_seed_always_tells_the_same_story(built):
         ("Pins of an earlier config stay lit", "a pin is lit", 1),
         ("A start above the cut-off gives light", "above the cut-off", 7),
         ("A new sACN source does not wait for its priorities", "the light moved, unasked", 0),
-        ("A missing show leaves the light on", "not failsafe but show", 7),
+        ("A missing show leaves the light on", "not failsafe but show", 45),
         ("A cap ignores the measured current", "above its cap", 15),
-        ("One run with --set loses a saved setting", "a saved setting is lost", 128),
-        ("A crash brings a recalled preset back at full", "the light moved, unasked: crash", 5),
+        ("One run with --set loses a saved setting", "a saved setting is lost", 157),
+        ("A crash brings a recalled preset back at full", "the light moved, unasked: crash", 60),
         ("A parked control value acts after a dropout or a new universe", "parked control", 9),
         ("What a person sets is never saved", "the own look is lost", 0),
         ("The history blames the desk for heat", "the wrong cause", 7),

@@ -86,6 +86,8 @@ class Phone:
 
     def double_tap(self, selector):
         until(lambda: self._soon(_CAN_BE_TAPPED, selector), selector)
+        self.box(selector)
+        time.sleep(0.45)  # for the scroll to be drawn, and the last tap to be forgotten
         left, top, width, height = self.box(selector)
         point = {"x": left + width / 2, "y": top + height / 2}
         began = time.time()

@@ -164,8 +164,6 @@ def test_a_restore_names_the_fixture_and_says_when_the_board_differs(phone, open
     entry = entry_of(load_config(None, ["node.label=Cyc left", "dmx.personality=hsi16"]))
     (tmp_path / "b.json").write_text(backup_text([entry]))
     phone.find("#backup-file").send_keys(str(tmp_path / "b.json"))
-    phone.tap("#restore")
-    phone.tap("#no")
     phone.double_tap("#restore")
     phone.shows("with those of Cyc left", "dialog")
     assert phone.js("dialog.open")
