@@ -39,6 +39,7 @@ def opened(phone, processes):
         panel = Panel(processes, *overrides)
         phone.open(panel.url, " at ")
         phone.shows("started", "#events")  # they move what is below them
+        phone.shows("None", "#effects")
         return panel
 
     return opened

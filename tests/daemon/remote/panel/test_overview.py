@@ -117,6 +117,7 @@ def test_signing_in_gives_reasons_and_leaves_no_token_in_the_history(phone, proc
     phone.find("[name=token]").send_keys(f"{TOKEN} {ENTER}")
     phone.shows("started", "#events")
     phone.tap("#sign-out button")
+    phone.shows("Open the panel")
     phone.open(panel.url, "Open the panel")
     phone.open(f"{panel.url}?token={TOKEN}")
 
