@@ -264,6 +264,8 @@ if __name__ == "__main__":
         command = [sys.executable, "-m", "bench.fuzz", "--child", f"--runs={arguments.runs}", name]
         run = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
         lines = run.stdout.decode(errors="replace").splitlines()
-        print(f"{name}:", *lines[-40 if run.returncode else -1 :], sep="\n  ", flush=True)
-        failed |= bool(run.returncode)
+        # libFuzzer's last word counts, since its timer can end the process while Python exits.
+        is_clean = lines[-1].startswith("Done")
+        print(f"{name}:", *lines[-1 if is_clean else -40 :], sep="\n  ", flush=True)
+        failed |= not is_clean
     sys.exit(failed)
