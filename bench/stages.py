@@ -12,13 +12,13 @@ from lumend.daemon.cli import main
 from lumend.daemon.fixture.renderer import Renderer
 from lumend.daemon.inputs.receiver import Receiver
 from lumend.daemon.inputs.universe import Universe
-from lumend.daemon.service.udp import UdpSocket
+from lumend.daemon.service.linux_udp import LinuxUdpSocket
 from lumend.hal import Calibration
 from lumend.hal.backends.pwm import PwmBackend
 
 # Each stage lasts from the start of its method to the start of the next one's.
 STAGES = {
-    "Receive": (UdpSocket, "_receive"),
+    "Receive": (LinuxUdpSocket, "_receive"),
     "Decode and order": (Receiver, "datagram"),
     "Merge, and look for more": (Universe, "take_frame"),
     "Smooth": (Renderer, "follow"),
