@@ -263,7 +263,8 @@ def test_the_tests_that_need_no_linux_pass(laptop, tmp_path):
     source = builds.checkout(None, tmp_path / "checkout")
     with suppress(pytest.skip.Exception):
         (tmp_path / "shared").symlink_to(needs.shared(""))
-    done = laptop.python("-m", "pytest", "-q", "-n2", "--dist=worksteal", cwd=source, timeout=3600)
+    options = "-q", "-rfE", "-n2", "--dist=worksteal"  # a list of skips would bury the failures
+    done = laptop.python("-m", "pytest", *options, cwd=source, timeout=3600)
     assert done.returncode == 0, done.stdout[-8000:]
 
 

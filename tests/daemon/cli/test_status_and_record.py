@@ -9,10 +9,10 @@ import pytest
 from rich.console import Console
 
 from lumend.daemon.cli.live_view import view_of
-from lumend.daemon.remote.socket_path import connect_to
 from lumend.daemon.remote.status import status_of
 from lumend.replay import play
 from tests.support import needs, tshark
+from tests.support.control import connect_when_ready
 from tests.support.process import LUMEND, free_port, json_lines, lumend, sets, until
 from tests.support.pty import Pty
 from tests.support.rig import Rig
@@ -90,8 +90,7 @@ def test_the_title_names_only_the_universes_that_are_listened_to(override, title
 def test_nonsense_on_the_control_socket_harms_nothing(processes, tmp_path):
     daemon = processes.daemon()
     path = tmp_path / "run/lumend/control.sock"
-    until(path.exists)
-    with connect_to(path) as sock, sock.makefile("rb") as answers:
+    with connect_when_ready(path) as sock, sock.makefile("rb") as answers:
         for line in (
             b"",
             b"\xff",

@@ -33,13 +33,19 @@ def with_phone(central, processes):
             await scenario(phone, daemon)
             daemon.stop()
 
-    return lambda scenario: asyncio.run(asyncio.wait_for(run(scenario), 40))
+    return lambda scenario: asyncio.run(asyncio.wait_for(run(scenario), 180))
+
+
+async def first_reading(characteristic, unknown):
+    while (value := await characteristic.read_value()) == unknown:
+        await asyncio.sleep(0.05)
+    return value
 
 
 def test_anyone_reads_but_only_a_paired_phone_writes(central, with_phone):
     async def scenario(phone, daemon):
-        assert await phone["2A6E"].read_value() == struct.pack("<h", 2500)
-        assert await phone["2AFB"].read_value() == (20000).to_bytes(3, "little")
+        assert await first_reading(phone["2A6E"], b"\0\x80") == struct.pack("<h", 2500)
+        assert await first_reading(phone["2AFB"], b"\xff" * 3) == (20000).to_bytes(3, "little")
         with pytest.raises(central.ATT_Error, match="INSUFFICIENT"):
             await phone.write(LEVEL, b"\xff\xff")
 

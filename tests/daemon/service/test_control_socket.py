@@ -5,9 +5,8 @@ import socket
 
 import pytest
 
-from lumend.daemon.remote.socket_path import connect_to
 from lumend.daemon.service.control_server import Connection
-from tests.support.process import until
+from tests.support.control import connect_when_ready
 
 
 @pytest.mark.parametrize("client_waits", [True, False])
@@ -44,8 +43,7 @@ def test_a_request_that_was_done_just_before_a_stop_is_answered(loop, ends, resu
 @pytest.mark.parametrize("field", ["op", "levels", "seconds"])
 def test_a_request_nested_to_any_depth_is_refused(processes, tmp_path, field):
     daemon, path = processes.daemon(), tmp_path / "run/lumend/control.sock"
-    until(path.exists)
-    with connect_to(path) as sock, sock.makefile("rb") as answers:
+    with connect_when_ready(path) as sock, sock.makefile("rb") as answers:
         for depth in range(940, 1010):
             nested = "[" * depth + "]" * depth
             sock.sendall(f'{{"op":"manual","levels":[0,0,0,0],"{field}":{nested}}}\n'.encode())
