@@ -4,25 +4,20 @@ from contextlib import closing, suppress
 
 from lumend.config import load_config
 from lumend.daemon.remote.client import Client, NotRunning
-from lumend.daemon.remote.socket_path import connect_to
 
 from .process import until
 
 
-def connect_when_ready(path):
-    """The path exists a moment before the daemon listens."""
+def connect_when_ready():
+    """A client, once the daemon listens. The socket's path exists a moment before that."""
 
     def connect():
-        with suppress(FileNotFoundError, ConnectionRefusedError):
-            return connect_to(path)
+        with suppress(NotRunning):
+            return Client.of(load_config())
 
     return until(connect, "the control socket")
 
 
 def ask(op, **fields):
-    def connect():
-        with suppress(NotRunning):
-            return Client.of(load_config())
-
-    with closing(until(connect, "the control socket")) as client:
+    with closing(connect_when_ready()) as client:
         return client.ask(op, **fields)

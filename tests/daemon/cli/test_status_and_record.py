@@ -90,7 +90,8 @@ def test_the_title_names_only_the_universes_that_are_listened_to(override, title
 def test_nonsense_on_the_control_socket_harms_nothing(processes, tmp_path):
     daemon = processes.daemon()
     path = tmp_path / "run/lumend/control.sock"
-    with connect_when_ready(path) as sock, sock.makefile("rb") as answers:
+    with connect_when_ready().socket as sock, sock.makefile("rb") as answers:
+        assert path.exists()
         for line in (
             b"",
             b"\xff",

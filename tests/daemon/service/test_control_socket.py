@@ -43,7 +43,8 @@ def test_a_request_that_was_done_just_before_a_stop_is_answered(loop, ends, resu
 @pytest.mark.parametrize("field", ["op", "levels", "seconds"])
 def test_a_request_nested_to_any_depth_is_refused(processes, tmp_path, field):
     daemon, path = processes.daemon(), tmp_path / "run/lumend/control.sock"
-    with connect_when_ready(path) as sock, sock.makefile("rb") as answers:
+    with connect_when_ready().socket as sock, sock.makefile("rb") as answers:
+        assert path.exists()
         for depth in range(940, 1010):
             nested = "[" * depth + "]" * depth
             sock.sendall(f'{{"op":"manual","levels":[0,0,0,0],"{field}":{nested}}}\n'.encode())
